@@ -1,0 +1,22 @@
+import { LysApp } from '@lys/core';
+import { ProductCategory } from './category/category.entity.js';
+import { ProductCategoryFixtures } from './category/category.fixtures.js';
+import { ProductCategoryNode } from './category/category.node.js';
+import { ProductCategoryService } from './category/category.service.js';
+import { ProductCategoryWebservices } from './category/category.webservices.js';
+import { createCatalog } from './migrations/0001-create-catalog.js';
+import { Product } from './product/product.entity.js';
+import { ProductNode } from './product/product.node.js';
+import { ProductService } from './product/product.service.js';
+import { ProductWebservices } from './product/product.webservices.js';
+
+@LysApp({
+  name: 'catalog',
+  entities: [ProductCategory, Product],
+  services: [ProductCategoryService, ProductService],
+  fixtures: [ProductCategoryFixtures],
+  nodes: [ProductCategoryNode, ProductNode],
+  webservices: [ProductCategoryWebservices, ProductWebservices],
+  migrations: [createCatalog],
+})
+export class CatalogModule {}

@@ -1,0 +1,5 @@
+import { ParametricEntity } from '@lys/core';
+import { Entity } from 'typeorm';
+
+@Entity('product_category')
+export class ProductCategory extends ParametricEntity {}

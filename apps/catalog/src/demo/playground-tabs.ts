@@ -1,0 +1,51 @@
+import type { PlaygroundTab } from '@lys/core';
+import { ALICE, BOB, CAROL } from './accounts.js';
+
+export function playgroundTabs(password: string): PlaygroundTab[] {
+  return [
+    {
+      query: `# Run this first. To change account, sign out and try
+# ${CAROL.address} or ${BOB.address}.
+mutation SignIn {
+  login(inputs: { login: "${ALICE.address}", password: ${JSON.stringify(password)} }) {
+    success
+    message
+  }
+}
+`,
+    },
+    {
+      query: `query ListProducts {
+  allProducts(first: 20, orderBy: { name: true }) {
+    edges {
+      node {
+        id
+        name
+        price
+        category {
+          code
+        }
+      }
+    }
+    pageInfo {
+      totalCount
+      hasNextPage
+      endCursor
+    }
+  }
+}
+`,
+    },
+    {
+      query: `mutation CreateProduct {
+  createProduct(inputs: { name: "Anvil", price: "19.90", categoryId: "ELECTRONICS" }) {
+    id
+    name
+    price
+  }
+}
+`,
+    },
+    { query: 'mutation SignOut {\n  logout {\n    succeed\n  }\n}\n' },
+  ];
+}

@@ -1,0 +1,19 @@
+import { Fixtures, type Values } from '@lys/core';
+import { Role, RoleWebservices } from '@lys/user-role';
+
+export class ProductRoles extends Fixtures(Role) {
+  rows(): Values<Role>[] {
+    return [
+      { id: 'PRODUCT_READER_ROLE', description: 'Reads products.' },
+      { id: 'PRODUCT_MANAGER_ROLE', description: 'Reads, creates, changes and deletes products.' },
+    ];
+  }
+}
+
+export class ProductRoleWebservices extends RoleWebservices(
+  {
+    PRODUCT_READER_ROLE: ['product', 'allProducts'],
+    PRODUCT_MANAGER_ROLE: ['product', 'allProducts', 'createProduct', 'updateProduct', 'deleteProduct'],
+  },
+  { dependsOn: () => [ProductRoles] },
+) {}

@@ -1,0 +1,41 @@
+import { randomBytes } from 'node:crypto';
+import { BootError, type LysOptions } from '@lys/core';
+import { playgroundTabs } from './demo/playground-tabs.js';
+
+export interface Settings {
+  readonly host: string;
+  readonly port: number;
+  readonly demoPassword: string;
+  readonly lys: LysOptions;
+}
+
+/** Reads the environment's variables. Lys validates its own options. */
+export function readSettings(variables: NodeJS.ProcessEnv): Settings {
+  const text = (name: string): string | undefined => variables[name]?.trim() || undefined;
+  const number = (name: string): number | undefined => (text(name) ? Number(text(name)) : undefined);
+  const port = number('PORT') ?? 8000;
+  if (!Number.isInteger(port) || port < 0 || port > 65535)
+    throw new BootError(['PORT must be a number from 0 to 65535.']);
+
+  // An empty ENVIRONMENT is a deployment's mistake, and must not mean dev.
+  const environment = variables.ENVIRONMENT?.trim() ?? 'dev';
+  const isDev = environment === 'dev';
+  const demoPassword =
+    text('DEMO_PASSWORD') ?? (isDev ? 'catalog-demo-1' : `demo-1-${randomBytes(9).toString('hex')}`);
+  return {
+    host: text('HOST') ?? '127.0.0.1',
+    port,
+    demoPassword,
+    lys: {
+      environment,
+      secret: text('SECRET_KEY'),
+      dataDir: text('DATA_DIR'),
+      database: { url: text('DATABASE_URL') },
+      redisUrl: text('REDIS_URL'),
+      frontUrl: text('FRONT_URL') ?? 'http://localhost:3000',
+      rateLimitPerMinute: number('RATE_LIMIT_PER_MINUTE'),
+      // The password also opens the super user's account, so only dev puts it in the page.
+      graphql: { playgroundTabs: playgroundTabs(isDev ? demoPassword : '') },
+    },
+  };
+}

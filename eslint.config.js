@@ -1,0 +1,71 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Each may import those before it, and no other.
+const PACKAGES = ['core', 'base', 'user-auth', 'user-role', 'organization'];
+const CORE_FOLDERS = ['errors', 'config', 'access', 'data', 'app', 'http', 'graphql'];
+
+const TESTS = ['**/*.spec.ts', '**/test/**', 'tools/test-support/**'];
+
+const boundaries = (allow) => [
+  'error',
+  {
+    allow,
+    depConstraints: [
+      ...PACKAGES.map((name, index) => ({
+        sourceTag: `lys:${name}`,
+        onlyDependOnLibsWithTags: PACKAGES.slice(0, index).map((below) => `lys:${below}`),
+      })),
+      { sourceTag: 'host', onlyDependOnLibsWithTags: ['lys:*'] },
+      { sourceTag: 'test-support', onlyDependOnLibsWithTags: ['lys:core'] },
+    ],
+  },
+];
+
+export default defineConfig(
+  { ignores: ['**/dist', '**/assets/vendor', '.nx', 'data'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { files: ['**/*.{js,mjs}'], ignores: ['**/assets/**'], languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.ts'],
+    plugins: { '@nx': nx },
+    rules: {
+      '@nx/enforce-module-boundaries': boundaries([]),
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      eqeqeq: 'error',
+    },
+  },
+  {
+    files: ['{packages,apps}/*/src/**/*.ts'],
+    ignores: TESTS,
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: TESTS,
+    rules: {
+      '@nx/enforce-module-boundaries': boundaries(['@lys/test-support', '@lys/core/**', '@lys/core']),
+    },
+  },
+  CORE_FOLDERS.slice(0, -1).map((folder, index) => ({
+    files: [`packages/core/src/${folder}/**`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(\\.\\./)+(${CORE_FOLDERS.slice(index + 1).join('|')})/`,
+              message: `Imports in core point one way: ${CORE_FOLDERS.join(' ← ')}.`,
+            },
+          ],
+        },
+      ],
+    },
+  })),
+);

@@ -1,0 +1,10 @@
+export default {
+  preset: './jest.preset.js',
+  roots: ['packages', 'apps', 'tools'],
+  testMatch: ['**/*.spec.ts'],
+  modulePathIgnorePatterns: ['/dist/'],
+  testTimeout: 60_000,
+  maxWorkers: 2,
+  workerIdleMemoryLimit: '1GB',
+  reporters: ['default', './tools/scripts/summary-reporter.mjs'],
+};

@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Clock } from '../config/clock.js';
+import type { SessionReference } from './caller.js';
+import { type SignedToken, Tokens } from './tokens.js';
+
+/** The cookie from which Lys reads the access token. */
+export const ACCESS_COOKIE = 'access_token';
+
+export interface AccessClaims extends SessionReference {
+  /** What `X-XSRF-TOKEN` must repeat when the token comes by cookie. */
+  readonly xsrf: string;
+}
+
+const USER_TOKEN_SECONDS = 300;
+const SERVICE_TOKEN_SECONDS = 60;
+
+/** The tokens that say who is calling. They hold references, never grants, so they stay small. */
+@Injectable()
+export class AccessTokens {
+  readonly #verified = new LRUCache<string, AccessClaims & { expiresAt: number }>({ max: 10_000 });
+
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly clock: Clock,
+  ) {}
+
+  /** For the access cookie or `Authorization: Bearer`. Lasts five minutes. */
+  forUser({ userId, sessionId, xsrf }: AccessClaims): SignedToken {
+    return this.tokens.sign('access', { sub: userId, sid: sessionId, xsrf }, USER_TOKEN_SECONDS);
+  }
+
+  /** For `Authorization: Service`. Lasts one minute. */
+  forService(name: string): SignedToken {
+    return this.tokens.sign('service', { sub: name }, SERVICE_TOKEN_SECONDS);
+  }
+
+  /** @internal */
+  verifyUser(token: string): AccessClaims | undefined {
+    let known = this.#verified.get(token);
+    if (!known) {
+      const claims = this.tokens.verify<{ sub: string; sid: string; xsrf: string }>('access', token);
+      if (!claims) return undefined;
+      known = { userId: claims.sub, sessionId: claims.sid, xsrf: claims.xsrf, expiresAt: claims.exp * 1000 };
+      // A slice of a header would keep the whole header alive, so the key is a copy.
+      this.#verified.set(Buffer.from(token).toString(), known);
+    }
+    return known.expiresAt > this.clock.now() ? known : undefined;
+  }
+
+  /** @internal */
+  verifyService(token: string): string | undefined {
+    return this.tokens.verify<{ sub: string }>('service', token)?.sub;
+  }
+}

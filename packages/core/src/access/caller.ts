@@ -1,0 +1,33 @@
+/** What a user may do in one client. */
+export interface OrganizationGrant {
+  readonly id: string;
+  /** An owner has every `ORGANIZATION_ROLE` webservice in the client. */
+  readonly owner: boolean;
+  /** Webservice codes, such as `all_products`. */
+  readonly webservices: readonly string[];
+}
+
+/** What a user may do. Plain data, so that it can come from a database or from another service. */
+export interface Grants {
+  readonly superUser: boolean;
+  /** Codes of the webservices held through `ROLE`, on every client's rows. */
+  readonly webservices: readonly string[];
+  /** The clients that the user belongs to. */
+  readonly organizations: readonly OrganizationGrant[];
+}
+
+export interface SessionReference {
+  readonly userId: string;
+  readonly sessionId: string;
+}
+
+export interface UserCaller extends SessionReference {
+  readonly kind: 'user';
+  readonly grants: Grants;
+}
+
+/** Who is calling. */
+export type Caller =
+  { readonly kind: 'anonymous' } | UserCaller | { readonly kind: 'service'; readonly name: string };
+
+export const ANONYMOUS: Caller = Object.freeze({ kind: 'anonymous' });

@@ -1,0 +1,109 @@
+import { randomUUID } from 'node:crypto';
+import { LysError } from '../errors/lys-error.js';
+import { ANONYMOUS, type Caller } from './caller.js';
+import { RowScope } from './row-scope.js';
+
+export interface CookieOptions {
+  /** Zero removes the cookie. */
+  readonly maxAgeSeconds: number;
+  /** Lets the page's scripts read it. By default a cookie is HttpOnly. */
+  readonly readable?: boolean;
+}
+
+/** The HTTP request behind a context, the same on Express and on Fastify. */
+export interface HttpRequest {
+  /** The client's address, read through trusted proxies only. */
+  readonly address: string;
+  header(name: string): string | undefined;
+  cookie(name: string): string | undefined;
+  /** Sets a SameSite=Lax cookie, Secure outside dev. */
+  setCookie(name: string, value: string, options: CookieOptions): void;
+}
+
+/** @internal The side of a transaction that a context needs. */
+export interface UnitOfWork {
+  afterCommit(effect: () => void): void;
+}
+
+/** @internal */
+export interface ContextState {
+  readonly caller: Caller;
+  readonly scope: RowScope;
+  readonly requestId: string;
+  readonly http?: HttpRequest;
+  readonly webservice?: string;
+  readonly systemReason?: string;
+  readonly transaction?: UnitOfWork;
+  /** The context that `asSystem` was called on, whose batches of loads this one joins. */
+  readonly origin?: Context;
+}
+
+/** Who is calling, which rows they may reach, and the open transaction. Services take it first. */
+export class Context {
+  readonly #state: ContextState;
+
+  /** @internal */
+  constructor(state: ContextState) {
+    this.#state = state;
+  }
+
+  /** A context for code that runs outside a request. It reads shared rows, until `asSystem`. */
+  static anonymous(): Context {
+    return new Context({ caller: ANONYMOUS, scope: RowScope.SHARED, requestId: randomUUID() });
+  }
+
+  get caller(): Caller {
+    return this.#state.caller;
+  }
+
+  get scope(): RowScope {
+    return this.#state.scope;
+  }
+
+  get requestId(): string {
+    return this.#state.requestId;
+  }
+
+  /** Undefined outside an HTTP request. */
+  get http(): HttpRequest | undefined {
+    return this.#state.http;
+  }
+
+  /** The signed-in user's id. Throws `ACCESS_DENIED_ERROR` for any other caller. */
+  get userId(): string {
+    if (this.caller.kind !== 'user') throw signInRequired();
+    return this.caller.userId;
+  }
+
+  /** @internal */
+  get state(): ContextState {
+    return this.#state;
+  }
+
+  /** The one way around the row scope. The reason is for whoever reviews the call. */
+  asSystem(why: string): Context {
+    if (!why?.trim()) throw new Error('asSystem needs a reason: say why the row scope must not apply.');
+    return new Context({
+      ...this.#state,
+      scope: RowScope.ALL,
+      systemReason: why,
+      origin: this.#state.origin ?? this,
+    });
+  }
+
+  /** Runs an effect once the transaction has committed, or now if there is none. */
+  afterCommit(effect: () => void): void {
+    if (this.#state.transaction) this.#state.transaction.afterCommit(effect);
+    else effect();
+  }
+
+  /** @internal */
+  with(changes: Partial<ContextState>): Context {
+    return new Context({ ...this.#state, ...changes, origin: undefined });
+  }
+}
+
+/** @internal */
+export function signInRequired(): LysError {
+  return new LysError('ACCESS_DENIED_ERROR', 'Sign in, or refresh the access token.');
+}

@@ -1,0 +1,66 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { Clock } from '../config/clock.js';
+import { Discovery } from '../config/discovery.js';
+import { BootError } from '../errors/boot-error.js';
+import { ANONYMOUS, type Caller, type Grants, type SessionReference } from './caller.js';
+
+/** Says what a session may do. User-auth provides one; an application has at most one. */
+export abstract class GrantSource {
+  /** Undefined when the session has ended or its user may no longer sign in. */
+  abstract grantsOf(session: SessionReference): Promise<Grants | undefined>;
+}
+
+interface Entry {
+  readonly userId: string;
+  readonly askedAt: number;
+  readonly caller: Promise<Caller>;
+}
+
+const LIFETIME_MS = 5000;
+
+/** Keeps each session's grants for five seconds at most, which bounds how long a revocation takes. */
+@Injectable()
+export class GrantCache implements OnModuleInit {
+  readonly #entries = new LRUCache<string, Entry>({ max: 10_000 });
+  #source: GrantSource | undefined;
+
+  constructor(
+    private readonly discovery: Discovery,
+    private readonly clock: Clock,
+  ) {}
+
+  onModuleInit(): void {
+    const sources = this.discovery.all(GrantSource);
+    if (sources.length > 1) {
+      const names = sources.map((source) => source.constructor.name).join(' and ');
+      throw new BootError([`${names} are each a GrantSource. Keep one, or replace it with overrideApp.`]);
+    }
+    this.#source = sources[0];
+  }
+
+  /** Makes a change to a user's grants count at once on this instance. */
+  forget(userId: string): void {
+    for (const [sessionId, entry] of [...this.#entries]) {
+      if (entry.userId === userId) this.#entries.delete(sessionId);
+    }
+  }
+
+  /** @internal */
+  callerOf({ userId, sessionId }: SessionReference): Promise<Caller> {
+    const now = this.clock.now();
+    const known = this.#entries.get(sessionId);
+    if (known?.userId === userId && now >= known.askedAt && now - known.askedAt < LIFETIME_MS) {
+      return known.caller;
+    }
+    const caller = this.load({ userId, sessionId });
+    this.#entries.set(sessionId, { userId, askedAt: now, caller });
+    caller.catch(() => this.#entries.delete(sessionId));
+    return caller;
+  }
+
+  private async load(session: SessionReference): Promise<Caller> {
+    const grants = await this.#source?.grantsOf(session);
+    return grants ? { kind: 'user', ...session, grants } : ANONYMOUS;
+  }
+}

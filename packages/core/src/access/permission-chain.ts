@@ -1,0 +1,62 @@
+import { Injectable } from '@nestjs/common';
+import { Discovery } from '../config/discovery.js';
+import { LysLogger } from '../config/lys-logger.js';
+import { LysError } from '../errors/lys-error.js';
+import { BUILT_IN_PERMISSIONS } from './built-in-permissions.js';
+import { type Context, signInRequired } from './context.js';
+import { Permission } from './permission.js';
+import { RowScope } from './row-scope.js';
+import type { Webservice } from './webservice.js';
+
+/** Answers "may this caller use this webservice, and on which rows?". */
+@Injectable()
+export class PermissionChain {
+  #links: readonly Permission[] | undefined;
+
+  constructor(
+    private readonly discovery: Discovery,
+    private readonly logger: LysLogger,
+  ) {}
+
+  get accessLevels(): string[] {
+    return [...new Set(this.links.flatMap((link) => link.accessLevels))];
+  }
+
+  /** The caller's context for a webservice. Throws unless a link allows and none denies or fails. */
+  async authorize(from: Context, webservice: Webservice): Promise<Context> {
+    const ctx = from.with({ scope: RowScope.SHARED, systemReason: undefined, webservice: webservice.name });
+    let scope: RowScope | undefined;
+    try {
+      for (const link of this.links) {
+        const answer = link.decide(ctx, webservice);
+        const decision = answer && 'then' in answer ? await answer : answer;
+        if (!decision) continue;
+        if ('deny' in decision)
+          throw decision.deny instanceof LysError ? decision.deny : refusal(ctx, webservice);
+        if (!(decision.allow instanceof RowScope))
+          throw new TypeError('A permission must allow with a RowScope.');
+        scope = scope ? scope.plus(decision.allow) : decision.allow;
+      }
+    } catch (error) {
+      if (error instanceof LysError) throw error;
+      this.logger.error('A permission failed', {
+        requestId: ctx.requestId,
+        webservice: webservice.name,
+        error,
+      });
+      throw refusal(ctx, webservice);
+    }
+    if (!scope) throw refusal(ctx, webservice);
+    return ctx.with({ scope });
+  }
+
+  private get links(): readonly Permission[] {
+    return (this.#links ??= [...BUILT_IN_PERMISSIONS, ...this.discovery.all(Permission)]);
+  }
+}
+
+function refusal({ caller }: Context, { name }: Webservice): LysError {
+  return caller.kind === 'anonymous'
+    ? signInRequired()
+    : new LysError('PERMISSION_DENIED', `You may not use ${name}.`);
+}

@@ -1,0 +1,59 @@
+import { Global, Module, type ModuleMetadata, type Type } from '@nestjs/common';
+import type { EntityClass } from '../data/entity/base-entities.js';
+import type { Migration } from '../data/migrations/migration.js';
+import { deferMissingServices } from './defer-missing-services.js';
+
+/** An app's components, and anything else that a Nest module may have. */
+export interface AppDefinition extends ModuleMetadata {
+  /** Applied migrations are recorded under it, so it must never change. */
+  readonly name: string;
+  /** The modules of the apps that must be composed with this one. */
+  readonly requires?: readonly Type[];
+  readonly entities?: readonly EntityClass[];
+  /** Injectable in every module, and replaceable with `overrideApp`. */
+  readonly services?: readonly Type[];
+  readonly fixtures?: readonly Type[];
+  /** Nodes, and resolvers that add fields to nodes. */
+  readonly nodes?: readonly Type[];
+  readonly webservices?: readonly Type[];
+  /** In the order in which they run. */
+  readonly migrations?: readonly Migration[];
+}
+
+const DEFINITION = Symbol('lys:app');
+
+export function definitionOf(module: object): AppDefinition | undefined {
+  return Reflect.getOwnMetadata(DEFINITION, module) as AppDefinition | undefined;
+}
+
+/** Declares an app: a Nest module that lists its components once. */
+export function LysApp(definition: AppDefinition): ClassDecorator {
+  const { name, imports, controllers, providers = [], exports = [] } = definition;
+  const { services = [], fixtures = [], nodes = [], webservices = [] } = definition;
+  for (const [list, items] of Object.entries(definition)) {
+    if (Array.isArray(items) && items.includes(undefined)) {
+      throw new Error(`App ${name} has undefined among its ${list}. Look for a circular import.`);
+    }
+  }
+  const resolvers = nodes.filter((node) => !('entity' in node));
+  const components = [...services, ...fixtures, ...resolvers, ...webservices];
+
+  return (module) => {
+    Reflect.defineMetadata(DEFINITION, definition, module);
+    deferMissingServices(components, requiredServices(definition));
+    Global()(module);
+    Module({
+      imports,
+      controllers,
+      providers: [...components, ...providers],
+      exports: [...services, ...exports],
+    })(module);
+  };
+}
+
+function requiredServices({ requires = [] }: AppDefinition): Type[] {
+  return requires.flatMap((module) => {
+    const required = definitionOf(module);
+    return required ? [...(required.services ?? []), ...requiredServices(required)] : [];
+  });
+}

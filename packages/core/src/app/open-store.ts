@@ -1,0 +1,49 @@
+import type { Clock } from '../config/clock.js';
+import type { LysConfig } from '../config/lys-config.js';
+import type { LysLogger } from '../config/lys-logger.js';
+import { Connections } from '../data/connection/connections.js';
+import { Store } from '../data/connection/store.js';
+import { Migrator } from '../data/migrations/migrator.js';
+import { EntityModels } from '../data/model/entity-models.js';
+import { BootError } from '../errors/boot-error.js';
+import type { Composition } from './composition.js';
+
+/** Provided only by `migrate`, which applies migrations in any environment and collects their names. */
+export class MigrationRun {
+  readonly applied: string[] = [];
+}
+
+/** Opens the database and sees to its migrations, before any service can use it. */
+export async function openStore(
+  config: LysConfig,
+  { apps }: Composition,
+  clock: Clock,
+  logger: LysLogger,
+  run?: MigrationRun,
+): Promise<Store> {
+  const models = new EntityModels(apps.flatMap(({ entities = [] }) => entities));
+  const connections = new Connections(config.database);
+  const store = new Store(connections, models, clock, config.limits);
+  try {
+    await connections.verify();
+    const migrator = new Migrator(store, apps);
+    if (run || config.traits.migratesAtBoot) {
+      for (const migration of await migrator.applyPending()) {
+        run?.applied.push(migration);
+        logger.log('Applied a migration', { migration });
+      }
+    } else {
+      const pending = await migrator.pending();
+      if (pending.length > 0) {
+        throw new BootError([
+          `Migrations are pending: ${pending.join(', ')}. Run: ${config.database.migrateCommand}`,
+        ]);
+      }
+    }
+    await migrator.checkTables();
+    return store;
+  } catch (error) {
+    await connections.close();
+    throw error;
+  }
+}

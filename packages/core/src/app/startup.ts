@@ -1,0 +1,29 @@
+import { Injectable, type OnModuleInit, type Type } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import type { Row } from '../data/entity/base-entities.js';
+import { FixtureLoader } from '../data/fixtures/fixture-loader.js';
+import { RowFixtures } from '../data/fixtures/fixtures.js';
+import { BootError } from '../errors/boot-error.js';
+import { Composition } from './composition.js';
+
+/** Loads the apps' fixtures, once their services exist. */
+@Injectable()
+export class Startup implements OnModuleInit {
+  constructor(
+    private readonly composition: Composition,
+    private readonly loader: FixtureLoader,
+    private readonly moduleRef: ModuleRef,
+  ) {}
+
+  async onModuleInit(): Promise<void> {
+    await this.loader.load(
+      new Map(this.composition.listed('fixtures').map((token) => [token, this.fixture(token)])),
+    );
+  }
+
+  private fixture(token: Type): RowFixtures<Row> {
+    const fixture = this.moduleRef.get<unknown>(token, { strict: false });
+    if (fixture instanceof RowFixtures) return fixture as RowFixtures<Row>;
+    throw new BootError([`${token.name} is listed as a fixture, so it must extend Fixtures(Entity).`]);
+  }
+}

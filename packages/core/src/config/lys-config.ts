@@ -1,0 +1,62 @@
+import { BootError } from '../errors/boot-error.js';
+import { type DatabaseSettings, locateDatabase } from './database-settings.js';
+import { devSecret } from './dev-secret.js';
+import { type Environment, type EnvironmentTraits, TRAITS } from './environment.js';
+import { describeIssues, optionsSchema } from './options-schema.js';
+import type { Limits, LysOptions } from './options.js';
+
+type Checked = ReturnType<typeof optionsSchema.parse>;
+
+/** The options of `LysModule`, validated and with their defaults. Inject it anywhere. */
+export class LysConfig {
+  readonly environment: Environment;
+  readonly dataDir: string;
+  readonly frontUrl: string | undefined;
+  readonly limits: Readonly<Limits>;
+  /** @internal */
+  readonly traits: EnvironmentTraits;
+  /** @internal */
+  readonly options: Omit<Checked, 'secret' | 'previousSecrets' | 'database' | 'redisUrl'>;
+  // Private fields stay out of anything that logs or serializes the configuration.
+  readonly #secrets: readonly string[];
+  readonly #database: DatabaseSettings;
+  readonly #redisUrl: string | undefined;
+
+  /** @internal */
+  constructor(given: LysOptions | undefined) {
+    const parsed = optionsSchema.safeParse(given ?? {});
+    const problems = parsed.error ? describeIssues(parsed.error) : [];
+    const environment = optionsSchema.shape.environment.safeParse(given?.environment).data;
+    if (environment && environment !== 'dev' && given?.secret === undefined) {
+      problems.push(`Option secret is required in ${environment}. Make one with: openssl rand -hex 32`);
+    }
+    const address = locateDatabase(given?.database ?? {}, parsed.data?.dataDir ?? '', problems);
+    if (!parsed.data || problems.length > 0) throw new BootError(problems);
+
+    const { secret, previousSecrets, database, redisUrl, ...options } = parsed.data;
+    this.environment = options.environment;
+    this.dataDir = options.dataDir;
+    this.frontUrl = options.frontUrl;
+    this.limits = options.limits;
+    this.traits = TRAITS[options.environment];
+    this.options = options;
+    this.#secrets = [secret ?? devSecret(options.dataDir), ...previousSecrets];
+    this.#database = { ...database, ...address };
+    this.#redisUrl = redisUrl;
+  }
+
+  /** @internal The current secret first. */
+  get secrets(): readonly string[] {
+    return this.#secrets;
+  }
+
+  /** @internal */
+  get database(): DatabaseSettings {
+    return this.#database;
+  }
+
+  /** @internal */
+  get redisUrl(): string | undefined {
+    return this.#redisUrl;
+  }
+}

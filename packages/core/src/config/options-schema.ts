@@ -1,0 +1,116 @@
+import proxyAddress from 'proxy-addr';
+import { z } from 'zod';
+import { SSL_MODES } from './database-settings.js';
+import { ENVIRONMENTS, LOG_LEVELS } from './environment.js';
+import type { LysOptions } from './options.js';
+
+type Nested<K extends 'log' | 'graphql'> = Required<NonNullable<LysOptions[K]>>;
+
+const text = z.string('must be text').min(1, 'must not be empty');
+const flag = z.boolean('must be true or false');
+const atLeast = (least: number) => {
+  const message = `must be a whole number, ${least} or more`;
+  return z.int(message).min(least, message);
+};
+const seconds = z.number('must be a number of seconds').positive('must be above zero');
+const oneOf = <const T extends readonly string[]>(values: T) =>
+  z.enum(values, `must be one of ${values.join(', ')}`);
+const secret = z
+  .string('must be text')
+  .refine((value) => Buffer.byteLength(value) >= 32, 'must be 32 bytes or more');
+const webUrl = z.url({ protocol: /^https?$/, error: 'must be a URL such as https://app.example.com' });
+
+function isAddressRange(range: string): boolean {
+  try {
+    proxyAddress.compile(range);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+const database = z.strictObject({
+  url: text.optional(),
+  type: oneOf(['postgres', 'mysql', 'mariadb', 'sqlite']).optional(),
+  host: text.optional(),
+  port: atLeast(1).max(65535, 'must be 65535 or less').optional(),
+  username: text.optional(),
+  password: z.string('must be text').optional(),
+  database: text.optional(),
+  sslMode: oneOf(SSL_MODES).optional(),
+  sslCa: text.optional(),
+  poolSize: atLeast(1).default(10),
+  poolOverflow: atLeast(0).default(10),
+  poolTimeoutSeconds: seconds.default(10),
+  prePing: flag.default(true),
+  recycleSeconds: seconds.default(3600),
+  preparedStatements: flag.default(true),
+  migrateCommand: text.default('npm run migrate'),
+});
+
+const limits = z
+  .strictObject({
+    bodyBytes: atLeast(1).default(1024 * 1024),
+    depth: atLeast(1).default(15),
+    aliases: atLeast(0).default(30),
+    tokens: atLeast(1).default(5000),
+    repeats: atLeast(1).default(100),
+    cost: atLeast(1).default(50_000),
+    defaultPageSize: atLeast(1).default(50),
+    maxPageSize: atLeast(1).default(250),
+    searchLength: atLeast(1).default(200),
+  })
+  .refine(({ defaultPageSize, maxPageSize }) => defaultPageSize <= maxPageSize, {
+    path: ['defaultPageSize'],
+    error: 'must not exceed maxPageSize',
+  });
+
+const log = z.strictObject({
+  level: oneOf(LOG_LEVELS).optional(),
+  destination: z
+    .custom<Nested<'log'>['destination']>(
+      (value) => typeof (value as { write?: unknown } | null)?.write === 'function',
+      'must have a write method',
+    )
+    .optional(),
+});
+
+const graphql = z.strictObject({
+  path: text.regex(/^(\/[\w-]+)+$/, 'must be a path such as /graphql').default('/graphql'),
+  plugins: z.array(z.custom<Nested<'graphql'>['plugins'][number]>()).default([]),
+  playgroundTabs: z
+    .array(z.strictObject({ query: text, variables: z.record(z.string(), z.unknown()).optional() }))
+    .default([]),
+});
+
+export const optionsSchema = z.strictObject({
+  environment: oneOf(ENVIRONMENTS),
+  secret: secret.optional(),
+  previousSecrets: z.array(secret).default([]),
+  dataDir: text.default('data'),
+  database: database.prefault({}),
+  redisUrl: z.url({ protocol: /^rediss?$/, error: 'must be a redis:// or rediss:// URL' }).optional(),
+  frontUrl: webUrl.optional(),
+  corsOrigins: z.array(webUrl.refine((url) => !url.includes('*'), 'must not hold a wildcard')).default([]),
+  trustProxy: z
+    .union(
+      [atLeast(0), z.array(text.refine(isAddressRange, 'must be an address or a CIDR range'))],
+      'must be a number of proxies or a list of their addresses',
+    )
+    .default(0),
+  rateLimitPerMinute: atLeast(1).default(60),
+  limits: limits.prefault({}),
+  disabledWebservices: z.array(text).default([]),
+  shutdownTimeoutSeconds: seconds.default(10),
+  log: log.prefault({}),
+  graphql: graphql.prefault({}),
+});
+
+/** Names options and never quotes them, since a value may be a secret. */
+export function describeIssues({ issues }: z.ZodError): string[] {
+  return issues.flatMap((issue) =>
+    issue.code === 'unrecognized_keys'
+      ? issue.keys.map((key) => `Option ${[...issue.path, key].join('.')} does not exist.`)
+      : `Option ${issue.path.join('.')} ${issue.message}.`,
+  );
+}

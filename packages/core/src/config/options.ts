@@ -1,0 +1,105 @@
+import type { ApolloServerPlugin } from '@apollo/server';
+import type { Environment, LogLevel } from './environment.js';
+
+export type DatabaseType = 'postgres' | 'mysql' | 'sqlite';
+
+/** `require` encrypts; `verify-ca` also checks the certificate, and `verify-full` its host name too. */
+export type SslMode = 'disable' | 'require' | 'verify-ca' | 'verify-full';
+
+/** Where the database is: a `url`, or `type` and the other parts. */
+export interface DatabaseOptions {
+  /** `postgres://…`, `mysql://…`, `mariadb://…` or `sqlite:path/to/file.db`. */
+  url?: string;
+  type?: DatabaseType | 'mariadb';
+  host?: string;
+  port?: number;
+  username?: string;
+  password?: string;
+  /** The database's name or, for SQLite, its file. */
+  database?: string;
+  /** Defaults to the URL's `sslmode`, or to `disable`. */
+  sslMode?: SslMode;
+  /** The certificate authority to trust, as PEM text. */
+  sslCa?: string;
+  /** Connections kept open. Default 10. */
+  poolSize?: number;
+  /** Further connections opened under load, and closed once idle. Default 10. */
+  poolOverflow?: number;
+  /** How long a request waits for a connection. Default 10. */
+  poolTimeoutSeconds?: number;
+  /** Tests a connection that sat idle before using it. Default true. */
+  prePing?: boolean;
+  /** Replaces connections older than this. Default 3600. */
+  recycleSeconds?: number;
+  /** Turn off behind a pooler that cannot hold prepared statements. Default true. */
+  preparedStatements?: boolean;
+  /** The command named when a pending migration stops the boot. Default `npm run migrate`. */
+  migrateCommand?: string;
+}
+
+export interface Limits {
+  /** Size of a GraphQL request's body. Default 1 MiB. */
+  bodyBytes: number;
+  /** Nesting of fields. Default 15. */
+  depth: number;
+  /** Aliased fields in one document. Default 30. */
+  aliases: number;
+  /** Lexical tokens in one document, and fields once its fragments are expanded. Default 5000. */
+  tokens: number;
+  /** Times that one field may be selected at one place. Default 100. */
+  repeats: number;
+  /** Fields that an operation could resolve, page sizes multiplied in. Default 50,000. */
+  cost: number;
+  /** Default 50. */
+  defaultPageSize: number;
+  /** Default 250. */
+  maxPageSize: number;
+  /** Characters in a search text. Default 200. */
+  searchLength: number;
+}
+
+/** An operation that the playground opens with. */
+export interface PlaygroundTab {
+  query: string;
+  variables?: Record<string, unknown>;
+}
+
+export interface LysOptions {
+  /** `dev`, `demo`, `preprod` or `prod`. There is no default, so `process.env.X` is safe to pass. */
+  environment: Environment | (string & {}) | undefined;
+  /** 32 bytes or more. Dev makes and keeps its own when there is none. */
+  secret?: string;
+  /** Earlier secrets, whose tokens still verify. */
+  previousSecrets?: string[];
+  /** Holds the default SQLite file and the dev secret. Default `data`. */
+  dataDir?: string;
+  /** Defaults to a SQLite file in `dataDir`. */
+  database?: DatabaseOptions;
+  /** Shares rate limits between instances. */
+  redisUrl?: string;
+  /** Where the front end is served. Its origin may call the API with cookies. */
+  frontUrl?: string;
+  /** Further origins that may call the API with cookies. */
+  corsOrigins?: string[];
+  /** How many proxies stand in front, or their addresses. By default `X-Forwarded-For` is ignored. */
+  trustProxy?: number | string[];
+  /** GraphQL requests per user, or per address when signed out. Default 60. */
+  rateLimitPerMinute?: number;
+  limits?: Partial<Limits>;
+  /** Field names of webservices to leave out of the schema. */
+  disabledWebservices?: string[];
+  /** How long requests in progress may take to finish at shutdown. Default 10. */
+  shutdownTimeoutSeconds?: number;
+  log?: {
+    /** Defaults to the environment's. */
+    level?: LogLevel;
+    /** Receives each JSON line. Defaults to standard output. */
+    destination?: { write(line: string): void };
+  };
+  graphql?: {
+    /** Default `/graphql`. */
+    path?: string;
+    plugins?: ApolloServerPlugin[];
+    playgroundTabs?: PlaygroundTab[];
+  };
+}

@@ -1,0 +1,41 @@
+import type { Context } from '../../access/context.js';
+import type { Clock } from '../../config/clock.js';
+import type { Limits } from '../../config/options.js';
+import type { Dialect, Result, Statement } from '../dialects/dialect.js';
+import type { EntityModels } from '../model/entity-models.js';
+import type { Connections } from './connections.js';
+import { Transaction } from './transaction.js';
+
+/** What the data layer shares inside itself. It applies no scope, so it is never handed to an app. */
+export class Store {
+  readonly dialect: Dialect;
+
+  constructor(
+    readonly connections: Connections,
+    readonly models: EntityModels,
+    readonly clock: Clock,
+    readonly limits: Limits,
+  ) {
+    this.dialect = connections.dialect;
+  }
+
+  read(ctx: Context, statement: Statement): Promise<Result> {
+    return (transactionOf(ctx) ?? this.connections).read(statement);
+  }
+
+  /** Works in the context's transaction, or in a new one if it has none. */
+  writing<T>(ctx: Context, work: (ctx: Context, transaction: Transaction) => Promise<T>): Promise<T> {
+    const current = transactionOf(ctx);
+    if (current) return work(ctx, current);
+    return Transaction.run(this.connections, (transaction) => work(ctx.with({ transaction }), transaction));
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await this.connections.close();
+  }
+}
+
+export function transactionOf(ctx: Context): Transaction | undefined {
+  const { transaction } = ctx.state;
+  return transaction instanceof Transaction && !transaction.committed ? transaction : undefined;
+}

@@ -1,0 +1,115 @@
+import type { UnitOfWork } from '../../access/context.js';
+import type { Connection, Result, Statement } from '../dialects/dialect.js';
+import type { Connections } from './connections.js';
+
+/**
+ * A transaction that takes its connection at its first write or lock. Under READ COMMITTED, earlier
+ * reads see the same rows either way, and nothing is held while a password is hashed or a service called.
+ */
+export class Transaction implements UnitOfWork {
+  #state: 'open' | 'committed' | 'rolled back' = 'open';
+  #connection: Promise<Connection> | undefined;
+  #lastStatement: Promise<unknown> = Promise.resolve();
+  #failure: { error: unknown } | undefined;
+  #abandoned = false;
+  #release: string | undefined;
+  readonly #effects: (() => void)[] = [];
+
+  private constructor(private readonly connections: Connections) {}
+
+  /** Commits if the work succeeds, and rolls back if not. */
+  static async run<T>(connections: Connections, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    const transaction = new Transaction(connections);
+    let result: T;
+    try {
+      result = await work(transaction);
+    } catch (error) {
+      await transaction.end(false);
+      throw error;
+    }
+    await transaction.end(!transaction.#abandoned);
+    return result;
+  }
+
+  get committed(): boolean {
+    return this.#state === 'committed';
+  }
+
+  read(statement: Statement): Promise<Result> {
+    return this.#connection && this.#state === 'open'
+      ? this.write(statement)
+      : this.connections.read(statement);
+  }
+
+  write(statement: Statement): Promise<Result> {
+    // A branch of a failed `Promise.all` may still be running, and must not write on its own.
+    if (this.#state !== 'open') return Promise.reject(new Error(`The transaction has been ${this.#state}.`));
+    const connection = (this.#connection ??= this.begin());
+    const result = this.#lastStatement.then(async () => {
+      if (this.#failure) throw this.#failure.error;
+      return this.connections.runOn(await connection, statement);
+    });
+    // PostgreSQL loses the whole transaction with one failed statement, so it is lost on every database.
+    this.#lastStatement = Promise.all([connection, result]).catch((error: unknown) => this.fail(error));
+    return result;
+  }
+
+  /** Waits until no other instance is migrating or loading fixtures. */
+  async takeBootLock(): Promise<void> {
+    const { take = 'SELECT 1', release } = this.connections.dialect.bootLock;
+    this.#release = release;
+    await this.write({ text: take });
+  }
+
+  /** Rules out a commit, even if someone catches the error. */
+  fail(error: unknown): void {
+    this.#failure ??= { error };
+  }
+
+  /** Rolls back in the end, without an error of its own: the failure has been answered already. */
+  abandon(): void {
+    this.#abandoned = true;
+  }
+
+  afterCommit(effect: () => void): void {
+    if (this.committed) effect();
+    else this.#effects.push(effect);
+  }
+
+  private async begin(): Promise<Connection> {
+    const connection = await this.connections.writers.acquire();
+    try {
+      await this.connections.runOn(connection, { text: this.connections.dialect.begin });
+      return connection;
+    } catch (error) {
+      this.connections.writers.release(connection);
+      throw error;
+    }
+  }
+
+  private async end(succeeded: boolean): Promise<void> {
+    this.#state = succeeded ? 'committed' : 'rolled back';
+    await this.#lastStatement;
+    const connection = await this.#connection?.catch(() => undefined);
+    if (connection) await this.finishOn(connection, succeeded);
+    if (!succeeded) return;
+    if (this.#failure) {
+      this.#state = 'rolled back';
+      throw this.#failure.error;
+    }
+    for (const effect of this.#effects) effect();
+  }
+
+  private async finishOn(connection: Connection, succeeded: boolean): Promise<void> {
+    try {
+      await this.connections.runOn(connection, { text: succeeded && !this.#failure ? 'COMMIT' : 'ROLLBACK' });
+      if (this.#release) await this.connections.runOn(connection, { text: this.#release });
+    } catch (error) {
+      // Closing the connection is the one sure way to end whatever it still holds.
+      connection.broken = true;
+      this.fail(error);
+    } finally {
+      this.connections.writers.release(connection);
+    }
+  }
+}

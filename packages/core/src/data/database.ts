@@ -1,0 +1,105 @@
+import { Injectable } from '@nestjs/common';
+import type { Context } from '../access/context.js';
+import type { DatabaseType } from '../config/options.js';
+import { Store } from './connection/store.js';
+import type { ColumnKey, EntityClass, Row, Values } from './entity/base-entities.js';
+import { comparable } from './model/column-values.js';
+import type { Fields } from './model/entity-model.js';
+import { Query } from './query/query.js';
+import { type RawSql, rawSql } from './query/raw-sql.js';
+import { loadBy } from './query/relation-loader.js';
+import { type Filter, RowWriter } from './query/row-writer.js';
+import { notFound, readOnly } from './query/write-checks.js';
+
+/** Scoped reads and writes of any entity, and transactions. `EntityService` is this, for one entity. */
+@Injectable()
+export class Database {
+  readonly #store: Store;
+
+  /** @internal */
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  get type(): DatabaseType {
+    return this.#store.dialect.name;
+  }
+
+  query<E extends Row>(ctx: Context, entity: EntityClass<E>): Query<E> {
+    return new Query(this.#store, this.#store.models.of(entity), ctx);
+  }
+
+  /** The rows whose column has a value. Calls made together, as by a field resolver, share one statement. */
+  async load<E extends Row>(
+    ctx: Context,
+    entity: EntityClass<E>,
+    by: ColumnKey<E>,
+    value: string,
+  ): Promise<E[]> {
+    const model = this.#store.models.of(entity);
+    const column = model.column(by);
+    return loadBy(this.#store, ctx, ctx.scope, model, column, comparable(column, value)) as Promise<E[]>;
+  }
+
+  /** The row's client and owner default to the caller's. */
+  create<E extends Row>(ctx: Context, entity: EntityClass<E>, values: NoInfer<Values<E>>): Promise<E> {
+    return RowWriter.run(this.#store, ctx, this.#store.models.of(entity), (writer) =>
+      writer.insert(values),
+    ) as Promise<E>;
+  }
+
+  /** Changes only the values given. */
+  async update<E extends Row>(
+    ctx: Context,
+    entity: EntityClass<E>,
+    id: string,
+    values: NoInfer<Values<E>>,
+  ): Promise<E> {
+    const row = await this.query(ctx, entity).withId(id).one();
+    return RowWriter.run(this.#store, ctx, this.#store.models.of(entity), async (writer) => {
+      const changes: Fields = await writer.checkChanges(values, row);
+      if ((await writer.update(hasId(id), changes)) === 0) await this.explainRefusal(ctx, entity, id);
+      return Object.assign(row, changes);
+    });
+  }
+
+  async delete<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<void> {
+    if ((await this.query(ctx, entity).withId(id).deleteAll()) === 0)
+      await this.explainRefusal(ctx, entity, id);
+  }
+
+  /**
+   * Runs work in a transaction, with the context that it is given. Inside another transaction it joins
+   * that one, and a failure then rolls back both.
+   */
+  transaction<T>(ctx: Context, work: (ctx: Context) => Promise<T>): Promise<T> {
+    return this.#store.writing(ctx, async (inside, transaction) => {
+      try {
+        return await work(inside);
+      } catch (error) {
+        transaction.fail(error);
+        throw error;
+      }
+    });
+  }
+
+  /** A tag for raw SQL, with its values bound. No scope applies, so it needs `ctx.asSystem('why')`. */
+  sql(ctx: Context): RawSql {
+    if (!ctx.state.systemReason) throw new Error("Raw SQL has no row scope. Pass ctx.asSystem('why').");
+    const store = this.#store;
+    return rawSql(store.dialect, (statement) =>
+      /^\s*select\b(?![^]*\bfor\s+update\b)/i.test(statement.text)
+        ? store.read(ctx, statement)
+        : store.writing(ctx, (_inside, transaction) => transaction.write(statement)),
+    );
+  }
+
+  private async explainRefusal(ctx: Context, entity: EntityClass, id: string): Promise<never> {
+    const model = this.#store.models.of(entity);
+    throw (await this.query(ctx, entity).withId(id).exists()) ? readOnly(model) : notFound(model);
+  }
+}
+
+function hasId(id: string): Filter {
+  return (sql, source) => sql.isAmong(source, source.model.id, [comparable(source.model.id, id)]);
+}

@@ -1,0 +1,50 @@
+import { Inject } from '@nestjs/common';
+import type { Context } from '../access/context.js';
+import { Database } from './database.js';
+import type { EntityClass, Row, Values } from './entity/base-entities.js';
+import type { Query } from './query/query.js';
+
+/** Reads and writes one entity, always within the caller's scope. Extend `EntityService(Entity)`. */
+export abstract class ScopedService<E extends Row> {
+  @Inject(Database) protected readonly database!: Database;
+
+  constructor(readonly entity: EntityClass<E>) {}
+
+  /** A query on the rows that the caller may see. */
+  query(ctx: Context): Query<E> {
+    return this.database.query(ctx, this.entity);
+  }
+
+  /** Throws `NOT_FOUND` for a row outside the scope, as for one that does not exist. */
+  get(ctx: Context, id: string): Promise<E> {
+    return this.query(ctx).withId(id).one();
+  }
+
+  find(ctx: Context, id: string): Promise<E | undefined> {
+    return this.query(ctx).withId(id).first();
+  }
+
+  /** The row's client and owner default to the caller's. */
+  create(ctx: Context, values: Values<E>): Promise<E> {
+    return this.database.create(ctx, this.entity, values);
+  }
+
+  /** Changes only the values given. */
+  update(ctx: Context, id: string, values: Values<E>): Promise<E> {
+    return this.database.update(ctx, this.entity, id, values);
+  }
+
+  delete(ctx: Context, id: string): Promise<void> {
+    return this.database.delete(ctx, this.entity, id);
+  }
+}
+
+/** The base class for an entity's service: `class ProductService extends EntityService(Product)`. */
+export function EntityService<E extends Row>(entity: EntityClass<E>): abstract new () => ScopedService<E> {
+  abstract class Service extends ScopedService<E> {
+    constructor() {
+      super(entity);
+    }
+  }
+  return Service;
+}

@@ -1,0 +1,26 @@
+import { Column } from 'typeorm';
+
+export const SOFT_REFERENCE = Symbol('lys:soft-reference');
+
+/** An exact decimal, carried as a string. `precision` counts all digits, and is 18 at most. */
+export function DecimalColumn(
+  precision: number,
+  scale: number,
+  options: { nullable?: boolean; default?: string; name?: string } = {},
+): PropertyDecorator {
+  return Column({ ...options, type: 'decimal', precision, scale });
+}
+
+/**
+ * The UUID of a row that may live in another service, so it has no foreign key.
+ * When the entity is composed in this application, a write checks that the caller can see that row.
+ */
+export function SoftReference(
+  entityName: string,
+  options: { nullable?: boolean; name?: string } = {},
+): PropertyDecorator {
+  return (prototype, property) => {
+    Reflect.defineMetadata(SOFT_REFERENCE, entityName, prototype, property);
+    Column({ ...options, type: 'uuid' })(prototype, property);
+  };
+}

@@ -1,0 +1,50 @@
+import type { DatabaseType } from '../../config/options.js';
+import type { ColumnShape } from '../model/entity-model.js';
+import type { RawSql } from '../query/raw-sql.js';
+
+export interface ColumnDefinition extends ColumnShape {
+  /** Also fills the rows that exist when the column is added. A decimal is given as a string. */
+  readonly default?: string | number | boolean;
+  /** The table whose `id` this column holds, under a foreign key. */
+  readonly references?: string;
+  /** By default, a row that is referred to cannot be deleted. */
+  readonly onDelete?: 'cascade' | 'set null';
+}
+
+/** A table's own columns, by their names in the database. */
+export interface TableDefinition {
+  readonly columns?: Readonly<Record<string, ColumnDefinition>>;
+  readonly unique?: readonly (readonly string[])[];
+  readonly indexes?: readonly (readonly string[])[];
+}
+
+/** Changes to the schema that mean the same on PostgreSQL, SQLite and MySQL. */
+export interface Schema {
+  readonly databaseType: DatabaseType;
+  /** A `LysEntity`'s table. It gets `id`, `created_at` and `updated_at`. */
+  createTable(table: string, definition: TableDefinition): Promise<void>;
+  /** A `ParametricEntity`'s table. It also gets `enabled` and `description`. */
+  createParametricTable(table: string, definition?: TableDefinition): Promise<void>;
+  dropTable(table: string): Promise<void>;
+  addColumn(table: string, column: string, definition: ColumnDefinition): Promise<void>;
+  renameColumn(table: string, from: string, to: string): Promise<void>;
+  dropColumn(table: string, column: string): Promise<void>;
+  createIndex(table: string, columns: readonly string[], options?: { unique?: boolean }): Promise<void>;
+  dropIndex(table: string, columns: readonly string[], options?: { unique?: boolean }): Promise<void>;
+  /** Anything else, such as moving data. */
+  readonly sql: RawSql;
+}
+
+/** One step of an app's schema. Its name is recorded once it has run, so it must never change. */
+export interface Migration {
+  readonly name: string;
+  up(schema: Schema): Promise<void>;
+}
+
+/** The type of a column that holds a parametric entity's code. */
+export function codeOf(
+  table: string,
+  options: { nullable?: boolean; default?: string; onDelete?: 'cascade' } = {},
+): ColumnDefinition {
+  return { type: 'string', length: 100, references: table, ...options };
+}

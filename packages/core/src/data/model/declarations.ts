@@ -1,0 +1,24 @@
+import { getMetadataArgsStorage } from 'typeorm';
+import type { EntityModel } from './entity-model.js';
+
+export type TypeOrmStorage = ReturnType<typeof getMetadataArgsStorage>;
+
+/** Those of TypeORM's records that an entity, its ancestors or its extensions declared. */
+export function declaredOn<T extends { target: unknown }>(
+  model: EntityModel,
+  pick: (storage: TypeOrmStorage) => readonly T[],
+): T[] {
+  const classes = [model.entity, ...model.extensions];
+  return pick(getMetadataArgsStorage()).filter(
+    ({ target }) =>
+      typeof target === 'function' &&
+      classes.some((entity) => entity === target || entity.prototype instanceof target),
+  );
+}
+
+export function propertyMetadata<T>(
+  key: symbol,
+  { target, propertyName }: { target: unknown; propertyName: string },
+) {
+  return Reflect.getMetadata(key, (target as { prototype: object }).prototype, propertyName) as T | undefined;
+}

@@ -1,0 +1,81 @@
+import { getMetadataArgsStorage } from 'typeorm';
+import { namesakes, snakeCase } from '../../config/names.js';
+import { refuseBootOn } from '../../errors/boot-error.js';
+import { EXTENDS_ENTITY } from '../entity/access-decorators.js';
+import { type EntityClass, LysEntity, ParametricEntity } from '../entity/base-entities.js';
+import { EntityModel } from './entity-model.js';
+import { checkAccess, readAccess } from './read-access.js';
+import { readColumns } from './read-columns.js';
+import { readRelations } from './read-relations.js';
+
+const isExtension = (entity: object): boolean => Reflect.hasOwnMetadata(EXTENDS_ENTITY, entity);
+
+function rootOf(entity: EntityClass): EntityClass {
+  return isExtension(entity) ? rootOf(Object.getPrototypeOf(entity) as EntityClass) : entity;
+}
+
+/** The entities of one application. Building it refuses every entity that could not be kept safe. */
+export class EntityModels {
+  readonly all: readonly EntityModel[];
+  readonly #byName: ReadonlyMap<string, EntityModel>;
+  readonly #byClass = new Map<unknown, EntityModel>();
+
+  constructor(entities: readonly EntityClass[]) {
+    const problems: string[] = [];
+    const extensions = entities.filter(isExtension);
+    this.all = entities
+      .filter((entity) => !isExtension(entity))
+      .flatMap((entity) => modelOf(entity, extensions, problems) ?? []);
+    this.#byName = new Map(this.all.map((model) => [model.name, model]));
+    for (const model of this.all) {
+      for (const entity of [model.entity, ...model.extensions]) this.#byClass.set(entity, model);
+    }
+
+    for (const extension of extensions.filter((entity) => !this.#byClass.has(entity))) {
+      problems.push(
+        `Extension ${extension.name} extends ${rootOf(extension).name}, which no composed app lists.`,
+      );
+    }
+    for (const [name, models] of namesakes(this.all, (model) => model.name)) {
+      problems.push(
+        `Entities ${models.map(({ entity }) => entity.name).join(' and ')} are both named ${name}. ` +
+          'Rename one or, to add columns, mark the subclass with @ExtendsEntity() in place of @Entity.',
+      );
+    }
+    for (const model of this.all) readColumns(model, this.#byName, problems);
+    readRelations(this.all, (entityOrName) => this.find(entityOrName), problems);
+    for (const model of this.all) readAccess(model, problems);
+    refuseBootOn(problems);
+    for (const model of this.all) checkAccess(model, problems);
+    refuseBootOn(problems);
+  }
+
+  find(entityOrName: unknown): EntityModel | undefined {
+    return typeof entityOrName === 'string'
+      ? this.#byName.get(entityOrName)
+      : this.#byClass.get(entityOrName);
+  }
+
+  of(entity: EntityClass): EntityModel {
+    const model = this.#byClass.get(entity);
+    if (!model) throw new Error(`Entity ${entity.name} is not composed. List it in an app's entities.`);
+    return model;
+  }
+}
+
+function modelOf(
+  entity: EntityClass,
+  extensions: EntityClass[],
+  problems: string[],
+): EntityModel | undefined {
+  const table = getMetadataArgsStorage().tables.find(({ target }) => target === entity);
+  const parametric = entity.prototype instanceof ParametricEntity;
+  if (!table || !(parametric || entity.prototype instanceof LysEntity)) {
+    problems.push(
+      `Entity ${entity.name} needs @Entity('name'), and must extend LysEntity or ParametricEntity.`,
+    );
+    return undefined;
+  }
+  const own = extensions.filter((extension) => rootOf(extension) === entity);
+  return new EntityModel(table.name ?? snakeCase(entity.name), entity, own, parametric);
+}

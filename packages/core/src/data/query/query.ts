@@ -1,0 +1,241 @@
+import type { Context } from '../../access/context.js';
+import { type Store, transactionOf } from '../connection/store.js';
+import type { Result, Statement } from '../dialects/dialect.js';
+import type { ColumnKey, RelationKey, Row, Values } from '../entity/base-entities.js';
+import type { EntityModel, Fields } from '../model/entity-model.js';
+import { decodeCursor, encodeCursor, type Order } from './cursor.js';
+import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
+import { loadRelation } from './relation-loader.js';
+import { rowReader } from './row-reader.js';
+import { type Filter, RowWriter } from './row-writer.js';
+import { scopeCondition } from './scope-condition.js';
+import { searchCondition, searchRun } from './search.js';
+import { selectStretch, type Stretch } from './select.js';
+import { allOf, ALWAYS, anyOf, type Source, Sql } from './sql.js';
+import { type OptionalWhere, type Where, whereCondition } from './where.js';
+import { notFound } from './write-checks.js';
+
+/** A text column, or one reached through a relation: `name`, `category.description`. */
+export type SearchPath<E> = ColumnKey<E> | `${RelationKey<E>}.${string}`;
+
+interface QueryState {
+  readonly filter?: Filter;
+  readonly order?: Order;
+  readonly relations?: readonly string[];
+  readonly locks?: boolean;
+}
+
+/** A query on the caller's rows. Each method returns a new query, and none can widen the scope. */
+export class Query<E extends Row> {
+  readonly #store: Store;
+  readonly #model: EntityModel;
+  readonly #ctx: Context;
+  readonly #state: QueryState;
+
+  /** @internal */
+  constructor(store: Store, model: EntityModel, ctx: Context, state: QueryState = {}) {
+    this.#store = store;
+    this.#model = model;
+    this.#ctx = ctx;
+    this.#state = state;
+  }
+
+  /** Adds conditions. An `undefined` or `null` value is refused, never dropped; use `IsNull()`. */
+  where(conditions: Where<E>): Query<E> {
+    return this.#combine(allOf, (sql, source) => whereCondition(sql, source, this.#ctx.scope, conditions));
+  }
+
+  withId(id: string): Query<E> {
+    return this.#combine(allOf, (sql, source) => whereCondition(sql, source, this.#ctx.scope, { id }));
+  }
+
+  /** Adds the conditions that have a value, which suits a webservice's optional filters. */
+  whereGiven(conditions: OptionalWhere<E>): Query<E> {
+    const given = Object.entries(conditions).filter(([, value]) => value !== undefined && value !== null);
+    return this.where(Object.fromEntries(given) as Where<E>);
+  }
+
+  /** Matches the conditions so far, or these. */
+  orWhere(conditions: Where<E>): Query<E> {
+    return this.#combine(anyOf, (sql, source) => whereCondition(sql, source, this.#ctx.scope, conditions));
+  }
+
+  /** Keeps the rows whose `column` equals `otherColumn` in some row of another query. */
+  whereIn<Other extends Row>(
+    column: ColumnKey<E>,
+    other: Query<Other>,
+    otherColumn: ColumnKey<Other>,
+  ): Query<E> {
+    return this.#combine(allOf, this.#matching(column, other, otherColumn));
+  }
+
+  /** Keeps the rows that `whereIn` would leave out. */
+  whereNotIn<Other extends Row>(
+    column: ColumnKey<E>,
+    other: Query<Other>,
+    otherColumn: ColumnKey<Other>,
+  ): Query<E> {
+    const matching = this.#matching(column, other, otherColumn);
+    return this.#combine(allOf, (sql, source) => `NOT ${matching(sql, source)}`);
+  }
+
+  /** Searches columns for a text, without wildcards and whatever its case. An empty text keeps every row. */
+  contains(paths: SearchPath<E> | readonly SearchPath<E>[], text: string | null | undefined): Query<E> {
+    const run = searchRun(text, this.#store.limits.searchLength);
+    if (!run) return this;
+    const list: readonly string[] = typeof paths === 'string' ? [paths] : paths;
+    return this.#combine(allOf, (sql, source) =>
+      anyOf(list.map((path) => searchCondition(sql, source, this.#ctx.scope, path, run))),
+    );
+  }
+
+  /** Replaces the order, which is by id at first. NULL sorts after every value, and the id breaks ties. */
+  orderBy(property: ColumnKey<E>, direction: 'asc' | 'desc' = 'asc'): Query<E> {
+    const column = this.#model.column(property);
+    if (column.type === 'json' || column.type === 'text')
+      throw new Error(`${property} is ${column.type}, which has no order.`);
+    return this.#with({ order: { column, descending: direction === 'desc' } });
+  }
+
+  /** Loads these relations into the rows, with one more statement each. */
+  with(...relations: RelationKey<E>[]): Query<E> {
+    return this.#with({ relations: [...(this.#state.relations ?? []), ...relations] });
+  }
+
+  /** Locks the rows that it reads until the context's transaction ends. */
+  forUpdate(): Query<E> {
+    return this.#with({ locks: true });
+  }
+
+  async many(limit?: number): Promise<E[]> {
+    if (limit !== undefined && !(Number.isSafeInteger(limit) && limit >= 0))
+      throw new RangeError(`${limit} is not a number of rows.`);
+    return this.#select({ order: this.#order, limit });
+  }
+
+  async first(): Promise<E | undefined> {
+    return (await this.many(1))[0];
+  }
+
+  /** The first row, or `NOT_FOUND`. */
+  async one(): Promise<E> {
+    const row = await this.first();
+    if (!row) throw notFound(this.#model);
+    return row;
+  }
+
+  async exists(): Promise<boolean> {
+    return (await this.#aggregate('1', ' LIMIT 1')).length > 0;
+  }
+
+  async count(): Promise<number> {
+    return Number((await this.#aggregate('COUNT(*)'))[0]?.[0]);
+  }
+
+  /** One page, found by key and not by offset, so that the last costs what the first does. */
+  async page(request: PageRequest = {}): Promise<Page<E>> {
+    const size = pageSize(request, this.#store.limits);
+    const order = this.#order;
+    const [after, before] = (['after', 'before'] as const).map((name) =>
+      request[name] ? decodeCursor(this.#model, order, request[name], name) : undefined,
+    );
+    const backward = readsBackward(request);
+    const found = await this.#select(
+      backward
+        ? {
+            order: { ...order, descending: !order.descending },
+            after: before,
+            before: after,
+            limit: size + 1,
+          }
+        : { order, after, before, limit: size + 1 },
+    );
+    const rows = found.slice(0, size);
+    return {
+      rows: backward ? rows.reverse() : rows,
+      hasNextPage: backward ? !!before : found.length > size,
+      hasPreviousPage: backward ? found.length > size : !!after,
+      cursorOf: (row) => encodeCursor(this.#model, order, row),
+    };
+  }
+
+  /** Changes every matching row that the caller may write, and says how many there were. */
+  updateAll(values: Values<E>): Promise<number> {
+    return this.#write(async (writer) => writer.update(this.#filter, await writer.checkChanges(values)));
+  }
+
+  /** Deletes every matching row that the caller may write, and says how many there were. */
+  deleteAll(): Promise<number> {
+    return this.#write((writer) => writer.delete(this.#filter));
+  }
+
+  get #order(): Order {
+    return this.#state.order ?? { column: this.#model.id, descending: false };
+  }
+
+  get #filter(): Filter {
+    return this.#state.filter ?? (() => ALWAYS);
+  }
+
+  #with(changes: QueryState): Query<E> {
+    return new Query(this.#store, this.#model, this.#ctx, { ...this.#state, ...changes });
+  }
+
+  #combine(operator: typeof allOf, next: Filter): Query<E> {
+    const { filter } = this.#state;
+    return this.#with({
+      filter: filter ? (sql, source) => operator([filter(sql, source), next(sql, source)]) : next,
+    });
+  }
+
+  #matching<Other extends Row>(column: string, other: Query<Other>, otherColumn: string): Filter {
+    const link = {
+      from: this.#model.column(column),
+      target: other.#model,
+      to: other.#model.column(otherColumn),
+    };
+    return (sql, source) => sql.exists(source, link, (nested) => other.#visible(sql, nested));
+  }
+
+  #visible(sql: Sql, source: Source): string {
+    return allOf([scopeCondition(sql, source, this.#ctx.scope, 'read'), this.#filter(sql, source)]);
+  }
+
+  async #select(stretch: Stretch): Promise<E[]> {
+    const sql = new Sql(this.#store.dialect);
+    const source = sql.root(this.#model);
+    const text = selectStretch(sql, source, () => this.#visible(sql, source), stretch);
+    const { rows } = await (this.#state.locks
+      ? this.#lock(sql.statement(text + sql.dialect.forUpdate))
+      : this.#store.read(this.#ctx, sql.statement(text)));
+    const entities = rows.map(rowReader(this.#model, sql.dialect).read) as (E & Fields)[];
+    for (const property of this.#state.relations ?? []) {
+      const relation = this.#model.relation(property);
+      const related = await Promise.all(
+        entities.map((row) => loadRelation(this.#store, this.#ctx, relation, row)),
+      );
+      entities.forEach((row: Fields, index) => (row[property] = related[index]));
+    }
+    return entities;
+  }
+
+  #lock(statement: Statement): Promise<Result> {
+    const transaction = transactionOf(this.#ctx);
+    if (!transaction)
+      throw new Error('forUpdate() needs a transaction. Use it in a mutation, or in database.transaction().');
+    if (this.#order.column.nullable)
+      throw new Error('forUpdate() cannot follow an order on a nullable column.');
+    return transaction.write(statement);
+  }
+
+  async #aggregate(expression: string, suffix = ''): Promise<unknown[][]> {
+    const sql = new Sql(this.#store.dialect);
+    const source = sql.root(this.#model);
+    const text = `SELECT ${expression} FROM ${sql.from(source)} WHERE ${this.#visible(sql, source)}${suffix}`;
+    return (await this.#store.read(this.#ctx, sql.statement(text))).rows;
+  }
+
+  #write<T>(work: (writer: RowWriter) => Promise<T>): Promise<T> {
+    return RowWriter.run(this.#store, this.#ctx, this.#model, work);
+  }
+}

@@ -1,0 +1,40 @@
+import type { Dialect } from '../dialects/dialect.js';
+import type { Row } from '../entity/base-entities.js';
+import type { EntityModel, Fields } from '../model/entity-model.js';
+
+/** The select list of an entity, and the way from a selected row to an instance. */
+export interface RowReader {
+  readonly selectList: string;
+  readonly read: (values: unknown[]) => Row;
+}
+
+// A model belongs to one application, and so to one dialect.
+const readers = new WeakMap<EntityModel, RowReader>();
+
+export function rowReader(model: EntityModel, dialect: Dialect): RowReader {
+  let reader = readers.get(model);
+  if (!reader) readers.set(model, (reader = createReader(model, dialect)));
+  return reader;
+}
+
+function createReader(model: EntityModel, dialect: Dialect): RowReader {
+  const table = dialect.quote(model.name);
+  const columns = [...model.columns.values()].map((column, index) => ({
+    column,
+    index,
+    convert: dialect.fromDatabase[column.type],
+  }));
+  return {
+    selectList: columns
+      .map(({ column }) => dialect.selected(`${table}.${dialect.quote(column.name)}`, column))
+      .join(', '),
+    read(values) {
+      const row = new model.entity() as Row & Fields;
+      for (const { column, index, convert } of columns) {
+        const value = values[index];
+        row[column.property] = convert && value !== null ? convert(value as never, column) : value;
+      }
+      return row;
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import type { Context } from '../../access/context.js';
+import { LysError } from '../../errors/lys-error.js';
+import type { Store } from '../connection/store.js';
+import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { scopeCondition } from './scope-condition.js';
+import { allOf, Sql } from './sql.js';
+
+export function notFound(model: EntityModel): LysError {
+  return new LysError('NOT_FOUND', `There is no such ${model.label}.`);
+}
+
+export function readOnly(model: EntityModel): LysError {
+  return new LysError('PERMISSION_DENIED', `You may not write this ${model.label}.`);
+}
+
+/** The client and the owner that a new row gets when it names none: the caller's. */
+export function defaultPlacement({ caller, scope }: Context, { access, id }: EntityModel): Fields {
+  const { organization, owner } = access;
+  const memberships = caller.kind === 'user' ? caller.grants.organizations.map((grant) => grant.id) : [];
+  const clients = scope.organizationIds.length > 0 ? scope.organizationIds : memberships;
+  const placement: Fields = {};
+  if (organization && organization !== id && clients.length === 1)
+    placement[organization.property] = clients[0];
+  if (owner && owner !== id && caller.kind === 'user') placement[owner.property] = caller.userId;
+  return placement;
+}
+
+/** Whether a new row would be in the caller's scope, given that its references have been checked. */
+export function wouldHold({ scope }: Context, { access }: EntityModel, row: Fields): boolean {
+  const { organization, owner, via } = access;
+  return (
+    scope.all ||
+    (!!organization && scope.organizationIds.includes(row[organization.property] as string)) ||
+    (!!owner && row[owner.property] === scope.ownerId) ||
+    (!!via && row[via.from.property] !== null)
+  );
+}
+
+/** A row that the caller cannot see is refused in the same words as one that does not exist. */
+export async function checkReferences(
+  store: Store,
+  ctx: Context,
+  model: EntityModel,
+  values: Fields,
+): Promise<void> {
+  for (const [property, id] of Object.entries(values)) {
+    const column = model.column(property);
+    if (id === null || column === model.id) continue;
+    if (!(byGrants(ctx, model, column, id as string) ?? (await byLookUp(store, ctx, model, column, id)))) {
+      const label = column.reference?.target?.label ?? column.reference?.entityName ?? 'row';
+      throw LysError.at(property, `names no known ${label}`, 'NOT_FOUND');
+    }
+  }
+}
+
+/** Clients and users may live in another service, so who belongs where is read from the grants. */
+function byGrants({ scope, caller }: Context, { access }: EntityModel, column: ColumnModel, id: string) {
+  if (!scope.all && column === access.organization) {
+    const isMember = caller.kind === 'user' && caller.grants.organizations.some((grant) => grant.id === id);
+    return isMember || scope.organizationIds.includes(id);
+  }
+  if (!scope.all && column === access.owner) {
+    if (id === scope.ownerId) return true;
+    if (!column.reference?.target) return false;
+  }
+  return undefined;
+}
+
+async function byLookUp(store: Store, ctx: Context, model: EntityModel, column: ColumnModel, id: unknown) {
+  const target = column.reference?.target;
+  if (!target) return true;
+  const sql = new Sql(store.dialect);
+  const source = sql.root(target);
+  // A child belongs to its parent, so adding one is a write to the parent.
+  const intent = column === model.access.via?.from ? 'write' : 'read';
+  const conditions = [sql.isAmong(source, target.id, [id]), scopeCondition(sql, source, ctx.scope, intent)];
+  if (target.parametric && !ctx.state.systemReason)
+    conditions.push(sql.isAmong(source, target.column('enabled'), [true]));
+  const { rows } = await store.read(
+    ctx,
+    sql.statement(`SELECT 1 FROM ${sql.from(source)} WHERE ${allOf(conditions)}`),
+  );
+  return rows.length > 0;
+}

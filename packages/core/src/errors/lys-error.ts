@@ -1,0 +1,51 @@
+import { HttpException } from '@nestjs/common';
+
+/** What is wrong with one field of an input. */
+export interface FieldProblem {
+  readonly path: string;
+  readonly message: string;
+}
+
+export interface LysErrorOptions {
+  readonly fields?: readonly FieldProblem[];
+  /** The status on a REST route, 400 by default. A refused GraphQL operation answers 200. */
+  readonly status?: number;
+  readonly cause?: unknown;
+}
+
+const STATUS_BY_CODE: Readonly<Record<string, number>> = {
+  ACCESS_DENIED_ERROR: 401,
+  PERMISSION_DENIED: 403,
+  INVALID_XSRF_TOKEN_ERROR: 403,
+  NOT_FOUND: 404,
+  CONFLICT: 409,
+  RATE_LIMIT_ERROR: 429,
+  INTERNAL_ERROR: 500,
+  SERVICE_UNAVAILABLE: 503,
+};
+
+/** A refusal that the client may read. Any other error reaches it as `INTERNAL_ERROR`. */
+export class LysError extends HttpException {
+  readonly code: string;
+  readonly detail: string;
+  readonly fields: readonly FieldProblem[] | undefined;
+
+  constructor(code: string, detail: string, { fields, status, cause }: LysErrorOptions = {}) {
+    super({ message: code, code, detail, fields }, status ?? STATUS_BY_CODE[code] ?? 400, { cause });
+    this.message = `${code}: ${detail}`;
+    this.code = code;
+    this.detail = detail;
+    this.fields = fields;
+  }
+
+  /** An error about one input field. The message continues its path: `name` + `must not be empty`. */
+  static at(path: string, message: string, code = 'INVALID_INPUT'): LysError {
+    const sentence = `${path} ${message}`;
+    return new LysError(code, sentence, { fields: [{ path, message: sentence }] });
+  }
+
+  /** One `INVALID_INPUT` for several fields. */
+  static invalid(fields: readonly FieldProblem[]): LysError {
+    return new LysError('INVALID_INPUT', fields.map(({ message }) => message).join('; '), { fields });
+  }
+}

@@ -1,0 +1,71 @@
+import {
+  defaultFieldResolver,
+  getNamedType,
+  getNullableType,
+  type GraphQLField,
+  type GraphQLFieldResolver,
+  type GraphQLObjectType,
+  isListType,
+  isNonNullType,
+} from 'graphql';
+import { pascalCase } from '../../config/names.js';
+import type { Store } from '../../data/connection/store.js';
+import type { EntityModel, Fields, Reference, RelationModel } from '../../data/model/entity-model.js';
+import { loadRelation } from '../../data/query/relation-loader.js';
+import { notFound } from '../../data/query/write-checks.js';
+import type { GraphqlContext } from '../request-state.js';
+import { toGlobalId } from './global-id.js';
+
+type Field = GraphQLField<Fields, GraphqlContext>;
+type Resolve = GraphQLFieldResolver<Fields, GraphqlContext>;
+
+/** Gives the fields of nodes their resolvers, from what their entities declare. */
+export class NodeFields {
+  constructor(
+    private readonly store: Store,
+    private readonly nodes: ReadonlyMap<GraphQLObjectType, EntityModel>,
+    private readonly hasOwnResolver: (type: string, field: string) => boolean,
+    private readonly problems: string[],
+  ) {}
+
+  wire(type: GraphQLObjectType, model: EntityModel): void {
+    for (const field of Object.values(type.getFields()) as Field[]) {
+      if (!this.hasOwnResolver(type.name, field.name)) field.resolve = this.resolverOf(type, model, field);
+    }
+  }
+
+  private resolverOf(type: GraphQLObjectType, model: EntityModel, field: Field): Resolve | undefined {
+    const { name } = field;
+    if (name === 'id') return ({ id }) => toGlobalId(type.name, id as string);
+    if (name === 'code' && model.parametric) return ({ id }) => id;
+    const relation = model.relations.get(name);
+    if (relation) return this.relationResolver(`${type.name}.${name}`, field, relation);
+    const reference = model.columns.get(name)?.reference;
+    if (!reference || reference.target?.parametric) return field.resolve ?? defaultFieldResolver;
+    const target = this.typeNameFor(reference);
+    return (row) => (typeof row[name] === 'string' ? toGlobalId(target, row[name]) : null);
+  }
+
+  private relationResolver(label: string, { type }: Field, relation: RelationModel): Resolve {
+    const { target, many } = relation;
+    const leadsTo = this.nodes.get(getNamedType(type) as GraphQLObjectType);
+    if (leadsTo !== target || isListType(getNullableType(type)) !== many) {
+      this.problems.push(
+        `Field ${label} is a relation, so it must be ${many ? 'a list of nodes' : 'a node'} of ${target.entity.name}.`,
+      );
+    }
+    const required = isNonNullType(type);
+    return async (row, _args, { lys }, info) => {
+      const related = await loadRelation(this.store, lys.contextAt(info), relation, row);
+      if (related === null && required) throw notFound(target);
+      return related;
+    };
+  }
+
+  /** The conventional name wins, so that an id reads the same in a service that lacks the entity. */
+  private typeNameFor({ entityName, target }: Reference): string {
+    const conventional = `${pascalCase(entityName)}Node`;
+    const names = [...this.nodes].filter(([, model]) => model === target).map(([{ name }]) => name);
+    return names.includes(conventional) ? conventional : (names[0] ?? conventional);
+  }
+}

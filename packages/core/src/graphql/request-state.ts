@@ -1,0 +1,55 @@
+import { createParamDecorator, type ExecutionContext } from '@nestjs/common';
+import type { GraphQLResolveInfo } from 'graphql';
+import type { Context } from '../access/context.js';
+import type { Transaction } from '../data/connection/transaction.js';
+import { Exchange } from '../http/exchange.js';
+
+/** What Lys keeps for one GraphQL request. */
+export class RequestState {
+  /** Of the mutation field that is running. GraphQL runs them one at a time. */
+  transaction: Transaction | undefined;
+  /** The type that each `node` field resolved to, by its key in the response. */
+  readonly nodeTypes = new Map<string | number, string>();
+  /** True once the HTTP request has proved to be a GraphQL request, whatever then became of it. */
+  wellFormed = false;
+  readonly #authorized = new Map<string | number, Context>();
+
+  constructor(readonly unauthorized: Context) {}
+
+  /** Each root field has a context of its own, which everything below it inherits. */
+  authorize({ path }: GraphQLResolveInfo, ctx: Context): void {
+    this.#authorized.set(path.key, ctx);
+  }
+
+  contextAt(info: GraphQLResolveInfo): Context {
+    let { path } = info;
+    while (path.prev) path = path.prev;
+    const ctx = this.#authorized.get(path.key);
+    if (!ctx) throw new Error(`The field ${path.key} has not been through the permission chain.`);
+    return ctx;
+  }
+}
+
+export interface GraphqlContext {
+  readonly req: object;
+  readonly res: object;
+  readonly lys: RequestState;
+}
+
+export function resolverArguments(
+  host: ExecutionContext,
+): [unknown, Record<string, unknown>, GraphqlContext, GraphQLResolveInfo] {
+  return host.getArgs();
+}
+
+/**
+ * The caller's context. In a webservice or a field resolver, it has the rows that the permission chain
+ * gave to the root field. In a controller, it has shared rows and the caller's own.
+ */
+export const Ctx: () => ParameterDecorator = createParamDecorator(
+  (_data: unknown, host: ExecutionContext) => {
+    if (host.getType() === 'http') return Exchange.of(host.switchToHttp().getRequest<object>()).context();
+    const [, , { lys }, info] = resolverArguments(host);
+    return lys.contextAt(info);
+  },
+);

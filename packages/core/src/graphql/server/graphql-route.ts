@@ -1,0 +1,97 @@
+import { type ApolloServer, HeaderMap } from '@apollo/server';
+import { Injectable } from '@nestjs/common';
+import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
+import { LysConfig } from '../../config/lys-config.js';
+import { LysError } from '../../errors/lys-error.js';
+import { Authenticator } from '../../http/authenticator.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { Reply, Route } from '../../http/platform.js';
+import { RateLimiter } from '../../http/rate-limiter.js';
+import { API_HEADERS, jsonReply } from '../../http/replies.js';
+import { readJson } from '../../http/request-body.js';
+import { type GraphqlContext, RequestState } from '../request-state.js';
+import { formatError, refusalFor } from './client-errors.js';
+import { ErrorReporter } from './error-reporter.js';
+import { Playground } from './playground.js';
+
+type Apollo = ApolloServer<GraphqlContext>;
+type Native = Parameters<Route>[1];
+
+/** A GraphQL request, top to bottom: token, rate limit, body, caller, operation. */
+@Injectable()
+export class GraphqlRoute {
+  constructor(
+    private readonly config: LysConfig,
+    private readonly authenticator: Authenticator,
+    private readonly rateLimiter: RateLimiter,
+    private readonly playground: Playground,
+    private readonly reporter: ErrorReporter,
+  ) {}
+
+  async answer(apollo: Apollo, exchange: Exchange, native: Native): Promise<Reply> {
+    if (this.playground.isAskedFor(exchange)) return this.playground.page();
+    try {
+      const credential = this.authenticator.credentialOf(exchange);
+      const wait = await this.rateLimiter.count(exchange, credential);
+      if (wait !== undefined) {
+        const error = new LysError('RATE_LIMIT_ERROR', `Too many requests. Try again in ${wait} seconds.`);
+        return this.refuse(exchange, error, { 'retry-after': String(wait) });
+      }
+      const body =
+        exchange.method === 'POST' ? await readJson(exchange, this.config.limits.bodyBytes) : undefined;
+      const lys = new RequestState(await this.authenticator.contextOf(exchange, credential));
+      return await execute(apollo, exchange, body, {
+        req: Object.assign(native.req, { body }),
+        res: native.res,
+        lys,
+      });
+    } catch (error) {
+      return this.refuse(exchange, error);
+    }
+  }
+
+  private refuse({ id: requestId }: Exchange, error: unknown, headers?: Reply['headers']): Reply {
+    this.reporter.report(error, { requestId });
+    const refusal = refusalFor(error, this.config);
+    const isAboutHttp = ['BAD_REQUEST', 'RATE_LIMIT_ERROR'].includes(refusal.code);
+    const errors = [withRequestId(formatError(error, this.config), requestId)];
+    return jsonReply(isAboutHttp ? refusal.getStatus() : 200, { errors }, headers);
+  }
+}
+
+async function execute(
+  apollo: Apollo,
+  exchange: Exchange,
+  body: unknown,
+  context: GraphqlContext,
+): Promise<Reply> {
+  const { method, search, request } = exchange;
+  const requestHeaders = new HeaderMap();
+  for (const [name, value] of Object.entries(request.headers)) requestHeaders.set(name, String(value));
+  const response = await apollo.executeHTTPGraphQLRequest({
+    httpGraphQLRequest: { method, search, body, headers: requestHeaders },
+    context: () => Promise.resolve(context),
+  });
+  if (response.body.kind !== 'complete') throw new Error('Incremental delivery is not supported.');
+
+  const headers = { ...API_HEADERS, ...Object.fromEntries(response.headers) };
+  const { status = 200 } = response;
+  // GraphQL over HTTP: as plain JSON, a well-formed request answers 200 whatever becomes of it.
+  const isPlainRefusal =
+    status === 400 && context.lys.wellFormed && headers['content-type'].startsWith('application/json');
+  return { status: isPlainRefusal ? 200 : status, headers, body: stamped(response.body.string, exchange.id) };
+}
+
+// Apollo formats errors without their request, some of them before any plugin runs.
+function stamped(json: string, requestId: string): string {
+  if (!json.startsWith('{"errors"')) return json;
+  const result = JSON.parse(json) as FormattedExecutionResult;
+  return JSON.stringify({
+    ...result,
+    errors: result.errors?.map((error) => withRequestId(error, requestId)),
+  });
+}
+
+function withRequestId(error: GraphQLFormattedError, requestId: string): GraphQLFormattedError {
+  return { ...error, extensions: { ...error.extensions, requestId } };
+}

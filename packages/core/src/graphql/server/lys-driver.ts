@@ -1,0 +1,95 @@
+import { ApolloServer, type ApolloServerOptions } from '@apollo/server';
+import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
+import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+import { Query, Resolver } from '@nestjs/graphql';
+import type { GraphQLSchema } from 'graphql';
+import { LysConfig } from '../../config/lys-config.js';
+import { HttpEdge } from '../../http/http-edge.js';
+import { documentLimitsRule } from '../limits/document-limits.js';
+import type { GraphqlContext } from '../request-state.js';
+import { type OwnResolvers, PLACEHOLDER_QUERY, SchemaAssembler } from '../schema-assembler.js';
+import { formatError } from './client-errors.js';
+import { ErrorReporter } from './error-reporter.js';
+import { GraphqlRoute } from './graphql-route.js';
+import { requestPlugin } from './request-plugin.js';
+
+@Resolver()
+export class PlaceholderResolver {
+  @Query(() => Boolean, { name: PLACEHOLDER_QUERY })
+  placeholder(): boolean {
+    return false;
+  }
+}
+
+/** Nest's Apollo driver, with Lys's schema and one route that is the same on Express and Fastify. */
+@Injectable()
+export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
+  constructor(
+    modules: ModulesContainer,
+    private readonly config: LysConfig,
+    private readonly edge: HttpEdge,
+    private readonly assembler: SchemaAssembler,
+    private readonly route: GraphqlRoute,
+    private readonly reporter: ErrorReporter,
+  ) {
+    super(modules);
+  }
+
+  override mergeDefaultOptions(options: ApolloDriverConfig): Promise<ApolloDriverConfig> {
+    const { path, plugins } = this.config.options.graphql;
+    return super.mergeDefaultOptions({
+      ...options,
+      path,
+      plugins,
+      graphiql: false,
+      preserveHttpStatusForExecutionErrors: false,
+    });
+  }
+
+  override generateSchema(options: ApolloDriverConfig): Promise<GraphQLSchema> | null {
+    // A worker or a migration serves nothing, and so builds nothing.
+    if (!this.edge.platform) return null;
+    let ownResolvers: OwnResolvers = {};
+    const draft = super.generateSchema({
+      ...options,
+      autoSchemaFile: true,
+      buildSchemaOptions: { orphanedTypes: this.assembler.listedNodes, skipCheck: true },
+      transformResolvers: (resolvers) => {
+        ownResolvers = resolvers as OwnResolvers;
+        return resolvers;
+      },
+    });
+    return draft?.then((schema) => this.assembler.assemble(schema, ownResolvers)) ?? null;
+  }
+
+  override async registerServer({ schema, plugins = [] }: ApolloDriverConfig): Promise<void> {
+    const { config } = this;
+    const apollo = new ApolloServer<GraphqlContext>({
+      schema,
+      plugins: [requestPlugin(config, this.reporter), ApolloServerPluginCacheControlDisabled(), ...plugins],
+      introspection: config.traits.introspection,
+      hideSchemaDetailsFromClientErrors: !config.traits.introspection,
+      includeStacktraceInErrorResponses: false,
+      stopOnTerminationSignals: false,
+      parseOptions: { maxTokens: config.limits.tokens },
+      validationRules: [documentLimitsRule(config.limits)],
+      formatError: (formatted, error) => formatError(error, config, formatted),
+    } as ApolloServerOptions<GraphqlContext>);
+    await apollo.start();
+    this.apolloServer = apollo as unknown as ApolloServer;
+    this.edge.platform?.route('all', config.options.graphql.path, (exchange, native) =>
+      this.route.answer(apollo, exchange, native),
+    );
+  }
+
+  /** Nest calls this while requests are still in progress, so Apollo is stopped later. */
+  override stop(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await super.stop();
+  }
+}

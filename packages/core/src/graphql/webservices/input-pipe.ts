@@ -1,0 +1,54 @@
+import type { ArgumentMetadata, PipeTransform, Type } from '@nestjs/common';
+import { TypeMetadataStorage } from '@nestjs/graphql';
+import { plainToInstance } from 'class-transformer';
+import { validate, type ValidationError } from 'class-validator';
+import { type FieldProblem, LysError } from '../../errors/lys-error.js';
+import type { Declaration } from './declaration.js';
+import { DECODE_IDS } from './id-decorators.js';
+
+/** Builds a webservice's inputs with class-transformer, and checks them with class-validator. */
+export class InputPipe implements PipeTransform {
+  readonly #classes = new Map<string | undefined, Type<object> | undefined>();
+
+  constructor(private readonly declaration: Declaration) {}
+
+  async transform(value: unknown, { type, data: argument }: ArgumentMetadata): Promise<unknown> {
+    if (type === 'custom' || typeof value !== 'object' || value === null) return value;
+    if (!this.#classes.has(argument)) this.#classes.set(argument, this.inputClassOf(argument));
+    const inputClass = this.#classes.get(argument);
+    if (!inputClass) return value;
+
+    const built: object = plainToInstance(inputClass, value, { groups: [DECODE_IDS] });
+    const inputs = Array.isArray(built) ? (built as (object | null)[]) : [built];
+    const problems: FieldProblem[] = [];
+    for (const [index, input] of inputs.entries()) {
+      const errors = input ? await validate(input, { forbidUnknownValues: false }) : [];
+      problems.push(...problemsOf(errors, Array.isArray(built) ? `${index}.` : ''));
+    }
+    if (problems.length > 0) throw LysError.invalid(problems);
+    return built;
+  }
+
+  // TypeScript records `Object` or `Array` for an optional input or a list, but GraphQL knows the class.
+  private inputClassOf(argument: string | undefined): Type<object> | undefined {
+    const storage = TypeMetadataStorage;
+    const field = [...storage.getQueriesMetadata(), ...storage.getMutationsMetadata()].find(
+      ({ schemaName }) => schemaName === this.declaration.draftName,
+    );
+    const declared = field?.methodArgs?.find(
+      (each) => (each.kind === 'arg' ? each.name : undefined) === argument,
+    );
+    const type = declared?.typeFn() as Type<object> | undefined;
+    const isInput =
+      typeof type === 'function' &&
+      (storage.getInputTypeMetadataByTarget(type) ?? storage.getArgumentsMetadataByTarget(type));
+    return isInput ? type : undefined;
+  }
+}
+
+function problemsOf(errors: readonly ValidationError[], prefix: string): FieldProblem[] {
+  return errors.flatMap(({ property, constraints = {}, children = [] }) => [
+    ...Object.values(constraints).map((message) => ({ path: prefix + property, message })),
+    ...problemsOf(children, `${prefix}${property}.`),
+  ]);
+}

@@ -1,0 +1,75 @@
+import {
+  defaultFieldResolver,
+  getNamedType,
+  type GraphQLFieldConfig,
+  type GraphQLFieldResolver,
+  GraphQLNonNull,
+  type GraphQLObjectType,
+} from 'graphql';
+import type { Store } from '../../data/connection/store.js';
+import { notFound } from '../../data/query/write-checks.js';
+import type { GraphqlContext } from '../request-state.js';
+import { connectionArguments, ConnectionTypes } from './connection-types.js';
+import type { Declaration } from './declaration.js';
+import { inTransaction } from './mutation.js';
+
+export type RootField = GraphQLFieldConfig<unknown, GraphqlContext>;
+type Resolve = GraphQLFieldResolver<unknown, GraphqlContext>;
+
+/** Completes the field that Nest built for a webservice, according to its kind. */
+export class RootFields {
+  readonly #connectionTypes = new ConnectionTypes();
+
+  constructor(
+    private readonly store: Store,
+    private readonly accessLevels: readonly string[],
+    private readonly problems: string[],
+  ) {}
+
+  complete(declaration: Declaration, draft: RootField): RootField {
+    const { kind, webservice, orderBy, transaction } = declaration;
+    this.check(declaration, draft);
+    const resolve = this.withResultOf(declaration, draft.resolve ?? defaultFieldResolver);
+    const field = {
+      ...draft,
+      astNode: undefined,
+      resolve: transaction ? inTransaction(this.store.connections, resolve) : resolve,
+    };
+    if (kind !== 'connection') return field;
+    return {
+      ...field,
+      type: new GraphQLNonNull(this.#connectionTypes.of(getNamedType(draft.type) as GraphQLObjectType)),
+      args: { ...draft.args, ...connectionArguments(webservice.name, orderBy) },
+    };
+  }
+
+  private withResultOf({ kind, node }: Declaration, resolve: Resolve): Resolve {
+    const model = this.store.models.find(node?.entity);
+    if (!model || kind === 'connection') return resolve;
+    return async (...args) => {
+      const result = await resolve(...args);
+      if (kind === 'deletion') return result instanceof Error ? result : { succeed: true };
+      if (result === undefined || result === null) throw notFound(model);
+      return result;
+    };
+  }
+
+  private check({ webservice, kind, node, orderBy }: Declaration, { args = {} }: RootField): void {
+    const complain = (text: string): void => void this.problems.push(`Webservice ${webservice.name} ${text}`);
+    if (webservice.name === 'node') complain('has the name of the built-in node(id). Rename it.');
+    for (const level of webservice.accessLevels.filter((each) => !this.accessLevels.includes(each))) {
+      complain(
+        `names the access level ${level}, which no permission brings. Known: ${this.accessLevels.join(', ')}.`,
+      );
+    }
+    if (['getter', 'edition', 'deletion'].includes(kind) && !args.id) {
+      complain(`is declared as ${kind}, so it takes an id. Add the parameter @IdArg() id: string.`);
+    }
+    const model = this.store.models.find(node?.entity);
+    for (const property of model ? orderBy : []) {
+      if (['json', 'text', undefined].includes(model?.columns.get(property)?.type)) {
+        complain(`orders by ${property}, which is not a column of ${model?.entity.name} that has an order.`);
+      }
+    }
+  }
+}

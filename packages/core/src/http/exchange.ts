@@ -1,0 +1,79 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { parseCookie, stringifySetCookie } from 'cookie';
+import proxyAddress from 'proxy-addr';
+import type { Context, CookieOptions, HttpRequest } from '../access/context.js';
+
+/** What an exchange needs from the application that received it. */
+export interface ExchangeHost {
+  readonly httpsOnly: boolean;
+  readonly trusts: (address: string, hop: number) => boolean;
+  readonly contextOf: (exchange: Exchange) => Promise<Context>;
+}
+
+const EXCHANGE = Symbol('lys:exchange');
+const SAFE_REQUEST_ID = /^[\w.:-]{1,128}$/;
+
+type Tagged = IncomingMessage & { [EXCHANGE]?: Exchange; raw?: Tagged };
+
+/** One request and its response, on Node's own objects, so that it is the same on Express and Fastify. */
+export class Exchange implements HttpRequest {
+  readonly id: string;
+  /** Set by whatever reads the body first. */
+  body: Promise<Buffer> | undefined;
+  #cookies: Record<string, string | undefined> | undefined;
+  #context: Promise<Context> | undefined;
+
+  constructor(
+    readonly request: IncomingMessage,
+    readonly response: ServerResponse,
+    private readonly host: ExchangeHost,
+  ) {
+    const given = this.header('x-request-id');
+    this.id = given && SAFE_REQUEST_ID.test(given) ? given : randomUUID();
+    (request as Tagged)[EXCHANGE] = this;
+  }
+
+  /** Takes Express's request, Fastify's or Node's. */
+  static of(request: object): Exchange {
+    const exchange = (request as Tagged)[EXCHANGE] ?? (request as Tagged).raw?.[EXCHANGE];
+    if (!exchange) throw new Error('This request did not pass through Lys. Is LysModule imported?');
+    return exchange;
+  }
+
+  get method(): string {
+    return this.request.method ?? 'GET';
+  }
+
+  /** From the question mark on, or empty. */
+  get search(): string {
+    const { url = '' } = this.request;
+    return url.includes('?') ? url.slice(url.indexOf('?')) : '';
+  }
+
+  get address(): string {
+    return proxyAddress(this.request, this.host.trusts) ?? 'unknown';
+  }
+
+  header(name: string): string | undefined {
+    const value = this.request.headers[name.toLowerCase()];
+    return Array.isArray(value) ? value.join(', ') : value;
+  }
+
+  cookie(name: string): string | undefined {
+    return (this.#cookies ??= parseCookie(this.header('cookie') ?? ''))[name];
+  }
+
+  setCookie(name: string, value: string, { maxAgeSeconds: maxAge, readable }: CookieOptions): void {
+    const attributes = { maxAge, path: '/', httpOnly: !readable, secure: this.host.httpsOnly };
+    this.response.appendHeader(
+      'set-cookie',
+      stringifySetCookie({ name, value, sameSite: 'lax', ...attributes }),
+    );
+  }
+
+  /** The caller's context before any permission is asked: shared rows, and their own. */
+  context(): Promise<Context> {
+    return (this.#context ??= this.host.contextOf(this));
+  }
+}

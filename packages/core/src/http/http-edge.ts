@@ -1,0 +1,76 @@
+import { Injectable } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import proxyAddress from 'proxy-addr';
+import { LysConfig } from '../config/lys-config.js';
+import { LysLogger } from '../config/lys-logger.js';
+import { Authenticator } from './authenticator.js';
+import { crossOrigin } from './cross-origin.js';
+import { Exchange, type ExchangeHost } from './exchange.js';
+import { Lifecycle } from './lifecycle.js';
+import { type Hook, type Platform, platformOf } from './platform.js';
+import { readBody } from './request-body.js';
+
+const SECURITY_HEADERS = Object.entries({
+  'x-content-type-options': 'nosniff',
+  'x-frame-options': 'DENY',
+  'referrer-policy': 'no-referrer',
+});
+
+/** What happens to every request first, the host's own included: an id, headers, CORS and a log line. */
+@Injectable()
+export class HttpEdge {
+  /** Undefined in an application that serves no HTTP. */
+  platform: Platform | undefined;
+
+  constructor(
+    adapterHost: HttpAdapterHost,
+    private readonly config: LysConfig,
+    private readonly authenticator: Authenticator,
+    private readonly lifecycle: Lifecycle,
+    private readonly logger: LysLogger,
+  ) {
+    // This is the one moment before Nest's body parsers and the host's middleware are added.
+    adapterHost.init$.subscribe(() => {
+      if (!adapterHost.httpAdapter) return;
+      this.platform = platformOf(adapterHost.httpAdapter);
+      this.platform.onRequest(this.hook());
+      this.platform.reserveBody(config.options.graphql.path, (exchange) =>
+        readBody(exchange, config.limits.bodyBytes),
+      );
+    });
+  }
+
+  private hook(): Hook {
+    const { traits, options } = this.config;
+    const { trustProxy } = options;
+    const host: ExchangeHost = {
+      httpsOnly: traits.httpsOnly,
+      trusts:
+        typeof trustProxy === 'number'
+          ? (_address, hop) => hop < trustProxy
+          : proxyAddress.compile(trustProxy),
+      contextOf: (exchange) => this.authenticator.contextOf(exchange),
+    };
+    const answerCrossOrigin = crossOrigin(this.config);
+    return (request, response, next) => {
+      const exchange = new Exchange(request, response, host);
+      response.setHeader('x-request-id', exchange.id);
+      for (const [name, value] of SECURITY_HEADERS) response.setHeader(name, value);
+      if (traits.httpsOnly) response.setHeader('strict-transport-security', 'max-age=31536000');
+      this.lifecycle.track(response);
+      if (this.logger.writes('info')) this.logWhenDone(exchange);
+      answerCrossOrigin(request, response, next);
+    };
+  }
+
+  private logWhenDone({ id: requestId, method, request, response }: Exchange): void {
+    const started = performance.now();
+    // The query string may hold a token, so it is left out.
+    const [path = ''] = (request.url ?? '').split('?', 1);
+    if (path.startsWith('/health/')) return;
+    response.once('close', () => {
+      const milliseconds = Math.round(performance.now() - started);
+      this.logger.log('Request', { requestId, method, path, status: response.statusCode, milliseconds });
+    });
+  }
+}

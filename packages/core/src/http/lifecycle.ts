@@ -1,0 +1,56 @@
+import type { Server, ServerResponse } from 'node:http';
+import {
+  Injectable,
+  type OnApplicationBootstrap,
+  type OnApplicationShutdown,
+  type OnModuleDestroy,
+} from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { LysConfig } from '../config/lys-config.js';
+
+/** Whether the application is serving, and how requests in progress end when it stops. */
+@Injectable()
+export class Lifecycle implements OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
+  #phase: 'starting' | 'serving' | 'draining' = 'starting';
+  #deadline: NodeJS.Timeout | undefined;
+  readonly #inProgress = new Set<ServerResponse>();
+
+  constructor(
+    private readonly adapterHost: HttpAdapterHost,
+    private readonly config: LysConfig,
+  ) {}
+
+  get serving(): boolean {
+    return this.#phase === 'serving';
+  }
+
+  track(response: ServerResponse): void {
+    if (this.#phase === 'draining') return closeAfter(response);
+    this.#inProgress.add(response);
+    response.once('close', () => this.#inProgress.delete(response));
+  }
+
+  onApplicationBootstrap(): void {
+    this.#phase = 'serving';
+  }
+
+  /** Nest closes the server next, which waits for open connections. The database closes after that. */
+  onModuleDestroy(): void {
+    this.#phase = 'draining';
+    this.#inProgress.forEach(closeAfter);
+    const server = this.adapterHost.httpAdapter?.getHttpServer() as Partial<Server> | undefined;
+    this.#deadline = setTimeout(
+      () => server?.closeAllConnections?.(),
+      this.config.options.shutdownTimeoutSeconds * 1000,
+    );
+  }
+
+  onApplicationShutdown(): void {
+    clearTimeout(this.#deadline);
+  }
+}
+
+// A connection that was kept alive would hold the shutdown until it timed out.
+function closeAfter(response: ServerResponse): void {
+  if (!response.headersSent) response.setHeader('connection', 'close');
+}

@@ -1,0 +1,110 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { AbstractHttpAdapter } from '@nestjs/core';
+import { BootError } from '../errors/boot-error.js';
+import { Exchange } from './exchange.js';
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: string | Buffer;
+}
+
+/** `native` holds the platform's own request and response, which a host's guards expect. */
+export type Route = (exchange: Exchange, native: { req: object; res: object }) => Reply | Promise<Reply>;
+export type Hook = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+
+/** The little that Lys asks of Express or Fastify. Its routes bypass the host's prefix and REST guards. */
+export interface Platform {
+  /** Runs before everything else, for every request. */
+  onRequest(hook: Hook): void;
+  /** Keeps the host's body parsers off a path, whose route then reads the body itself. */
+  reserveBody(path: string, read: (exchange: Exchange) => Promise<unknown>): void;
+  route(method: 'get' | 'all', path: string, route: Route): void;
+}
+
+export function platformOf(adapter: AbstractHttpAdapter): Platform {
+  const type = adapter.getType();
+  if (type === 'express') return onExpress(adapter.getInstance());
+  if (type === 'fastify') return onFastify(adapter.getInstance());
+  throw new BootError([`Lys runs on Express and on Fastify, not on ${type}.`]);
+}
+
+// These describe only what is used, so that neither platform has to be installed for its types.
+type ExpressHandler = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: (error?: unknown) => void,
+) => void;
+interface Express extends Record<'get' | 'all' | 'post', (path: string, handler: ExpressHandler) => void> {
+  use(handler: ExpressHandler): void;
+  disable(setting: string): void;
+}
+
+function onExpress(express: Express): Platform {
+  return {
+    onRequest(hook) {
+      express.disable('x-powered-by');
+      express.use(hook);
+    },
+    reserveBody(path, read) {
+      // A body parser passes over a request that has been read. The route reports a failed read.
+      express.post(path, (request, _response, next) => {
+        void read(Exchange.of(request)).then(
+          () => next(),
+          () => {
+            delete request.headers['content-type'];
+            next();
+          },
+        );
+      });
+    },
+    route(method, path, route) {
+      express[method](path, (req, res, next) => {
+        void (async () => {
+          const { status, headers, body } = await route(Exchange.of(req), { req, res });
+          res.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
+        })().catch(next);
+      });
+    },
+  };
+}
+
+interface FastifyReply {
+  readonly raw: ServerResponse;
+  code(status: number): FastifyReply;
+  headers(headers: Reply['headers']): FastifyReply;
+}
+type FastifyHandler = (request: object, reply: FastifyReply) => Promise<unknown>;
+interface Fastify extends Record<'get' | 'all', (path: string, handler: FastifyHandler) => void> {
+  addHook(
+    name: 'onRequest',
+    hook: (request: { raw: IncomingMessage }, reply: FastifyReply, done: () => void) => void,
+  ): void;
+  register(plugin: (scope: Fastify, options: unknown, done: () => void) => void): void;
+  removeAllContentTypeParsers(): void;
+  addContentTypeParser(
+    type: string,
+    parse: (request: unknown, body: unknown, done: (error: null) => void) => void,
+  ): void;
+}
+
+function onFastify(fastify: Fastify): Platform {
+  return {
+    onRequest: (hook) =>
+      fastify.addHook('onRequest', (request, reply, done) => hook(request.raw, reply.raw, done)),
+    // Each route has a scope of its own, in which nothing parses bodies.
+    reserveBody: () => undefined,
+    route(method, path, route) {
+      fastify.register((scope, _options, registered) => {
+        scope.removeAllContentTypeParsers();
+        scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+        scope[method](path, async (req, res) => {
+          const { status, headers, body } = await route(Exchange.of(req), { req, res });
+          res.code(status).headers(headers);
+          return body;
+        });
+        registered();
+      });
+    },
+  };
+}

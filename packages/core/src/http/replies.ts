@@ -1,0 +1,12 @@
+import type { Reply } from './platform.js';
+
+/** An API's answer is never a page, and never for a shared cache. */
+export const API_HEADERS = {
+  'content-type': 'application/json; charset=utf-8',
+  'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  'cache-control': 'no-store',
+} as const;
+
+export function jsonReply(status: number, value: unknown, headers?: Reply['headers']): Reply {
+  return { status, headers: { ...API_HEADERS, ...headers }, body: JSON.stringify(value) };
+}

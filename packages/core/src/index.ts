@@ -1,0 +1,90 @@
+export { type LysAsyncOptions, LysModule } from './lys.module.js';
+
+export { BootError } from './errors/boot-error.js';
+export { type FieldProblem, LysError, type LysErrorOptions } from './errors/lys-error.js';
+
+export { Clock } from './config/clock.js';
+export { Discovery } from './config/discovery.js';
+export type { Environment, LogLevel } from './config/environment.js';
+export { LysConfig } from './config/lys-config.js';
+export { LysLogger } from './config/lys-logger.js';
+export type {
+  DatabaseOptions,
+  DatabaseType,
+  Limits,
+  LysOptions,
+  PlaygroundTab,
+  SslMode,
+} from './config/options.js';
+
+export { ACCESS_COOKIE, type AccessClaims, AccessTokens } from './access/access-tokens.js';
+export type { Caller, Grants, OrganizationGrant, SessionReference, UserCaller } from './access/caller.js';
+export { Context, type CookieOptions, type HttpRequest } from './access/context.js';
+export { GrantCache, GrantSource } from './access/grant-cache.js';
+export { type Decision, Permission } from './access/permission.js';
+export { RowScope } from './access/row-scope.js';
+export { type SignedToken, type TokenClaims, Tokens } from './access/tokens.js';
+export {
+  CONNECTED,
+  INTERNAL_SERVICE,
+  ORGANIZATION_ROLE,
+  OWNER,
+  ROLE,
+  type Webservice,
+  webserviceCode,
+} from './access/webservice.js';
+
+export { Database } from './data/database.js';
+export { EntityService, type ScopedService } from './data/entity-service.js';
+export {
+  ExtendsEntity,
+  InheritVisibility,
+  RowAccess,
+  type RowOwnership,
+} from './data/entity/access-decorators.js';
+export {
+  type ColumnKey,
+  type EntityClass,
+  LysEntity,
+  ParametricEntity,
+  type Row,
+  type Values,
+} from './data/entity/base-entities.js';
+export { DecimalColumn, SoftReference } from './data/entity/column-decorators.js';
+export { WriteAudit } from './data/entity/write-audit.entity.js';
+export { type FixtureOptions, Fixtures, type RowFixtures } from './data/fixtures/fixtures.js';
+export {
+  codeOf,
+  type ColumnDefinition,
+  type Migration,
+  type Schema,
+  type TableDefinition,
+} from './data/migrations/migration.js';
+export type { Page, PageRequest } from './data/query/page.js';
+export type { Query } from './data/query/query.js';
+export type { Where } from './data/query/where.js';
+
+export { type AppDefinition, LysApp } from './app/lys-app.js';
+export { migrate } from './app/migrate.js';
+export { type AppOverrides, overrideApp } from './app/override-app.js';
+export { Registry } from './app/registry.js';
+
+export { toGlobalId } from './graphql/nodes/global-id.js';
+export { EntityNode, type NodeClass, ParametricNode } from './graphql/nodes/node.js';
+export { Ctx } from './graphql/request-state.js';
+export { CalendarDate, Decimal } from './graphql/scalars.js';
+export {
+  type ConnectionOptions,
+  LysConnection,
+  LysCreation,
+  LysDeletion,
+  LysEdition,
+  LysGetter,
+  LysMutation,
+  LysQuery,
+  type MutationOptions,
+  type WebserviceOptions,
+} from './graphql/webservices/decorators.js';
+export { IdArg, IdField, type IdOptions } from './graphql/webservices/id-decorators.js';
+export { SuccessNode } from './graphql/webservices/success.node.js';
+export { Webservices } from './graphql/webservices/webservices.js';

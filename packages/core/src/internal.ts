@@ -1,0 +1,2 @@
+// For sibling packages only. Nothing here is covered by the compatibility promise.
+export { Store } from './data/connection/store.js';

@@ -1,0 +1,91 @@
+import {
+  type DynamicModule,
+  type FactoryProvider,
+  Global,
+  Module,
+  type ModuleMetadata,
+  type Provider,
+} from '@nestjs/common';
+import { APP_GUARD } from '@nestjs/core';
+import { GraphQLModule } from '@nestjs/graphql';
+import { AccessTokens } from './access/access-tokens.js';
+import { GrantCache } from './access/grant-cache.js';
+import { PermissionChain } from './access/permission-chain.js';
+import { Tokens } from './access/tokens.js';
+import { Composition } from './app/composition.js';
+import { MigrationRun, openStore } from './app/open-store.js';
+import { Registry } from './app/registry.js';
+import { Startup } from './app/startup.js';
+import { Clock } from './config/clock.js';
+import { Discovery } from './config/discovery.js';
+import { LysConfig } from './config/lys-config.js';
+import { LysLogger } from './config/lys-logger.js';
+import type { LysOptions } from './config/options.js';
+import { Store } from './data/connection/store.js';
+import { Database } from './data/database.js';
+import { FixtureLoader } from './data/fixtures/fixture-loader.js';
+import { SchemaAssembler } from './graphql/schema-assembler.js';
+import { ErrorReporter } from './graphql/server/error-reporter.js';
+import { GraphqlRoute } from './graphql/server/graphql-route.js';
+import { LysDriver, PlaceholderResolver } from './graphql/server/lys-driver.js';
+import { Playground } from './graphql/server/playground.js';
+import { AccessGuard } from './graphql/webservices/access.guard.js';
+import { DeclaredWebservices } from './graphql/webservices/declared-webservices.js';
+import { Webservices } from './graphql/webservices/webservices.js';
+import { Authenticator } from './http/authenticator.js';
+import { HealthRoutes } from './http/health-routes.js';
+import { HttpEdge } from './http/http-edge.js';
+import { Lifecycle } from './http/lifecycle.js';
+import { RateLimiter } from './http/rate-limiter.js';
+
+export interface LysAsyncOptions {
+  readonly imports?: ModuleMetadata['imports'];
+  readonly inject?: FactoryProvider['inject'];
+  readonly useFactory: (...injected: never[]) => LysOptions | Promise<LysOptions>;
+}
+
+const FOR_APPS = [
+  AccessTokens,
+  Clock,
+  Database,
+  Discovery,
+  GrantCache,
+  LysLogger,
+  Registry,
+  Tokens,
+  Webservices,
+];
+const FOR_THE_DRIVER = [ErrorReporter, GraphqlRoute, HttpEdge, SchemaAssembler];
+const INTERNAL: Provider[] = [
+  ...[Authenticator, Composition, DeclaredWebservices, FixtureLoader, HealthRoutes, Lifecycle],
+  ...[PermissionChain, PlaceholderResolver, Playground, RateLimiter, Startup],
+  { provide: APP_GUARD, useClass: AccessGuard },
+  {
+    provide: Store,
+    useFactory: openStore,
+    inject: [LysConfig, Composition, Clock, LysLogger, { token: MigrationRun, optional: true }],
+  },
+];
+
+/** The core of Lys. Import it once, beside the apps. */
+@Global()
+@Module({})
+export class LysModule {
+  static forRoot(options: LysOptions): DynamicModule {
+    return LysModule.forRootAsync({ useFactory: () => options });
+  }
+
+  static forRootAsync({ imports = [], inject, useFactory }: LysAsyncOptions): DynamicModule {
+    const config: Provider = {
+      provide: LysConfig,
+      inject,
+      useFactory: async (...injected: never[]) => new LysConfig(await useFactory(...injected)),
+    };
+    return {
+      module: LysModule,
+      imports: [...imports, GraphQLModule.forRoot({ driver: LysDriver })],
+      providers: [config, ...FOR_APPS, ...FOR_THE_DRIVER, ...INTERNAL],
+      exports: [LysConfig, ...FOR_APPS, ...FOR_THE_DRIVER],
+    };
+  }
+}

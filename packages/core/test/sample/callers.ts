@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto';
+import { AccessTokens, Context, GrantSource, type Grants, RowScope, toGlobalId } from '@lys/core';
+import { TestApp, type TestAppOptions } from '@lys/test-support';
+import { Injectable } from '@nestjs/common';
+import { SampleModule } from './sample.module.js';
+
+/** Core knows no users, so its tests hand out grants directly, as another service would. */
+@Injectable()
+export class ListedGrants extends GrantSource {
+  readonly bySession = new Map<string, Grants>();
+  lookUps = 0;
+
+  async grantsOf({ sessionId }) {
+    this.lookUps += 1;
+    return this.bySession.get(sessionId);
+  }
+}
+
+export function startSample({ imports = [SampleModule], providers = [], ...options }: TestAppOptions = {}) {
+  return TestApp.start({ ...options, imports, providers: [ListedGrants, ...providers] });
+}
+
+export function signIn(app: TestApp, grants: Partial<Grants> = {}, userId: string = randomUUID()) {
+  const sessionId = randomUUID();
+  app
+    .get(ListedGrants)
+    .bySession.set(sessionId, { superUser: false, webservices: [], organizations: [], ...grants });
+  const { token } = app.get(AccessTokens).forUser({ userId, sessionId, xsrf: 'the-xsrf-value' });
+  return Object.assign(app.client({ authorization: `Bearer ${token}` }), { userId, sessionId, token });
+}
+
+/** A new client, with its owner signed in, and the context that a service would be given for them. */
+export function newTenant(app: TestApp) {
+  const clientId = randomUUID();
+  const grants = {
+    superUser: false,
+    webservices: [],
+    organizations: [{ id: clientId, owner: true, webservices: [] }],
+  };
+  const client = signIn(app, grants);
+  const { userId, sessionId } = client;
+  const scope = RowScope.ownedBy(userId).plus(RowScope.ofOrganizations([clientId]));
+  const ctx = new Context({ caller: { kind: 'user', userId, sessionId, grants }, scope, requestId: 'test' });
+  return Object.assign(client, { clientId, clientGlobalId: toGlobalId('ClientNode', clientId), ctx });
+}
+
+export const create = (type: string, fields = 'id') =>
+  `mutation ($inputs: CreateInput!) { create${type}(inputs: $inputs) { ${fields} } }`;
+export const update = (type: string, fields = 'id') =>
+  `mutation ($id: ID!, $inputs: UpdateInput!) { update${type}(id: $id, inputs: $inputs) { ${fields} } }`;
+export const remove = (type: string) => `mutation ($id: ID!) { delete${type}(id: $id) { succeed } }`;
+export const get = (type: string, fields = 'id') =>
+  `query ($id: ID!) { ${type.toLowerCase()}(id: $id) { ${fields} } }`;
+export const NODE = 'query ($id: ID!) { node(id: $id) { id __typename } }';

@@ -1,0 +1,169 @@
+import { CONNECTED, Context, Ctx, Database, LysError, LysMutation, ORGANIZATION_ROLE } from '@lys/core';
+import { onEachDatabase } from '@lys/test-support';
+import { Catch, UseFilters, UseInterceptors } from '@nestjs/common';
+import { Args, Resolver } from '@nestjs/graphql';
+import { map } from 'rxjs';
+import { create, newTenant, startSample } from './sample/callers.js';
+import { Project } from './sample/entities.js';
+
+@Catch()
+class AnswerAnyway {
+  catch() {
+    return false;
+  }
+}
+
+const failAfterwards = {
+  intercept: (_host, next) =>
+    next.handle().pipe(
+      map(() => {
+        throw new LysError('CONFLICT', 'Too late.');
+      }),
+    ),
+};
+const accessLevels = [CONNECTED, ORGANIZATION_ROLE];
+
+@Resolver()
+class Faulty {
+  constructor(private readonly database: Database) {}
+
+  @LysMutation(() => Boolean, { accessLevels })
+  async write(@Ctx() ctx: Context, @Args('name') name: string) {
+    await this.database.create(ctx, Project, { name });
+    await this.database.create(ctx, Project, { name });
+    if (name.startsWith('bad')) throw new Error('Failed after writing.');
+    return true;
+  }
+
+  @LysMutation(() => Boolean, { accessLevels })
+  @UseFilters(new AnswerAnyway())
+  writeUnderFilter(@Ctx() ctx: Context) {
+    return this.write(ctx, 'bad');
+  }
+
+  @LysMutation(() => Boolean, { accessLevels })
+  @UseInterceptors(failAfterwards)
+  writeUnderInterceptor(@Ctx() ctx: Context) {
+    return this.write(ctx, 'good');
+  }
+
+  @LysMutation(() => Boolean, { accessLevels, transaction: false })
+  writeWithoutTransaction(@Ctx() ctx: Context) {
+    return this.write(ctx, 'bad');
+  }
+}
+
+function gate() {
+  let open;
+  const opened = new Promise((resolve) => (open = resolve));
+  return { open, opened };
+}
+
+onEachDatabase('transactions', (on) => {
+  let app, db, acme;
+  const stored = async () => (await db.query(acme.ctx, Project).many()).map(({ name }) => name).sort();
+
+  beforeAll(async () => {
+    app = await startSample({ on, providers: [Faulty] });
+    db = app.database;
+  });
+  beforeEach(() => {
+    acme = newTenant(app);
+  });
+
+  it('leave nothing of a failed mutation field, and keep the field before it', async () => {
+    expect(await acme.code('mutation { a: write(name: "good") b: write(name: "bad") }')).toBe(
+      'INTERNAL_ERROR',
+    );
+    expect(await stored()).toEqual(['good', 'good']);
+  });
+
+  it("roll back when a host's filter answers for the error, or its interceptor fails afterwards", async () => {
+    expect(await acme.get('mutation { writeUnderFilter }')).toBe(false);
+    expect(await acme.code('mutation { writeUnderInterceptor }')).toBe('CONFLICT');
+    expect(await stored()).toEqual([]);
+  });
+
+  it('are left to a mutation that opts out', async () => {
+    await acme.error('mutation { writeWithoutTransaction }');
+    expect(await stored()).toEqual(['bad', 'bad']);
+  });
+
+  it('are one for each mutation field, and none for a query', async () => {
+    const verbs = async (operation) =>
+      (await app.statementsOf(() => acme.get(operation, { inputs: { name: 'x' } }))).map(
+        ({ text }) => text.split(' ')[0],
+      );
+    expect(await verbs(create('Project'))).toEqual(['BEGIN', 'INSERT', 'COMMIT']);
+    expect(await verbs('{ allProjects { edges { cursor } } }')).toEqual(['SELECT']);
+  });
+
+  it("never undo a concurrent request's write", async () => {
+    const names = Array.from({ length: 40 }, (_, index) => `${index % 2 ? 'bad' : 'good'} ${index}`);
+    await Promise.all(
+      names.map((name) => acme.send('mutation ($name: String!) { write(name: $name) }', { name })),
+    );
+    expect(await stored()).toEqual(
+      names
+        .filter((name) => name.startsWith('good'))
+        .flatMap((name) => [name, name])
+        .sort(),
+    );
+  });
+
+  it('show their rows to themselves, and to no reader, until they commit', async () => {
+    const [written, mayCommit] = [gate(), gate()];
+    const effects = [];
+    const transaction = db.transaction(acme.ctx, async (ctx) => {
+      await db.create(ctx, Project, { name: 'pending' });
+      ctx.afterCommit(() => effects.push('committed'));
+      written.open(await db.query(ctx, Project).count());
+      await mayCommit.opened;
+    });
+    expect(await written.opened).toBe(1);
+    expect([await stored(), effects]).toEqual([[], []]);
+    mayCommit.open();
+    await transaction;
+    expect([await stored(), effects]).toEqual([['pending'], ['committed']]);
+  });
+
+  it('fail as a whole when a failed statement or an inner transaction is caught', async () => {
+    const failures = [
+      (ctx) => db.create(ctx, Project, { name: 'second', code: 'same' }),
+      (ctx) => db.transaction(ctx, () => Promise.reject(new LysError('CONFLICT', 'Inner.'))),
+    ];
+    for (const fail of failures) {
+      const effects = [];
+      const attempt = db.transaction(acme.ctx, async (ctx) => {
+        await db.create(ctx, Project, { name: 'first', code: 'same' });
+        ctx.afterCommit(() => effects.push('committed'));
+        await fail(ctx).catch(() => 'ignored');
+      });
+      await expect(attempt).rejects.toMatchObject({ code: 'CONFLICT' });
+      expect([await stored(), effects]).toEqual([[], []]);
+    }
+  });
+
+  it('let no straggler write after a rollback', async () => {
+    let leaked;
+    const attempt = db.transaction(acme.ctx, async (ctx) => {
+      leaked = ctx;
+      throw new Error('Failed early.');
+    });
+    await expect(attempt).rejects.toThrow('Failed early.');
+    await expect(db.create(leaked, Project, { name: 'late' })).rejects.toThrow('rolled back');
+    expect(await stored()).toEqual([]);
+  });
+
+  it('lose no update under forUpdate', async () => {
+    const { id } = await db.create(acme.ctx, Project, { name: 'counter', price: '0' });
+    const increment = () =>
+      db.transaction(acme.ctx, async (ctx) => {
+        const { price } = await db.query(ctx, Project).withId(id).forUpdate().one();
+        await db.update(ctx, Project, id, { price: String(Number(price) + 1) });
+      });
+    await Promise.all(Array.from({ length: 30 }, increment));
+    expect((await db.query(acme.ctx, Project).one()).price).toBe('30.00');
+    await expect(db.query(acme.ctx, Project).forUpdate().one()).rejects.toThrow('needs a transaction');
+  });
+});

@@ -1,0 +1,13 @@
+import { LysEntity, RowAccess } from '@lys/core';
+import { User } from '@lys/user-auth';
+import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
+
+/** A tenant. */
+@Entity('client')
+@RowAccess({ organization: 'id' })
+export class Client extends LysEntity {
+  @Column() name!: string;
+  /** The owner has every `ORGANIZATION_ROLE` webservice in the client. */
+  @Column() ownerId!: string;
+  @ManyToOne(() => User) owner!: Relation<User>;
+}

@@ -1,0 +1,9 @@
+import { EntityNode } from '@lys/core';
+import { Field, ID, ObjectType } from '@nestjs/graphql';
+import { Client } from './client.entity.js';
+
+@ObjectType()
+export class ClientNode extends EntityNode(Client) {
+  @Field() name!: string;
+  @Field(() => ID) ownerId!: string;
+}

@@ -1,0 +1,28 @@
+import { type Context, Database } from '@lys/core';
+import { GrantContributor, type GrantShare } from '@lys/user-auth';
+import { RoleService } from '@lys/user-role';
+import { Injectable } from '@nestjs/common';
+import { Membership, MembershipRole } from './membership.entity.js';
+
+@Injectable()
+export class MembershipGrants extends GrantContributor {
+  constructor(
+    private readonly roles: RoleService,
+    private readonly database: Database,
+  ) {
+    super();
+  }
+
+  async grantsOf(ctx: Context, userId: string): Promise<GrantShare> {
+    const membership = await this.database.query(ctx, Membership).where({ userId }).with('client').first();
+    if (!membership) return {};
+    const held = this.database.query(ctx, MembershipRole).where({ membershipId: membership.id });
+    const roles = this.roles.query(ctx).where({ supervisorOnly: false }).whereIn('id', held, 'roleId');
+    const { id, ownerId } = membership.client;
+    return {
+      organizations: [
+        { id, owner: ownerId === userId, webservices: await this.roles.webservicesOf(ctx, roles) },
+      ],
+    };
+  }
+}

@@ -1,0 +1,10 @@
+export { UserAuthModule } from './user-auth.module.js';
+export { PasswordHasher } from './password/password-hasher.js';
+export { LoginService } from './session/login.service.js';
+export type { OpenSession } from './session/session-cookies.js';
+export { GrantContributor, type GrantShare } from './session/session-grants.js';
+export { UserSession } from './session/session.entity.js';
+export { SessionService } from './session/session.service.js';
+export { User, UserEmailAddress, UserPrivateData } from './user/user.entity.js';
+export { UserNode } from './user/user.node.js';
+export { UserService } from './user/user.service.js';

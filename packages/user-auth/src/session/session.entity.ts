@@ -1,0 +1,16 @@
+import { LysEntity, RowAccess } from '@lys/core';
+import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
+import { User } from '../user/user.entity.js';
+
+/** One sign-in. No token is stored: a refresh token is signed, and names a session and a generation. */
+@Entity('user_session')
+@RowAccess({ owner: 'userId' })
+export class UserSession extends LysEntity {
+  @Column() userId!: string;
+  @ManyToOne(() => User) user!: Relation<User>;
+  /** Goes up with each refresh, which spends the previous refresh token. */
+  @Column({ default: 0 }) generation!: number;
+  @Column({ type: 'timestamp' }) refreshedAt!: Date;
+  @Column({ type: 'timestamp' }) expiresAt!: Date;
+  @Column({ type: 'timestamp', nullable: true }) revokedAt!: Date | null;
+}

@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import { Clock, type Context, EntityService, GrantCache, LysError, type Query } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { IsNull, MoreThan } from 'typeorm';
+import { UserService } from '../user/user.service.js';
+import { refreshOutcome } from './refresh-rule.js';
+import { type OpenSession, SessionCookies } from './session-cookies.js';
+import { UserSession } from './session.entity.js';
+
+const LIFETIME_MS = 24 * 3600 * 1000;
+
+@Injectable()
+export class SessionService extends EntityService(UserSession) {
+  constructor(
+    private readonly users: UserService,
+    private readonly cookies: SessionCookies,
+    private readonly grants: GrantCache,
+    private readonly clock: Clock,
+  ) {
+    super();
+  }
+
+  /** The sessions that have neither expired nor been ended. */
+  live(ctx: Context): Query<UserSession> {
+    return this.query(ctx).where({ revokedAt: IsNull(), expiresAt: MoreThan(this.clock.date()) });
+  }
+
+  /** Signs a user in and sets the cookies. The caller must have proved who they are, by any means. */
+  async open(ctx: Context, userId: string): Promise<OpenSession> {
+    const system = ctx.asSystem('the user is not signed in yet');
+    await this.refuseBlocked(system, userId);
+    const session = await this.create(system, { userId, ...this.freshTimes() });
+    return this.cookies.issue(ctx, session, randomBytes(24).toString('base64url'));
+  }
+
+  /** Spends the refresh cookie for new tokens. Spending one twice, past a short grace, ends the session. */
+  async refresh(ctx: Context): Promise<OpenSession> {
+    const claims = this.cookies.read(ctx);
+    if (!claims) throw this.cookies.refusal(ctx);
+    const session = await this.database.transaction(
+      ctx.asSystem('the refresh token is the proof'),
+      async (system) => {
+        const current = await this.live(system).withId(claims.sid).forUpdate().first();
+        if (!current) return undefined;
+        await this.refuseBlocked(system, current.userId);
+        switch (refreshOutcome(current, claims.generation, this.clock.now())) {
+          case 'rotate':
+            return this.update(system, current.id, {
+              generation: current.generation + 1,
+              ...this.freshTimes(),
+            });
+          case 'repeat':
+            return current;
+          case 'reuse':
+            return void (await this.end(system, this.query(system).withId(current.id)));
+        }
+      },
+    );
+    if (!session) throw this.cookies.refusal(ctx);
+    return this.cookies.issue(ctx, session, claims.xsrf);
+  }
+
+  /** Ends the caller's session, whether its access token or only its refresh cookie still names it. */
+  async close(ctx: Context): Promise<void> {
+    const sessionId = ctx.caller.kind === 'user' ? ctx.caller.sessionId : this.cookies.read(ctx)?.sid;
+    const system = ctx.asSystem('the token is the proof');
+    if (sessionId) await this.end(system, this.query(system).withId(sessionId));
+    this.cookies.clear(ctx);
+  }
+
+  private async end(ctx: Context, sessions: Query<UserSession>): Promise<void> {
+    const open = sessions.where({ revokedAt: IsNull() });
+    const userIds = new Set((await open.many()).map(({ userId }) => userId));
+    await open.updateAll({ revokedAt: this.clock.date() });
+    ctx.afterCommit(() => userIds.forEach((userId) => this.grants.forget(userId)));
+  }
+
+  private async refuseBlocked(system: Context, userId: string): Promise<void> {
+    const { statusId } = await this.users.get(system, userId);
+    if (statusId !== 'ENABLED')
+      throw new LysError('BLOCKED_USER_ERROR', 'This account is blocked.', { status: 403 });
+  }
+
+  private freshTimes(): Pick<UserSession, 'refreshedAt' | 'expiresAt'> {
+    const now = this.clock.now();
+    return { refreshedAt: new Date(now), expiresAt: new Date(now + LIFETIME_MS) };
+  }
+}

@@ -1,0 +1,53 @@
+import { Language } from '@lys/base';
+import { InheritVisibility, LysEntity, ParametricEntity, RowAccess } from '@lys/core';
+import { Column, Entity, JoinColumn, ManyToOne, OneToOne, type Relation } from 'typeorm';
+
+@Entity('user_status')
+export class UserStatus extends ParametricEntity {}
+
+@Entity('gender')
+export class Gender extends ParametricEntity {}
+
+@Entity('user')
+@RowAccess({ owner: 'id' })
+export class User extends LysEntity {
+  /** Null for a user who cannot sign in with a password. */
+  @Column({ type: 'varchar', nullable: true }) passwordHash!: string | null;
+  @Column({ default: false }) isSuperUser!: boolean;
+  /** Only an `ENABLED` user can sign in. */
+  @Column({ default: 'ENABLED' }) statusId!: string;
+  @ManyToOne(() => UserStatus) status!: Relation<UserStatus>;
+  @Column({ default: 'en' }) languageId!: string;
+  @ManyToOne(() => Language) language!: Relation<Language>;
+
+  @OneToOne(() => UserEmailAddress, 'user')
+  @InheritVisibility()
+  emailAddress!: Relation<UserEmailAddress>;
+
+  @OneToOne(() => UserPrivateData, 'user')
+  @InheritVisibility()
+  privateData!: Relation<UserPrivateData>;
+}
+
+@Entity('user_email_address')
+@RowAccess({ via: 'user', globallyUnique: ['address'] })
+export class UserEmailAddress extends LysEntity {
+  @Column() userId!: string;
+  @OneToOne(() => User) @JoinColumn() user!: Relation<User>;
+  /** Trimmed and in lower case. */
+  @Column({ unique: true }) address!: string;
+  @Column({ type: 'timestamp', nullable: true }) validatedAt!: Date | null;
+  @Column({ type: 'timestamp', nullable: true }) lastValidationRequestAt!: Date | null;
+}
+
+@Entity('user_private_data')
+@RowAccess({ via: 'user' })
+export class UserPrivateData extends LysEntity {
+  @Column() userId!: string;
+  @OneToOne(() => User) @JoinColumn() user!: Relation<User>;
+  @Column({ type: 'varchar', nullable: true }) firstName!: string | null;
+  @Column({ type: 'varchar', nullable: true }) lastName!: string | null;
+  @Column({ type: 'varchar', nullable: true }) genderId!: string | null;
+  @ManyToOne(() => Gender) gender!: Relation<Gender> | null;
+  @Column({ type: 'timestamp', nullable: true }) anonymizedAt!: Date | null;
+}

@@ -1,0 +1,22 @@
+import { type Context, Database } from '@lys/core';
+import { GrantContributor, type GrantShare } from '@lys/user-auth';
+import { Injectable } from '@nestjs/common';
+import { UserRole } from './role.entity.js';
+import { RoleService } from './role.service.js';
+
+@Injectable()
+export class RoleGrants extends GrantContributor {
+  constructor(
+    private readonly roles: RoleService,
+    private readonly database: Database,
+  ) {
+    super();
+  }
+
+  async grantsOf(ctx: Context, userId: string): Promise<GrantShare> {
+    const held = this.database.query(ctx, UserRole).where({ userId });
+    return {
+      webservices: await this.roles.webservicesOf(ctx, this.roles.query(ctx).whereIn('id', held, 'roleId')),
+    };
+  }
+}
