@@ -26,7 +26,7 @@ const boundaries = (allow) => [
 ];
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/assets/vendor', '.nx', 'data'] },
+  { ignores: ['**/dist', '**/assets/vendor', '.nx', 'data', 'tmp'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { files: ['**/*.{js,mjs}'], ignores: ['**/assets/**'], languageOptions: { globals: globals.node } },

@@ -1,5 +1,7 @@
 /* global GraphiQL, React, ReactDOM, document, location, fetch */
 
+const REFRESH_AFTER_MS = 60_000;
+
 function xsrfHeader() {
   const token = /(?:^|; )XSRF-TOKEN=([^;]+)/.exec(document.cookie)?.[1];
   return token ? { 'X-XSRF-TOKEN': decodeURIComponent(token) } : {};
@@ -14,21 +16,16 @@ async function post(operation, headers) {
   return response.json();
 }
 
-// Does what a front end would: an expired access token is refreshed, and the operation sent again.
-async function fetcher(operation, { headers } = {}) {
-  const result = await post(operation, headers);
-  if (result.errors?.[0]?.message !== 'ACCESS_DENIED_ERROR' || !xsrfHeader()['X-XSRF-TOKEN']) return result;
-  const refresh = await post({ query: 'mutation { refreshAccessToken { success } }' });
-  // A query is safe to repeat. In a mutation, a field before the refused one may have run.
-  const mayRepeat =
-    !result.errors[0].path || (operation.query.match(/\bmutation\b/) ? isSingleField(operation) : true);
-  return refresh.data && mayRepeat ? post(operation, headers) : result;
-}
-
-function isSingleField({ query, operationName }) {
-  const { parse, getOperationAST } = GraphiQL.GraphQL;
-  const selections = getOperationAST(parse(query), operationName)?.selectionSet.selections ?? [];
-  return selections.length === 1 && selections[0].kind === 'Field';
+// Does what a front end would: it refreshes the session before an operation that would find it expired.
+let refreshedAt = 0;
+async function fetcher({ query, variables, operationName }, { headers } = {}) {
+  if (xsrfHeader()['X-XSRF-TOKEN'] && Date.now() - refreshedAt > REFRESH_AFTER_MS) {
+    refreshedAt = Date.now();
+    await post({ query: 'mutation { refreshAccessToken { success } }' });
+  }
+  // Just after a change of tab, GraphiQL still names the previous tab's operation.
+  const isNamed = operationName && new RegExp(`\\b(query|mutation)\\s+${operationName}\\b`).test(query);
+  return post({ query, variables, operationName: isNamed ? operationName : undefined }, headers);
 }
 
 const tabs = JSON.parse(document.getElementById('tabs').textContent).map(({ query, variables }) => ({

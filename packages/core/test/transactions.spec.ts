@@ -1,5 +1,5 @@
 import { CONNECTED, Context, Ctx, Database, LysError, LysMutation, ORGANIZATION_ROLE } from '@lys/core';
-import { onEachDatabase } from '@lys/test-support';
+import { gate, onEachDatabase } from '@lys/test-support';
 import { Catch, UseFilters, UseInterceptors } from '@nestjs/common';
 import { Args, Resolver } from '@nestjs/graphql';
 import { map } from 'rxjs';
@@ -51,12 +51,6 @@ class Faulty {
   writeWithoutTransaction(@Ctx() ctx: Context) {
     return this.write(ctx, 'bad');
   }
-}
-
-function gate() {
-  let open;
-  const opened = new Promise((resolve) => (open = resolve));
-  return { open, opened };
 }
 
 onEachDatabase('transactions', (on) => {

@@ -1,4 +1,6 @@
 export * from './browser.js';
 export * from './databases.js';
+export * from './eventually.js';
+export * from './relay.js';
 export * from './test-app.js';
 export * from './test-client.js';

@@ -66,7 +66,7 @@ export class TestApp {
       secret: SECRET,
       rateLimitPerMinute: 1_000_000,
       ...lys,
-      database: { url, ...lys?.database },
+      database: { url, poolSize: 1, ...lys?.database },
       log: { destination: { write: (line) => logs.push(JSON.parse(line)) }, ...lys?.log },
     });
     const module = await Test.createTestingModule({ imports: [root, ...imports], providers, controllers })

@@ -58,13 +58,13 @@ export class LysLogger implements LoggerService {
   private write(level: Level, message: unknown, details: unknown[]): void {
     if (!this.writes(level)) return;
     const fields: Record<string, unknown> = {};
-    for (const detail of typeof message === 'object' ? [message, ...details] : details) {
+    for (const detail of typeof message === 'string' ? details : [message, ...details]) {
       if (detail instanceof Error) fields.error = detail;
       // Nest passes a stack, then the name of the class that logs.
       else if (typeof detail === 'string') fields[detail.includes('\n') ? 'stack' : 'context'] = detail;
       else Object.assign(fields, detail);
     }
-    const text = message instanceof Error ? message.message : typeof message === 'object' ? '' : message;
-    this.#pino[level](redact(fields, this.#secrets), '%s', redactText(String(text), this.#secrets));
+    const text = message instanceof Error ? message.message : typeof message === 'string' ? message : '';
+    this.#pino[level](redact(fields, this.#secrets), '%s', redactText(text, this.#secrets));
   }
 }

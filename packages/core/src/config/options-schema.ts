@@ -8,12 +8,12 @@ type Nested<K extends 'log' | 'graphql'> = Required<NonNullable<LysOptions[K]>>;
 
 const text = z.string('must be text').min(1, 'must not be empty');
 const flag = z.boolean('must be true or false');
-const atLeast = (least: number) => {
+const atLeast = (least: number): z.ZodInt => {
   const message = `must be a whole number, ${least} or more`;
   return z.int(message).min(least, message);
 };
 const seconds = z.number('must be a number of seconds').positive('must be above zero');
-const oneOf = <const T extends readonly string[]>(values: T) =>
+const oneOf = <const T extends readonly string[]>(values: T): z.ZodType<T[number]> =>
   z.enum(values, `must be one of ${values.join(', ')}`);
 const secret = z
   .string('must be text')

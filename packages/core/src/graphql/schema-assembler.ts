@@ -93,7 +93,7 @@ export class SchemaAssembler {
     problems: string[],
   ): FieldMap {
     const fields: FieldMap = {};
-    for (const [name, draft] of Object.entries(root?.toConfig().fields ?? {})) {
+    for (const [name, draft] of Object.entries((root?.toConfig().fields ?? {}) as FieldMap)) {
       const declaration = this.declared.all.find(({ draftName }) => draftName === name);
       if (declaration && this.declared.served.get(declaration.webservice.name) === declaration) {
         fields[declaration.webservice.name] = roots.complete(declaration, draft);

@@ -48,7 +48,7 @@ export interface Dialect {
   isAmong(expression: string, values: readonly unknown[], bind: Bind): string;
   /** Matches a run of characters, each given as the spellings that it may have. */
   containsRun(expression: string, run: readonly (readonly string[])[], bind: Bind): string;
-  /** Whether `(a, b) > (x, y)` seeks in an index. */
+  /** Whether `(a, b) > (x, y)` seeks in an index. Where it does not, a page needs more care. */
   readonly seeksByRow: boolean;
   pageLimit(size: number, bind: Bind): string;
 
@@ -79,7 +79,7 @@ export function regexOf(run: readonly (readonly string[])[]): string {
 }
 
 export function errorCode(error: unknown): string {
-  return String((error as { code?: unknown } | undefined)?.code ?? '');
+  return String((error as { code?: string | number } | undefined)?.code ?? '');
 }
 
 export const isNetworkError = (code: string): boolean =>

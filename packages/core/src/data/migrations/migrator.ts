@@ -38,6 +38,9 @@ export class Migrator {
   /** Applies what is pending, and returns what this instance, and no other, applied. */
   async applyPending(): Promise<string[]> {
     const pending = await this.pending();
+    if (pending.length === 0) return [];
+    // On its own, because MySQL commits the transaction in which a table is created.
+    await this.underLock((schema) => schema.ensureTable('lys_migration', { name: { type: 'string' } }));
     const applied: string[] = [];
     for (const step of this.#steps.filter(({ name }) => pending.includes(name))) {
       try {
@@ -52,8 +55,9 @@ export class Migrator {
 
   /** An entity that is ahead of its migrations would otherwise fail at its first request. */
   async checkTables(): Promise<void> {
-    const problems = await Promise.all(this.store.models.all.map((model) => this.missingFrom(model)));
-    refuseBootOn(problems.flat());
+    const problems: string[] = [];
+    for (const model of this.store.models.all) problems.push(...(await this.missingFrom(model)));
+    refuseBootOn(problems);
   }
 
   private async missingFrom({ name: table, entity, columns }: EntityModel): Promise<string[]> {
@@ -87,19 +91,23 @@ export class Migrator {
   }
 
   private apply({ name, migration }: Step): Promise<boolean> {
-    const { connections, dialect, clock } = this.store;
+    return this.underLock(async (schema) => {
+      if ((await schema.sql`SELECT 1 FROM lys_migration WHERE name = ${name}`).length > 0) return false;
+      await migration.up(schema);
+      const now = this.store.clock.date();
+      await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name) VALUES (${uuidV7()}, ${now}, ${now}, ${name})`;
+      return true;
+    });
+  }
+
+  private underLock<T>(work: (schema: SchemaEditor) => Promise<T>): Promise<T> {
+    const { connections, dialect } = this.store;
     return Transaction.run(connections, async (transaction) => {
       await transaction.takeBootLock();
       const { rows } = await transaction.write({ text: dialect.versionQuery });
-      const schema = new SchemaEditor(dialect, String(rows[0]?.[0]), (statement) =>
-        transaction.write(statement),
+      return work(
+        new SchemaEditor(dialect, String(rows[0]?.[0]), (statement) => transaction.write(statement)),
       );
-      await schema.ensureTable('lys_migration', { name: { type: 'string' } });
-      if ((await schema.sql`SELECT 1 FROM lys_migration WHERE name = ${name}`).length > 0) return false;
-      await migration.up(schema);
-      const now = clock.date();
-      await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name) VALUES (${uuidV7()}, ${now}, ${now}, ${name})`;
-      return true;
     });
   }
 }

@@ -87,7 +87,7 @@ export class SchemaEditor implements Schema {
     table: string,
     standard: Columns,
     { columns, unique = [], indexes = [] }: TableDefinition,
-  ) {
+  ): Promise<void> {
     await this.run(`CREATE TABLE ${this.tableBody(table, { ...standard, ...columns })}`);
     for (const list of unique) await this.createIndex(table, list, { unique: true });
     for (const list of indexes) await this.createIndex(table, list);

@@ -19,6 +19,6 @@ export function declaredOn<T extends { target: unknown }>(
 export function propertyMetadata<T>(
   key: symbol,
   { target, propertyName }: { target: unknown; propertyName: string },
-) {
+): T | undefined {
   return Reflect.getMetadata(key, (target as { prototype: object }).prototype, propertyName) as T | undefined;
 }

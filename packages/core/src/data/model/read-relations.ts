@@ -51,7 +51,7 @@ export function readRelations(
   }
 }
 
-function joinColumn(source: EntityModel, { propertyName }: Declaration) {
+function joinColumn(source: EntityModel, { propertyName }: Declaration): { name?: string } | undefined {
   return declaredOn(source, (storage) => storage.joinColumns).find(
     (join) => join.propertyName === propertyName,
   );

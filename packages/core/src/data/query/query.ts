@@ -8,7 +8,7 @@ import { type Page, type PageRequest, pageSize, readsBackward } from './page.js'
 import { loadRelation } from './relation-loader.js';
 import { rowReader } from './row-reader.js';
 import { type Filter, RowWriter } from './row-writer.js';
-import { scopeCondition } from './scope-condition.js';
+import { scopeCondition, tenantColumn } from './scope-condition.js';
 import { searchCondition, searchRun } from './search.js';
 import { selectStretch, type Stretch } from './select.js';
 import { allOf, ALWAYS, anyOf, type Source, Sql } from './sql.js';
@@ -140,16 +140,13 @@ export class Query<E extends Row> {
       request[name] ? decodeCursor(this.#model, order, request[name], name) : undefined,
     );
     const backward = readsBackward(request);
-    const found = await this.#select(
-      backward
-        ? {
-            order: { ...order, descending: !order.descending },
-            after: before,
-            before: after,
-            limit: size + 1,
-          }
-        : { order, after, before, limit: size + 1 },
-    );
+    const found = await this.#select({
+      ...(backward
+        ? { order: { ...order, descending: !order.descending }, after: before, before: after }
+        : { order, after, before }),
+      limit: size + 1,
+      tenant: tenantColumn(this.#model, this.#ctx.scope),
+    });
     const rows = found.slice(0, size);
     return {
       rows: backward ? rows.reverse() : rows,

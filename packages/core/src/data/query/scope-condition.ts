@@ -1,5 +1,5 @@
 import type { RowScope } from '../../access/row-scope.js';
-import type { Fields } from '../model/entity-model.js';
+import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { ALWAYS, anyOf, NEVER, type Source, type Sql } from './sql.js';
 
 export type Intent = 'read' | 'write';
@@ -46,4 +46,11 @@ export function scopeCondition(
     terms.push(sql.exists(source, link, (other) => sql.isAmong(other, client, scope.organizationIds)));
   }
   return anyOf(terms);
+}
+
+/** The column that a scope holds to a single value, when that is all that the scope says. */
+export function tenantColumn({ access }: EntityModel, scope: RowScope): ColumnModel | undefined {
+  const { organization, owner, via, enrolledBy } = access;
+  if (scope.all || via || enrolledBy.length > 0 || (organization && owner)) return undefined;
+  return scope.organizationIds.length === 1 ? (organization ?? owner) : owner;
 }

@@ -27,6 +27,8 @@ function join(terms: readonly string[], operator: string, neutral: string): stri
 export class Sql {
   readonly #values: unknown[] = [];
   #aliases = 0;
+  /** A column whose equality is written as a range of one value, to steer the choice of index. */
+  asRange: string | undefined;
 
   constructor(readonly dialect: Dialect) {}
 
@@ -58,7 +60,12 @@ export class Sql {
   isAmong(source: Source, column: ColumnModel, values: readonly unknown[]): string {
     if (values.length === 0) return NEVER;
     // Only a plain equality lets an index that starts with this column give the order too.
-    if (values.length === 1) return `${this.column(source, column)} = ${this.value(column, values[0])}`;
+    if (values.length === 1) {
+      const [name, bound] = [this.column(source, column), (): string => this.value(column, values[0])];
+      return name === this.asRange
+        ? `${name} >= ${bound()} AND ${name} <= ${bound()}`
+        : `${name} = ${bound()}`;
+    }
     const converted = values.map((value) => toDatabase(this.dialect, column, value));
     return this.dialect.isAmong(this.column(source, column), converted, this.bind);
   }

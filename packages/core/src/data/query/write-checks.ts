@@ -54,7 +54,12 @@ export async function checkReferences(
 }
 
 /** Clients and users may live in another service, so who belongs where is read from the grants. */
-function byGrants({ scope, caller }: Context, { access }: EntityModel, column: ColumnModel, id: string) {
+function byGrants(
+  { scope, caller }: Context,
+  { access }: EntityModel,
+  column: ColumnModel,
+  id: string,
+): boolean | undefined {
   if (!scope.all && column === access.organization) {
     const isMember = caller.kind === 'user' && caller.grants.organizations.some((grant) => grant.id === id);
     return isMember || scope.organizationIds.includes(id);
@@ -66,7 +71,13 @@ function byGrants({ scope, caller }: Context, { access }: EntityModel, column: C
   return undefined;
 }
 
-async function byLookUp(store: Store, ctx: Context, model: EntityModel, column: ColumnModel, id: unknown) {
+async function byLookUp(
+  store: Store,
+  ctx: Context,
+  model: EntityModel,
+  column: ColumnModel,
+  id: unknown,
+): Promise<boolean> {
   const target = column.reference?.target;
   if (!target) return true;
   const sql = new Sql(store.dialect);

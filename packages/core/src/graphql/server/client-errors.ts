@@ -1,5 +1,5 @@
 import { HttpException } from '@nestjs/common';
-import { GraphQLError, type GraphQLFormattedError, isValueNode, TokenKind } from 'graphql';
+import { GraphQLError, type GraphQLFormattedError, isValueNode, Kind, TokenKind } from 'graphql';
 import type { LysConfig } from '../../config/lys-config.js';
 import { LysError } from '../../errors/lys-error.js';
 import { tooComplex } from '../limits/document-limits.js';
@@ -80,7 +80,8 @@ function badVariable(message: string): LysError {
 }
 
 function badLiteral({ nodes: [node] = [], message }: GraphQLError): LysError | undefined {
-  const colon = node && isValueNode(node) && node.kind !== 'Variable' ? node.loc?.startToken.prev : undefined;
+  const colon =
+    node && isValueNode(node) && node.kind !== Kind.VARIABLE ? node.loc?.startToken.prev : undefined;
   if (colon?.kind !== TokenKind.COLON) return undefined;
   return invalidAt(/^Field "\w+\.(\w+)"/.exec(message)?.[1] ?? colon.prev?.value ?? '', message);
 }

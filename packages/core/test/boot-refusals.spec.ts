@@ -1,0 +1,213 @@
+import {
+  DecimalColumn,
+  EntityNode,
+  EntityService,
+  ExtendsEntity,
+  LysApp,
+  LysConnection,
+  LysEntity,
+  LysGetter,
+  LysQuery,
+  overrideApp,
+  RowAccess,
+  SoftReference,
+} from '@lys/core';
+import { TestApp } from '@lys/test-support';
+import { Injectable } from '@nestjs/common';
+import { Field, ObjectType, Query, Resolver, Subscription } from '@nestjs/graphql';
+import { Column, Entity, Index, ManyToMany, ManyToOne } from 'typeorm';
+import { Label, Project, Task } from './sample/entities.js';
+import { LabelNode, ProjectNode } from './sample/nodes.js';
+import { ProjectService, SampleModule } from './sample/sample.module.js';
+
+function appOf(definition) {
+  @LysApp({ name: 'faulty', ...definition })
+  class FaultyModule {}
+  return FaultyModule;
+}
+
+const refusalOf = (definition, lys?) => TestApp.refusal({ imports: [SampleModule, appOf(definition)], lys });
+
+describe('the boot is refused', () => {
+  it('for an entity with no row access, and names every such entity', async () => {
+    @Entity('invoice')
+    class Invoice extends LysEntity {}
+    @Entity('receipt')
+    @RowAccess({})
+    class Receipt extends LysEntity {}
+    const message = await refusalOf({ entities: [Invoice, Receipt] });
+    expect(message).toContain(
+      "Entity Invoice has no row access. Add @RowAccess({ organization: 'clientId' })",
+    );
+    expect(message).toContain('Entity Receipt has no row access');
+  });
+
+  it('for a row access that names no fitting property', async () => {
+    @Entity('invoice')
+    @RowAccess({ organization: 'client', owner: 'name', via: 'parent' })
+    class Invoice extends LysEntity {
+      @Column() name!: string;
+    }
+    expect((await refusalOf({ entities: [Invoice] })).match(/row access on \w+/g)).toEqual([
+      'row access on client',
+      'row access on name',
+      'row access on parent',
+    ]);
+  });
+
+  it('for parents that go round in a circle', async () => {
+    @Entity('folder')
+    @RowAccess({ via: 'parent' })
+    class Folder extends LysEntity {
+      @ManyToOne(() => Folder) parent!: unknown;
+    }
+    expect(await refusalOf({ entities: [Folder] })).toContain('Folder → Folder');
+  });
+
+  it('for a unique index that omits the client, unless it is meant to', async () => {
+    @Entity('invoice')
+    @RowAccess({ organization: 'clientId', globallyUnique: ['domain'] })
+    @Index(['label', 'serial'], { unique: true })
+    @Index(['clientId', 'serial'], { unique: true })
+    class Invoice extends LysEntity {
+      @SoftReference('client') clientId!: string;
+      @Column({ unique: true }) number!: string;
+      @Column({ unique: true }) domain!: string;
+      @Column() serial!: number;
+      @ManyToOne(() => Label) label!: Label;
+    }
+    const message = await refusalOf({ entities: [Invoice] });
+    expect(message.match(/unique index on .* alone/g)).toEqual([
+      'unique index on number alone',
+      'unique index on labelId, serial alone',
+    ]);
+    expect(message).toContain('Add clientId to the index');
+  });
+
+  it('for TypeORM features that would otherwise be ignored', async () => {
+    class Stranger {}
+    @Entity('invoice')
+    @RowAccess('shared')
+    class Invoice extends LysEntity {
+      @Column({ select: false }) hidden!: string;
+      @Column({ type: 'money' }) total!: string;
+      @DecimalColumn(30, 2) huge!: string;
+      @ManyToMany(() => Label) labels!: Label[];
+      @ManyToOne(() => Label, { eager: true }) label!: Label;
+      @ManyToOne(() => Stranger) stranger!: Stranger;
+    }
+    const message = await refusalOf({ entities: [Invoice] });
+    for (const problem of [
+      'hidden has the option select',
+      'total needs a type',
+      'huge needs a precision',
+      'labels is many-to-many',
+      'label is eager',
+      'stranger leads to Stranger',
+    ]) {
+      expect(message).toContain(`Invoice.${problem}`);
+    }
+  });
+
+  it('for an entity that is ahead of its migrations', async () => {
+    @Entity('invoice')
+    @RowAccess('shared')
+    class Invoice extends LysEntity {}
+    @ExtendsEntity()
+    class DatedTask extends Task {
+      @Column({ type: 'date', nullable: true }) doneOn!: string;
+    }
+    const message = await refusalOf({ entities: [Invoice, DatedTask] });
+    expect(message).toContain('Entity Invoice has no table invoice');
+    expect(message).toContain('Task.doneOn has no column task.done_on');
+  });
+
+  it("for an extension that changes the row access, or that the entity's app could not fill", async () => {
+    @ExtendsEntity()
+    @RowAccess('shared')
+    class OpenProject extends Project {
+      @Column() required!: string;
+    }
+    const message = await refusalOf({ entities: [OpenProject] });
+    expect(message).toContain('Extension OpenProject has a row access');
+    expect(message).toContain('Make it nullable, or give it a default');
+  });
+
+  it('for a missing prerequisite, by its name, although one of its services is injected', async () => {
+    @Injectable()
+    class Reports {
+      constructor(readonly projects: ProjectService) {}
+    }
+    expect(
+      await TestApp.refusal({ imports: [appOf({ requires: [SampleModule], services: [Reports] })] }),
+    ).toContain('App faulty needs the app sample. Add SampleModule to the imports.');
+  });
+
+  it('for two definitions of one app, entity or service', async () => {
+    @Entity('project')
+    @RowAccess('shared')
+    class Second extends LysEntity {}
+    class Rival extends EntityService(Project) {}
+    expect(await refusalOf({ name: 'sample' })).toContain('App sample is composed twice');
+    expect(await refusalOf({ entities: [Second] })).toContain(
+      'Entities Project and Second are both named project',
+    );
+    expect(await refusalOf({ services: [class ProjectService {}] })).toContain(
+      'ProjectService is defined by sample and by faulty',
+    );
+    expect(await refusalOf({ services: [Rival] })).toContain(
+      'ProjectService and Rival are both the service of Project',
+    );
+  });
+
+  it('for a replacement of nothing, or two of one service', () => {
+    const replace = [{ provide: ProjectService, useValue: {} }];
+    expect(() => overrideApp(SampleModule, { replace: [{ provide: Project, useValue: {} }] })).toThrow(
+      'Project cannot be replaced',
+    );
+    expect(() => overrideApp(overrideApp(SampleModule, { replace }), { replace })).toThrow(
+      'ProjectService is replaced twice',
+    );
+  });
+
+  it('for every faulty webservice and node at once', async () => {
+    @Entity('ghost')
+    class Ghost extends LysEntity {}
+    @ObjectType()
+    class GhostNode extends EntityNode(Ghost) {}
+    @ObjectType()
+    class MixedUpNode extends EntityNode(Task) {
+      @Field(() => LabelNode) project!: unknown;
+    }
+    @Resolver()
+    class Careless {
+      @Query(() => String) unguarded() {}
+      @Subscription(() => String) stream() {}
+      @LysQuery(() => String) allLabels() {}
+      @LysQuery(() => String, { name: 'all_tasks' }) sameCode() {}
+      @LysQuery(() => String, { replaces: true }) orphan() {}
+      @LysQuery(() => String, { accessLevels: ['CONECTED'] }) typo() {}
+      @LysGetter(ProjectNode) withoutId() {}
+      @LysConnection(ProjectNode, { orderBy: ['colour'] }) badOrder() {}
+    }
+    const message = await refusalOf(
+      { webservices: [Careless], nodes: [GhostNode, MixedUpNode] },
+      { disabledWebservices: ['nothing'] },
+    );
+    for (const problem of [
+      'Query.unguarded does not say who may call it',
+      'Subscription.stream does not say who may call it',
+      'allLabels is defined by LabelWebservices and by Careless',
+      'allTasks is defined by Webservices and by Careless',
+      'orphan is marked as a replacement, but no app defines it',
+      'typo names the access level CONECTED',
+      'withoutId is declared as getter, so it takes an id',
+      'badOrder orders by colour',
+      'Node GhostNode shows Ghost',
+      'Field MixedUpNode.project is a relation, so it must be a node of Project',
+      'disabledWebservices names nothing',
+    ]) {
+      expect(message).toContain(problem);
+    }
+  });
+});

@@ -1,0 +1,69 @@
+import { getIntrospectionQuery } from 'graphql';
+import { newTenant, startSample } from './sample/callers.js';
+
+const times = (count, write) => Array.from({ length: count }, (_, index) => write(index)).join(' ');
+const nested = (levels) =>
+  `{ allTasks(first: 0) { edges { node { ${'project { tasks { '.repeat(levels)} id ${'} } '.repeat(levels)} } } } }`;
+
+describe('limits on a document', () => {
+  let acme;
+
+  beforeAll(async () => {
+    acme = newTenant(await startSample());
+  });
+
+  it.each([
+    ['depth', nested(6)],
+    [
+      'depth',
+      `{ allTasks { edges { node { ...f0 } } } } ${times(8, (n) => `fragment f${n} on TaskNode { project { tasks { ...f${n + 1} } } }`)} fragment f8 on TaskNode { id }`,
+    ],
+    ['aliases', `{ ${times(31, (n) => `a${n}: __typename`)} }`],
+    [
+      'aliases',
+      `{ ${times(6, (n) => `a${n}: allLabels { ...f }`)} } fragment f on LabelNodeConnection { ${times(6, (n) => `b${n}: __typename`)} }`,
+    ],
+    ['tokens', `{ ${times(5001, () => 'a')} }`],
+    ['tokens', `{ ...f0 } ${times(40, (n) => `fragment f${n} on Query { ...f${n + 1} ...f${n + 1} }`)}`],
+    ['repeats', `{ ${times(4000, () => '__typename')} }`],
+    ['repeats', `{ __typename } fragment unused on Query { ${times(4000, () => '__typename')} }`],
+    ['cost', '{ allLabels(first: 250) { edges { node { projects { tasks { id name createdAt } } } } } }'],
+  ])('refuse too much %s, and name the limit', async (limit, query) => {
+    const { status, errors } = await acme.send(query);
+    expect(status).toBe(200);
+    expect(errors).toMatchObject([
+      { message: 'QUERY_TOO_COMPLEX', extensions: { detail: expect.stringContaining(`limits.${limit}`) } },
+    ]);
+  });
+
+  it('count a page size that is a variable, or its default', async () => {
+    const query =
+      'query ($size: Int = 250) { allLabels(first: $size) { edges { node { projects { tasks { id name createdAt } } } } } }';
+    const codes = await Promise.all(
+      [{ size: 10 }, { size: 250 }, {}, { size: 10 }].map((variables) => acme.code(query, variables)),
+    );
+    expect(codes).toEqual(['OK', 'QUERY_TOO_COMPLEX', 'QUERY_TOO_COMPLEX', 'OK']);
+  });
+
+  it('let through what is just within them, and the standard introspection query', async () => {
+    for (const query of [
+      nested(5),
+      `{ ${times(30, (n) => `a${n}: __typename`)} }`,
+      getIntrospectionQuery(),
+    ]) {
+      expect(await acme.code(query)).toBe('OK');
+    }
+  });
+
+  it('leave a fragment that spreads itself to GraphQL', async () => {
+    expect(await acme.error('{ ...f } fragment f on Query { ...f }')).toMatchObject({
+      code: 'GRAPHQL_VALIDATION_FAILED',
+    });
+  });
+
+  it('can be configured', async () => {
+    const strict = newTenant(await startSample({ lys: { limits: { depth: 3, maxPageSize: 60 } } }));
+    expect(await strict.code('{ allTasks { edges { node { id } } } }')).toBe('QUERY_TOO_COMPLEX');
+    expect(await strict.code('{ allTasks(first: 61) { edges { cursor } } }')).toBe('INVALID_INPUT');
+  });
+});

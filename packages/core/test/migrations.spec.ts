@@ -1,0 +1,109 @@
+import { LysApp, LysModule, migrate } from '@lys/core';
+import { onEachDatabase, SECRET, TestApp } from '@lys/test-support';
+import { Label } from './sample/entities.js';
+import { SampleModule } from './sample/sample.module.js';
+
+function appWith(...steps) {
+  @LysApp({ name: 'steps', migrations: steps.map((up, index) => ({ name: `000${index + 1}`, up })) })
+  class StepsModule {}
+  return StepsModule;
+}
+
+const createThing = (schema) => schema.createTable('thing', { columns: { name: { type: 'string' } } });
+const insertThing = (id) => (schema) =>
+  schema.sql`INSERT INTO thing (id, created_at, updated_at, name) VALUES (${`019b0000-0000-7000-8000-00000000000${id}`}, ${new Date()}, ${new Date()}, ${'same'})`;
+
+onEachDatabase('migrations', (on) => {
+  let lys;
+  const applied = async (app) =>
+    (await app.database.sql(app.system)`SELECT name FROM lys_migration ORDER BY name`).map(
+      ({ name }) => name,
+    );
+
+  beforeEach(async () => {
+    lys = { database: { url: await on.create() } };
+  });
+
+  it('run once, with the fixtures, when several instances boot together', async () => {
+    let runs = 0;
+    const counted = appWith(async (schema) => {
+      runs += 1;
+      await new Promise((resolve) => setTimeout(resolve, 200));
+      await createThing(schema);
+    });
+    const [app] = await Promise.all(
+      [1, 2, 3].map(() => TestApp.start({ lys, imports: [SampleModule, counted] })),
+    );
+    expect(runs).toBe(1);
+    expect((await applied(app)).filter((name) => !name.startsWith('core/'))).toEqual([
+      'sample/0001-create-sample',
+      'steps/0001',
+    ]);
+    expect(await app.database.query(app.system, Label).count()).toBe(3);
+  });
+
+  it('add an app to a database that exists', async () => {
+    await TestApp.start({ lys, imports: [appWith(createThing, insertThing(1))] });
+    const app = await TestApp.start({ lys, imports: [SampleModule, appWith(createThing, insertThing(1))] });
+    expect(await app.database.sql(app.system)`SELECT name FROM thing`).toEqual([{ name: 'same' }]);
+    expect(await app.database.query(app.system, Label).count()).toBe(3);
+  });
+
+  it.each(['preprod', 'prod'])(
+    'stop the boot in %s while pending, and name the command',
+    async (environment) => {
+      const options = { lys: { ...lys, environment }, imports: [SampleModule] };
+      expect(await TestApp.refusal(options)).toMatch(
+        /pending: core\/0001.*sample\/0001-create-sample. Run: npm run migrate/,
+      );
+      const host = {
+        module: class Host {},
+        imports: [LysModule.forRoot({ ...options.lys, secret: SECRET }), SampleModule],
+      };
+      expect(await migrate(host)).toContain('sample/0001-create-sample');
+      expect(await migrate(host)).toEqual([]);
+      expect(
+        await (await TestApp.start(options)).client().nodes('{ allLabels { edges { node { code } } } }'),
+      ).toHaveLength(3);
+    },
+  );
+
+  it('name the one that fails, do not record it, and run it again once it is fixed', async () => {
+    const failing = async (schema) => {
+      await insertThing(1)(schema);
+      await schema.sql`SELECT nothing_at_all FROM thing`;
+    };
+    expect(await TestApp.refusal({ lys, imports: [appWith(createThing, failing)] })).toMatch(
+      /Migration steps\/0002 failed: .*nothing_at_all/,
+    );
+    expect(
+      await applied(await TestApp.start({ lys, imports: [appWith(createThing, insertThing(1))] })),
+    ).toContain('steps/0002');
+  });
+
+  it('add, rename and drop columns, indexes and tables, and keep the rows', async () => {
+    const awkward = "it's a \\ ? $1";
+    const change = async (schema) => {
+      await schema.createTable('other', {});
+      await schema.addColumn('thing', 'motto', { type: 'text', default: awkward });
+      await schema.addColumn('thing', 'doomed', { type: 'decimal', precision: 6, scale: 2, default: '1.5' });
+      await schema.addColumn('thing', 'parent_id', { type: 'uuid', nullable: true, references: 'thing' });
+      await schema.renameColumn('thing', 'motto', 'slogan');
+      await schema.dropColumn('thing', 'doomed');
+      await schema.createIndex('thing', ['name'], { unique: true });
+      await schema.dropIndex('thing', ['name'], { unique: true });
+      await schema.dropTable('other');
+    };
+    const app = await TestApp.start({
+      lys,
+      imports: [appWith(createThing, insertThing(1), change, insertThing(2))],
+    });
+    const sql = app.database.sql(app.system);
+    const rows = await sql`SELECT * FROM thing`;
+    expect(rows).toMatchObject([1, 2].map(() => ({ name: 'same', slogan: awkward, parent_id: null })));
+    expect(rows[0]).not.toHaveProperty('doomed');
+    await expect(
+      sql`UPDATE thing SET parent_id = ${'019b0000-0000-7000-8000-000000000009'}`,
+    ).rejects.toMatchObject({ code: 'CONFLICT' });
+  });
+});
