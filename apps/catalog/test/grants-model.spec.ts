@@ -18,10 +18,14 @@ const NAMES = Object.keys(OPERATIONS);
 const mostly = fc.integer({ min: 0, max: 3 }).map((roll) => roll !== 2);
 const three = (item) => fc.tuple(item, item, item);
 
-const role = fc.record({ enabled: mostly, forClients: mostly, webservices: fc.subarray(NAMES) });
+const role = fc.record({
+  enabled: mostly,
+  forClients: fc.boolean(),
+  webservices: fc.subarray(NAMES, { minLength: 1 }),
+});
 const user = fc.record({
   client: fc.constantFrom(0, 1, undefined),
-  clientRoles: fc.subarray([0, 1, 2]),
+  clientRoles: fc.subarray([0, 1, 2], { minLength: 1 }),
   staffRoles: fc.subarray([0, 1, 2], { maxLength: 1 }),
 });
 

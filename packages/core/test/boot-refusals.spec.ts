@@ -16,7 +16,7 @@ import { TestApp } from '@lys/test-support';
 import { Injectable } from '@nestjs/common';
 import { Field, ObjectType, Query, Resolver, Subscription } from '@nestjs/graphql';
 import { Column, Entity, Index, ManyToMany, ManyToOne } from 'typeorm';
-import { Label, Project, Task } from './sample/entities.js';
+import { Label, Notice, Project, Task } from './sample/entities.js';
 import { LabelNode, ProjectNode } from './sample/nodes.js';
 import { ProjectService, SampleModule } from './sample/sample.module.js';
 
@@ -82,6 +82,29 @@ describe('the boot is refused', () => {
       'unique index on labelId, serial alone',
     ]);
     expect(message).toContain('Add clientId to the index');
+  });
+
+  it('for a reference that could not be checked, and for shared rows that would confine or be enrolled', async () => {
+    @Entity('paragraph')
+    @RowAccess({ via: 'notice' })
+    class Paragraph extends LysEntity {
+      @ManyToOne(() => Notice) notice!: Notice;
+    }
+    @Entity('pick')
+    @RowAccess({ organization: 'clientId', enrols: 'paragraph' })
+    @Index(['paragraph'], { unique: true })
+    class Pick extends LysEntity {
+      @SoftReference('client') clientId!: string;
+      @SoftReference('Project') projectId!: string;
+      @SoftReference('shipment', { external: true }) shipmentId!: string;
+      @ManyToOne(() => Paragraph) paragraph!: Paragraph;
+    }
+    const message = await refusalOf({ entities: [Paragraph, Pick] });
+    expect(message.split('\n').slice(1)).toEqual([
+      expect.stringContaining('Pick enrols paragraph, whose rows are shared'),
+      expect.stringContaining('Pick.projectId refers to Project'),
+      expect.stringContaining('unique index on paragraphId alone'),
+    ]);
   });
 
   it('for TypeORM features that would otherwise be ignored', async () => {

@@ -71,6 +71,17 @@ describe('inputs', () => {
     expect(JSON.stringify(error)).not.toContain('hunter2');
   });
 
+  it.each([
+    ['subscription { x }', {}],
+    ['mutation { x }', {}],
+    ['query ($lines: [LineInput!] = []) { lines(lines: $lines) }', { lines: null }],
+    ['query ($skip: Boolean = true) { __typename @skip(if: $skip) }', { skip: null }],
+    ['query ($lines: [LineInput!]!) { lines(lines: $lines) }', { lines: Array(60).fill({}) }],
+  ])("are the client's mistake in %s", async (query, variables) => {
+    const { errors } = await client.send(query, variables);
+    expect(new Set(errors.map(({ message }) => message))).toEqual(new Set(['INVALID_INPUT']));
+  });
+
   it('hold plain ids where the client sent global ones', async () => {
     const echoed = await client.get(ORDER, {
       inputs: { email: 'a@example.com', lines: [{ quantity: 1, productId }] },

@@ -1,5 +1,6 @@
 import { getIntrospectionQuery } from 'graphql';
 import { newTenant, startSample } from './sample/callers.js';
+import { Project, Task } from './sample/entities.js';
 
 const times = (count, write) => Array.from({ length: count }, (_, index) => write(index)).join(' ');
 const nested = (levels) =>
@@ -59,6 +60,19 @@ describe('limits on a document', () => {
     expect(await acme.error('{ ...f } fragment f on Query { ...f }')).toMatchObject({
       code: 'GRAPHQL_VALIDATION_FAILED',
     });
+  });
+
+  it('count the rows that lists really give', async () => {
+    const app = await startSample({ lys: { limits: { cost: 500 } } });
+    const tenant = newTenant(app);
+    const { id: projectId } = await app.database.create(tenant.ctx, Project, { name: 'x' });
+    for (let n = 0; n < 30; n++) await app.database.create(tenant.ctx, Task, { name: 'x', projectId });
+    const ofTasks = (selection) =>
+      tenant.code(`{ allProjects(first: 1) { edges { node { tasks { ${selection} } } } } }`);
+    expect([await ofTasks('id'), await ofTasks('project { tasks { id } }')]).toEqual([
+      'OK',
+      'QUERY_TOO_COMPLEX',
+    ]);
   });
 
   it('can be configured', async () => {

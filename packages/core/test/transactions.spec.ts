@@ -149,6 +149,29 @@ onEachDatabase('transactions', (on) => {
     expect(await stored()).toEqual([]);
   });
 
+  it('stay committed, and run their other effects, when one effect fails', async () => {
+    const effects = [];
+    await db.transaction(acme.ctx, async (ctx) => {
+      await db.create(ctx, Project, { name: 'kept' });
+      ctx.afterCommit(() => JSON.parse('{'));
+      ctx.afterCommit(() => Promise.reject(new Error('Later.')));
+      ctx.afterCommit(() => effects.push('ran'));
+    });
+    expect([await stored(), effects]).toEqual([['kept'], ['ran']]);
+  });
+
+  it('write a value even if the row had it a moment ago', async () => {
+    const { id } = await db.create(acme.ctx, Project, { name: 'x', labelId: 'RED' });
+    let later;
+    await db.transaction(acme.ctx, async (ctx) => {
+      await db.update(ctx, Project, id, { labelId: 'BLUE' });
+      later = db.update(acme.ctx, Project, id, { labelId: 'RED' });
+      await new Promise((resolve) => setTimeout(resolve, 100));
+    });
+    await later;
+    expect((await db.query(acme.ctx, Project).one()).labelId).toBe('RED');
+  });
+
   it('lose no update under forUpdate', async () => {
     const { id } = await db.create(acme.ctx, Project, { name: 'counter', price: '0' });
     const increment = () =>

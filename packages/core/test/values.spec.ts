@@ -1,7 +1,7 @@
 import { DecimalColumn, LysApp, LysEntity, RowAccess, toGlobalId } from '@lys/core';
 import { onEachDatabase } from '@lys/test-support';
 import fc from 'fast-check';
-import { Column, Entity, MoreThan } from 'typeorm';
+import { Column, Entity, In, MoreThan } from 'typeorm';
 import { create, get, newTenant, NODE, startSample, update } from './sample/callers.js';
 import { Project } from './sample/entities.js';
 import { SampleModule } from './sample/sample.module.js';
@@ -159,6 +159,18 @@ onEachDatabase('values', (on) => {
       { name },
     );
     expect(code).toBe(name.length > 200 ? 'SEARCH_TOO_LONG' : 'INVALID_INPUT');
+  });
+
+  it('can be compared with a list of 10,000, and no more', async () => {
+    await add('7');
+    const among = (length) =>
+      db
+        .query(acme.ctx, Project)
+        .where({ name: In(Array.from({ length }, (_, n) => String(n))) })
+        .orderBy('dueOn')
+        .many();
+    expect(await among(10_000)).toHaveLength(1);
+    await expect(among(10_001)).rejects.toMatchObject({ code: 'INVALID_INPUT' });
   });
 
   it('have their length counted in characters', async () => {

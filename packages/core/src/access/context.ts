@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Logger } from '@nestjs/common';
 import { LysError } from '../errors/lys-error.js';
 import { ANONYMOUS, type Caller } from './caller.js';
 import { RowScope } from './row-scope.js';
@@ -91,10 +92,12 @@ export class Context {
     });
   }
 
-  /** Runs an effect once the transaction has committed, or now if there is none. */
-  afterCommit(effect: () => void): void {
-    if (this.#state.transaction) this.#state.transaction.afterCommit(effect);
-    else effect();
+  /** Runs an effect once the transaction has committed, or now if there is none. Its failure is only logged. */
+  afterCommit(effect: () => unknown): void {
+    const run = async (): Promise<unknown> => await effect();
+    const safely = (): void => void run().catch((error: unknown) => new Logger('afterCommit').error(error));
+    if (this.#state.transaction) this.#state.transaction.afterCommit(safely);
+    else safely();
   }
 
   /** @internal */

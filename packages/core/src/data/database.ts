@@ -56,11 +56,14 @@ export class Database {
     values: NoInfer<Values<E>>,
   ): Promise<E> {
     const row = await this.query(ctx, entity).withId(id).one();
-    return RowWriter.run(this.#store, ctx, this.#store.models.of(entity), async (writer) => {
-      const changes: Fields = await writer.checkChanges(values, row);
-      if ((await writer.update(hasId(id), changes)) === 0) await this.explainRefusal(ctx, entity, id);
-      return Object.assign(row, changes);
-    });
+    const { matched, changes } = await RowWriter.run(
+      this.#store,
+      ctx,
+      this.#store.models.of(entity),
+      (writer) => writer.update(hasId(id), values, row as E & Fields),
+    );
+    if (matched === 0) await this.explainRefusal(ctx, entity, id);
+    return Object.assign(row, changes);
   }
 
   async delete<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<void> {
@@ -88,7 +91,9 @@ export class Database {
     if (!ctx.state.systemReason) throw new Error("Raw SQL has no row scope. Pass ctx.asSystem('why').");
     const store = this.#store;
     return rawSql(store.dialect, (statement) =>
-      /^\s*select\b(?![^]*\bfor\s+update\b)/i.test(statement.text)
+      /^\s*select\b(?![^]*\b(for\s+(update|share|key|no\s+key)|lock\s+in|\w*advisory\w*)\b)/i.test(
+        statement.text,
+      )
         ? store.read(ctx, statement)
         : store.writing(ctx, (_inside, transaction) => transaction.write(statement)),
     );

@@ -12,6 +12,8 @@ export class RequestState {
   readonly nodeTypes = new Map<string | number, string>();
   /** True once the HTTP request has proved to be a GraphQL request, whatever then became of it. */
   wellFormed = false;
+  /** Rows that to-many relations have given, whose number no estimate can know beforehand. */
+  relatedRows = 0;
   readonly #authorized = new Map<string | number, Context>();
 
   constructor(readonly unauthorized: Context) {}

@@ -107,11 +107,13 @@ export class SchemaAssembler {
   }
 
   private getters(queries: FieldMap): Getter[] {
-    return Object.entries(queries).flatMap(([name, { type, resolve }]) =>
-      resolve && this.declared.served.get(name)?.kind === 'getter'
-        ? { name, type: getNamedType(type).name, resolve }
-        : [],
-    );
+    return Object.entries(queries).flatMap(([name, { type, resolve, args = {} }]) => {
+      if (!resolve || this.declared.served.get(name)?.kind !== 'getter') return [];
+      const defaults = Object.fromEntries(
+        Object.entries(args).map(([key, { defaultValue }]) => [key, defaultValue]),
+      );
+      return { name, type: getNamedType(type).name, resolve, defaults };
+    });
   }
 
   private collectNode(

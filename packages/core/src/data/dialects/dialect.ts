@@ -64,9 +64,9 @@ export interface Dialect {
 export const quoteWith = (mark: string, text: string): string =>
   mark + text.replaceAll(mark, mark + mark) + mark;
 
-/** Padded to a power of two, so that lists of any length share a few prepared statements. */
+/** Padded to a power of two, so that short lists of any length share a few prepared statements. */
 export function paddedList(expression: string, values: readonly unknown[], bind: Bind): string {
-  const length = 2 ** Math.ceil(Math.log2(values.length));
+  const length = values.length > 1024 ? values.length : 2 ** Math.ceil(Math.log2(values.length));
   return `${expression} IN (${Array.from({ length }, (_, index) => bind(values[index] ?? values[0])).join(', ')})`;
 }
 

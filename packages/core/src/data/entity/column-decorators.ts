@@ -14,13 +14,14 @@ export function DecimalColumn(
 /**
  * The UUID of a row that may live in another service, so it has no foreign key.
  * When the entity is composed in this application, a write checks that the caller can see that row.
+ * When it may not be, say `external`, unless the column is the row's client or owner.
  */
 export function SoftReference(
   entityName: string,
-  options: { nullable?: boolean; name?: string } = {},
+  { external, ...options }: { nullable?: boolean; name?: string; external?: boolean } = {},
 ): PropertyDecorator {
   return (prototype, property) => {
-    Reflect.defineMetadata(SOFT_REFERENCE, entityName, prototype, property);
+    Reflect.defineMetadata(SOFT_REFERENCE, { entityName, external }, prototype, property);
     Column({ ...options, type: 'uuid' })(prototype, property);
   };
 }

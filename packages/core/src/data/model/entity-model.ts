@@ -26,10 +26,17 @@ export interface ColumnShape {
 
 export const DEFAULT_LENGTH = 255;
 
+/** MariaDB sorts by the first 1024 bytes only, so longer text has no order that the databases share. */
+export function hasOrder({ type, length = DEFAULT_LENGTH }: ColumnShape): boolean {
+  return type !== 'json' && type !== 'text' && length <= DEFAULT_LENGTH;
+}
+
 export interface Reference {
   readonly entityName: string;
   /** Undefined when the entity is not composed in this application. */
   readonly target: EntityModel | undefined;
+  /** The app has said that the entity may be absent. */
+  readonly external?: boolean;
 }
 
 export interface ColumnModel extends ColumnShape {
@@ -56,6 +63,7 @@ export interface AccessModel {
   organization?: ColumnModel;
   owner?: ColumnModel;
   via?: RelationModel;
+  enrols?: RelationModel;
   /** Relations of other entities that bring rows of this one into a client. */
   readonly enrolledBy: RelationModel[];
 }
@@ -78,6 +86,11 @@ export class EntityModel {
 
   get id(): ColumnModel {
     return this.column('id');
+  }
+
+  /** Whether every caller reads every row, directly or through its parents. */
+  get readByAll(): boolean {
+    return this.access.shared ?? this.access.via?.target.readByAll ?? false;
   }
 
   /** For messages: `product_category` reads `product category`. */

@@ -4,7 +4,7 @@ import { refuseBootOn } from '../../errors/boot-error.js';
 import { EXTENDS_ENTITY } from '../entity/access-decorators.js';
 import { type EntityClass, LysEntity, ParametricEntity } from '../entity/base-entities.js';
 import { EntityModel } from './entity-model.js';
-import { checkAccess, readAccess } from './read-access.js';
+import { checkAccess, checkParents, readAccess } from './read-access.js';
 import { readColumns } from './read-columns.js';
 import { readRelations } from './read-relations.js';
 
@@ -45,6 +45,7 @@ export class EntityModels {
     for (const model of this.all) readColumns(model, this.#byName, problems);
     readRelations(this.all, (entityOrName) => this.find(entityOrName), problems);
     for (const model of this.all) readAccess(model, problems);
+    for (const model of this.all) checkParents(model, problems);
     refuseBootOn(problems);
     for (const model of this.all) checkAccess(model, problems);
     refuseBootOn(problems);

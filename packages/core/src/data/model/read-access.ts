@@ -51,10 +51,10 @@ export function readAccess(model: EntityModel, problems: string[]): void {
   if (enrolled && !declared.organization)
     complain('enrols rows in a client, so its row access needs an organization.');
   else enrolled?.target.access.enrolledBy.push(enrolled);
+  access.enrols = enrolled;
 }
 
-/** Checks what needs every model's access: chains of parents, and unique indexes. */
-export function checkAccess(model: EntityModel, problems: string[]): void {
+export function checkParents(model: EntityModel, problems: string[]): void {
   const trail = [model];
   for (let parent = model.access.via?.target; parent; parent = parent.access.via?.target) {
     if (trail.includes(parent)) {
@@ -65,6 +65,32 @@ export function checkAccess(model: EntityModel, problems: string[]): void {
       break;
     }
     trail.push(parent);
+  }
+}
+
+/** Checks what needs every model's access, once no chain of parents is a circle. */
+export function checkAccess(model: EntityModel, problems: string[]): void {
+  const { access, entity } = model;
+  if (access.enrols?.target.readByAll) {
+    problems.push(
+      `Entity ${entity.name} enrols ${access.enrols.property}, whose rows are shared and so belong to no client.`,
+    );
+  }
+  // A misspelt name would turn the check on writes off. The client and the owner are checked by grants.
+  for (const column of model.columns.values()) {
+    const { reference } = column;
+    if (
+      !reference ||
+      reference.target ||
+      reference.external ||
+      column === access.organization ||
+      column === access.owner
+    )
+      continue;
+    problems.push(
+      `Column ${entity.name}.${column.property} refers to ${reference.entityName}, which is not the table name of a ` +
+        'composed entity. Correct it or, if it lives in another service, add { external: true }.',
+    );
   }
 
   readUniques(model);
@@ -87,7 +113,7 @@ export function checkAccess(model: EntityModel, problems: string[]): void {
 // A write may only refer to rows that the caller sees, so such a key confines an index as the client's id does.
 function isTenantKey({ access }: EntityModel, column: ColumnModel): boolean {
   const target = column.reference?.target;
-  return column === access.organization || column === access.owner || (!!target && !target.access.shared);
+  return column === access.organization || column === access.owner || (!!target && !target.readByAll);
 }
 
 function readUniques(model: EntityModel): void {

@@ -1,7 +1,7 @@
 import { snakeCase } from '../../config/names.js';
 import { SOFT_REFERENCE } from '../entity/column-decorators.js';
 import { declaredOn, propertyMetadata, type TypeOrmStorage } from './declarations.js';
-import type { ColumnModel, ColumnType, EntityModel } from './entity-model.js';
+import type { ColumnModel, ColumnType, EntityModel, Reference } from './entity-model.js';
 
 type Declaration = TypeOrmStorage['columns'][number];
 
@@ -46,8 +46,8 @@ export function readColumns(
         `extends ${model.entity.name}, whose app never sets it. Make it nullable, or give it a default.`,
       );
     }
-    const entityName = propertyMetadata<string>(SOFT_REFERENCE, declaration);
-    if (entityName) column.reference = { entityName, target: models.get(entityName) };
+    const soft = propertyMetadata<Omit<Reference, 'target'>>(SOFT_REFERENCE, declaration);
+    if (soft) column.reference = { ...soft, target: models.get(soft.entityName) };
     if (column.reference?.target?.parametric) complain('refers to a parametric entity. Use @ManyToOne.');
     model.columns.set(column.property, column);
   }

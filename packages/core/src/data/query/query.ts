@@ -2,7 +2,7 @@ import type { Context } from '../../access/context.js';
 import { type Store, transactionOf } from '../connection/store.js';
 import type { Result, Statement } from '../dialects/dialect.js';
 import type { ColumnKey, RelationKey, Row, Values } from '../entity/base-entities.js';
-import type { EntityModel, Fields } from '../model/entity-model.js';
+import { type EntityModel, type Fields, hasOrder } from '../model/entity-model.js';
 import { decodeCursor, encodeCursor, type Order } from './cursor.js';
 import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
 import { loadRelation } from './relation-loader.js';
@@ -92,8 +92,8 @@ export class Query<E extends Row> {
   /** Replaces the order, which is by id at first. NULL sorts after every value, and the id breaks ties. */
   orderBy(property: ColumnKey<E>, direction: 'asc' | 'desc' = 'asc'): Query<E> {
     const column = this.#model.column(property);
-    if (column.type === 'json' || column.type === 'text')
-      throw new Error(`${property} is ${column.type}, which has no order.`);
+    if (!hasOrder(column))
+      throw new Error(`${property} is JSON or may be over 255 characters, so it has no order.`);
     return this.#with({ order: { column, descending: direction === 'desc' } });
   }
 
@@ -125,10 +125,12 @@ export class Query<E extends Row> {
   }
 
   async exists(): Promise<boolean> {
-    return (await this.#aggregate('1', ' LIMIT 1')).length > 0;
+    return (this.#state.locks ? await this.many(1) : await this.#aggregate('1', ' LIMIT 1')).length > 0;
   }
 
   async count(): Promise<number> {
+    // PostgreSQL cannot lock through an aggregate.
+    if (this.#state.locks) return (await this.many()).length;
     return Number((await this.#aggregate('COUNT(*)'))[0]?.[0]);
   }
 
@@ -158,7 +160,7 @@ export class Query<E extends Row> {
 
   /** Changes every matching row that the caller may write, and says how many there were. */
   updateAll(values: Values<E>): Promise<number> {
-    return this.#write(async (writer) => writer.update(this.#filter, await writer.checkChanges(values)));
+    return this.#write(async (writer) => (await writer.update(this.#filter, values)).matched);
   }
 
   /** Deletes every matching row that the caller may write, and says how many there were. */

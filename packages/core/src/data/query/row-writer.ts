@@ -68,27 +68,29 @@ export class RowWriter {
     return Object.assign(row, stored);
   }
 
-  /** The values as they will be stored. References equal to those of `current` need no new check. */
-  async checkChanges(values: Fields, current?: Row): Promise<Fields> {
+  /**
+   * Changes the rows that are in scope, and that still are afterwards.
+   * A reference that the one row, `current`, already has needs no new check.
+   */
+  async update(
+    filter: Filter,
+    values: Fields,
+    current: Fields = {},
+  ): Promise<{ matched: number; changes: Fields }> {
     const given = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
     if ('id' in given) throw LysError.at('id', 'cannot be changed');
     const changes = this.storable({ ...given, updatedAt: this.store.clock.date() });
-    for (const [property, value] of Object.entries(current ?? {})) {
-      if (this.model.columns.get(property)?.reference && changes[property] === value)
-        delete changes[property];
-    }
-    await checkReferences(this.store, this.ctx, this.model, changes);
-    return changes;
-  }
+    const differing = Object.fromEntries(
+      Object.entries(changes).filter(([property, value]) => value !== current[property]),
+    );
+    await checkReferences(this.store, this.ctx, this.model, differing);
 
-  /** Changes the rows that are in scope, and that still are afterwards. */
-  async update(filter: Filter, changes: Fields): Promise<number> {
     const { organization, owner, via } = this.model.access;
-    const moves = [organization, owner, via?.from].some((column) => column && column.property in changes);
+    const moves = [organization, owner, via?.from].some((column) => column && column.property in differing);
     const writable: Filter = (sql, source) =>
       allOf([
         this.inScope(sql, source),
-        ...(moves ? [this.inScope(sql, source, changes)] : []),
+        ...(moves ? [this.inScope(sql, source, differing)] : []),
         filter(sql, source),
       ]);
     const ids = await this.idsToAudit(writable);
@@ -104,12 +106,8 @@ export class RowWriter {
         `UPDATE ${sql.from(source)} SET ${assignments.join(', ')} WHERE ${writable(sql, source)}`,
       ),
     );
-    await this.audit(
-      'update',
-      ids,
-      Object.keys(changes).filter((property) => property !== 'updatedAt'),
-    );
-    return matched;
+    await this.audit('update', ids, Object.keys(given));
+    return { matched, changes };
   }
 
   async delete(filter: Filter): Promise<number> {

@@ -17,6 +17,9 @@ export type Where<E> = {
 /** The same, where `undefined` and `null` mean "do not filter on this". */
 export type OptionalWhere<E> = { [K in keyof Where<E>]?: Where<E>[K] | null };
 
+// Well within the number of placeholders that SQLite allows in a statement.
+const MAX_LIST = 10_000;
+
 const COMPARISONS: Readonly<Record<string, string>> = {
   equal: '=',
   lessThan: '<',
@@ -90,6 +93,8 @@ function columnCondition(sql: Sql, source: Source, column: ColumnModel, expected
     case 'or':
       return anyOf(operands.map(nested));
     case 'in':
+      if (operands.length > MAX_LIST)
+        throw LysError.at(column.property, `can be compared with ${MAX_LIST} values at most`);
       return sql.isAmong(
         source,
         column,

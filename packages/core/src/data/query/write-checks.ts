@@ -82,8 +82,9 @@ async function byLookUp(
   if (!target) return true;
   const sql = new Sql(store.dialect);
   const source = sql.root(target);
-  // A child belongs to its parent, so adding one is a write to the parent.
-  const intent = column === model.access.via?.from ? 'write' : 'read';
+  // Adding a child to a row, or bringing the row into a client, is a write to that row.
+  const { via, enrols } = model.access;
+  const intent = column === via?.from || column === enrols?.from ? 'write' : 'read';
   const conditions = [sql.isAmong(source, target.id, [id]), scopeCondition(sql, source, ctx.scope, intent)];
   if (target.parametric && !ctx.state.systemReason)
     conditions.push(sql.isAmong(source, target.column('enabled'), [true]));

@@ -13,6 +13,7 @@ import type { Store } from '../../data/connection/store.js';
 import type { EntityModel, Fields, Reference, RelationModel } from '../../data/model/entity-model.js';
 import { loadRelation } from '../../data/query/relation-loader.js';
 import { notFound } from '../../data/query/write-checks.js';
+import { tooComplex } from '../limits/document-limits.js';
 import type { GraphqlContext } from '../request-state.js';
 import { toGlobalId } from './global-id.js';
 
@@ -55,9 +56,12 @@ export class NodeFields {
       );
     }
     const required = isNonNullType(type);
+    const { limits } = this.store;
+    const tooMany = tooComplex('The relations of this operation hold too many rows', limits, 'cost');
     return async (row, _args, { lys }, info) => {
       const related = await loadRelation(this.store, lys.contextAt(info), relation, row);
       if (related === null && required) throw notFound(target);
+      if (Array.isArray(related) && (lys.relatedRows += related.length) > limits.cost) throw tooMany;
       return related;
     };
   }

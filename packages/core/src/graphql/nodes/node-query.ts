@@ -12,6 +12,8 @@ import { parseGlobalId } from './global-id.js';
 export interface Getter {
   readonly name: string;
   readonly type: string;
+  /** The default values of its arguments. */
+  readonly defaults: Readonly<Record<string, unknown>>;
   readonly resolve: GraphQLFieldResolver<unknown, GraphqlContext>;
 }
 
@@ -40,9 +42,9 @@ export function nodeQuery(
     async resolve(root, args: { id: string }, context, info) {
       const { type } = parseGlobalId(args.id, 'id');
       let refusal: LysError | undefined;
-      for (const { name, resolve } of getters.filter((getter) => getter.type === type)) {
+      for (const { name, resolve, defaults } of getters.filter((getter) => getter.type === type)) {
         try {
-          const row = await resolve(root, args, context, { ...info, fieldName: name });
+          const row = await resolve(root, { ...defaults, ...args }, context, { ...info, fieldName: name });
           context.lys.nodeTypes.set(info.path.key, type);
           return row;
         } catch (error) {

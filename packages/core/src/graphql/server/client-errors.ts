@@ -16,6 +16,9 @@ const CODE_BY_STATUS: Readonly<Record<number, string>> = {
   503: 'SERVICE_UNAVAILABLE',
 };
 const MAX_DETAIL = 1000;
+// GraphQL finds these while it executes, and gives them no code.
+const CLIENT_MISTAKES =
+  /^(Argument "\w+" (of|has)|Too many errors processing variables|Schema is not configured to execute)/;
 
 export function rootCause(error: unknown): unknown {
   return error instanceof GraphQLError && error.originalError ? rootCause(error.originalError) : error;
@@ -41,6 +44,8 @@ export function refusalFor(error: unknown, config: LysConfig): LysError {
       new LysError(code, error.message.slice(0, MAX_DETAIL))
     );
   }
+  if (cause instanceof GraphQLError && CLIENT_MISTAKES.test(cause.message))
+    return new LysError('INVALID_INPUT', cause.message);
   const detail = config.traits.errorDetail && cause instanceof Error ? cause.message : undefined;
   return new LysError('INTERNAL_ERROR', detail ?? 'Something went wrong on our side.');
 }

@@ -5,8 +5,10 @@ import {
   type GraphQLFieldResolver,
   GraphQLNonNull,
   type GraphQLObjectType,
+  isNonNullType,
 } from 'graphql';
 import type { Store } from '../../data/connection/store.js';
+import { hasOrder } from '../../data/model/entity-model.js';
 import { notFound } from '../../data/query/write-checks.js';
 import type { GraphqlContext } from '../request-state.js';
 import { connectionArguments, ConnectionTypes } from './connection-types.js';
@@ -65,9 +67,15 @@ export class RootFields {
     if (['getter', 'edition', 'deletion'].includes(kind) && !args.id) {
       complain(`is declared as ${kind}, so it takes an id. Add the parameter @IdArg() id: string.`);
     }
+    for (const [name, { type, defaultValue }] of Object.entries(kind === 'getter' ? args : {})) {
+      if (name !== 'id' && isNonNullType(type) && defaultValue === undefined) {
+        complain(`requires the argument ${name}, which node(id) cannot give. Make it optional.`);
+      }
+    }
     const model = this.store.models.find(node?.entity);
     for (const property of model ? orderBy : []) {
-      if (['json', 'text', undefined].includes(model?.columns.get(property)?.type)) {
+      const column = model?.columns.get(property);
+      if (!column || !hasOrder(column)) {
         complain(`orders by ${property}, which is not a column of ${model?.entity.name} that has an order.`);
       }
     }
