@@ -1,18 +1,28 @@
-// Installs the dependencies when they are missing or older than the lock file.
+// Installs the dependencies when they are missing or behind the lock file.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 
 const stamp = 'node_modules/.installed-from';
-// Native modules are built for one Node ABI, so another Node needs another install.
-const wanted = createHash('sha256')
-  .update(readFileSync('package-lock.json'))
-  .update(process.versions.modules)
-  .digest('hex');
 
-if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
-  console.log('Installing dependencies. The SQLite driver may compile, which takes a few minutes.');
-  const { status } = spawnSync('npm ci --include=dev', { stdio: 'inherit', shell: true });
+// Native modules are built for one Node ABI, so another Node needs another look.
+const fingerprint = () =>
+  createHash('sha256')
+    .update(readFileSync('package-lock.json'))
+    .update(process.versions.modules)
+    .digest('hex');
+
+function npm(command) {
+  const { status } = spawnSync(`npm ${command} --loglevel=error`, { stdio: 'inherit', shell: true });
   if (status !== 0) process.exit(status ?? 1);
-  writeFileSync(stamp, wanted);
+}
+
+if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== fingerprint()) {
+  console.log(
+    'Installing dependencies. If the SQLite driver has to be compiled, this is silent for a few minutes.',
+  );
+  npm(`${existsSync('node_modules') ? 'install' : 'ci'} --include=dev`);
+  const probe = spawnSync(process.execPath, ['-e', "new (require('better-sqlite3'))(':memory:')"]);
+  if (probe.status !== 0) npm('rebuild better-sqlite3');
+  writeFileSync(stamp, fingerprint());
 }

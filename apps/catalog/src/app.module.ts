@@ -10,12 +10,12 @@ import type { Settings } from './settings.js';
 
 @Module({})
 export class AppModule {
-  static forRoot({ lys, demoPassword }: Settings): DynamicModule {
+  static forRoot({ lys, base, demoPassword }: Settings): DynamicModule {
     return {
       module: AppModule,
       imports: [
         LysModule.forRoot(lys),
-        BaseModule.forRoot(),
+        BaseModule.forRoot(base),
         UserAuthModule.forRoot(),
         UserRoleModule.forRoot(),
         OrganizationModule.forRoot(),

@@ -1,3 +1,4 @@
+import { EmailingService } from '@lys/base';
 import { LysConfig, LysLogger } from '@lys/core';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
@@ -19,8 +20,9 @@ await runCommand(async () => {
   const { environment } = app.get(LysConfig);
   const url = (await app.getUrl()).replace('127.0.0.1', 'localhost');
   console.log(`\nThe catalog is running in ${environment}: ${url}/graphql`);
+  if (app.get(EmailingService).usesMailbox) console.log(`Its e-mails are at ${url}/dev/mailbox`);
   if (DEMO_ENVIRONMENTS.includes(environment)) {
-    console.log(`Open it in a browser, and sign in with the password ${settings.demoPassword} as`);
+    console.log(`Open the catalog in a browser, and sign in with the password ${settings.demoPassword} as`);
     console.log(ACCOUNTS.map(({ address, is }) => `  ${address.padEnd(20)} ${is}\n`).join(''));
   }
 });

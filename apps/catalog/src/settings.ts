@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import type { BaseOptions } from '@lys/base';
 import { BootError, type LysOptions } from '@lys/core';
 import { playgroundTabs } from './demo/playground-tabs.js';
 
@@ -7,6 +8,7 @@ export interface Settings {
   readonly port: number;
   readonly demoPassword: string;
   readonly lys: LysOptions;
+  readonly base?: BaseOptions;
 }
 
 /** Reads the environment's variables. Lys validates its own options. */
@@ -26,6 +28,7 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
     host: text('HOST') ?? '127.0.0.1',
     port,
     demoPassword,
+    base: { smtpUrl: text('SMTP_URL'), emailFrom: text('EMAIL_FROM') },
     lys: {
       environment,
       secret: text('SECRET_KEY'),

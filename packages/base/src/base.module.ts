@@ -1,20 +1,53 @@
-import { LysApp } from '@lys/core';
+import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
+import { type BaseOptions, BaseSettings } from './base-settings.js';
+import { EmailDispatcher } from './emailing/email-dispatcher.js';
+import { Emailing } from './emailing/emailing.entity.js';
+import { EmailingNode } from './emailing/emailing.node.js';
+import { EmailingService } from './emailing/emailing.service.js';
+import { EmailingWebservices } from './emailing/emailing.webservices.js';
+import { MailTransport } from './emailing/mail-transport.js';
+import { Mailbox } from './emailing/mailbox.js';
 import { Language } from './language/language.entity.js';
 import { LanguageFixtures } from './language/language.fixtures.js';
 import { LanguageNode } from './language/language.node.js';
+import { LanguageWebservices } from './language/language.webservices.js';
+import { LogWriter } from './log/log-writer.js';
+import { Log } from './log/log.entity.js';
+import { LogNode } from './log/log.node.js';
+import { LogWebservices } from './log/log.webservices.js';
 import { createBase } from './migrations/0001-create-base.js';
+import { BaseEraser } from './personal-data/base-eraser.js';
+import { WebserviceSwitch } from './webservice/webservice-switch.js';
+import { AccessLevel, WebserviceRecord } from './webservice/webservice.entity.js';
+import { AccessLevelFixtures, WebserviceFixtures } from './webservice/webservice.fixtures.js';
+import { AccessLevelNode, WebserviceFields, WebserviceNode } from './webservice/webservice.node.js';
+import { WebserviceService } from './webservice/webservice.service.js';
+import { WebserviceWebservices } from './webservice/webservice.webservices.js';
 
-/** What the other built-in apps stand on. */
+/** Languages, the webservice registry, the error log and e-mail. */
 @LysApp({
   name: 'base',
-  entities: [Language],
-  fixtures: [LanguageFixtures],
-  nodes: [LanguageNode],
+  entities: [Language, AccessLevel, WebserviceRecord, Log, Emailing],
+  services: [WebserviceService, EmailingService, MailTransport, EmailDispatcher],
+  fixtures: [LanguageFixtures, AccessLevelFixtures, WebserviceFixtures],
+  nodes: [LanguageNode, AccessLevelNode, WebserviceNode, WebserviceFields, LogNode, EmailingNode],
+  webservices: [LanguageWebservices, WebserviceWebservices, LogWebservices, EmailingWebservices],
+  providers: [
+    WebserviceSwitch,
+    LogWriter,
+    Mailbox,
+    BaseEraser,
+    { provide: BaseSettings, useValue: new BaseSettings({}) },
+  ],
   migrations: [createBase],
 })
 export class BaseModule {
-  static forRoot(): DynamicModule {
-    return { module: BaseModule };
+  static forRoot(options: BaseOptions = {}): DynamicModule {
+    return BaseModule.forRootAsync({ useFactory: () => options });
+  }
+
+  static forRootAsync(options: AsyncOptions<BaseOptions>): DynamicModule {
+    return withOptions(BaseModule, BaseSettings, options);
   }
 }

@@ -1,4 +1,4 @@
-export { type LysAsyncOptions, LysModule } from './lys.module.js';
+export { LysModule } from './lys.module.js';
 
 export { BootError } from './errors/boot-error.js';
 export { type FieldProblem, LysError, type LysErrorOptions } from './errors/lys-error.js';
@@ -23,6 +23,7 @@ export { Context, type CookieOptions, type HttpRequest } from './access/context.
 export { GrantCache, GrantSource } from './access/grant-cache.js';
 export { type Decision, Permission } from './access/permission.js';
 export { RowScope } from './access/row-scope.js';
+export { Sealer } from './access/sealer.js';
 export { type SignedToken, type TokenClaims, Tokens } from './access/tokens.js';
 export {
   CONNECTED,
@@ -64,15 +65,21 @@ export type { Page, PageRequest } from './data/query/page.js';
 export type { Query } from './data/query/query.js';
 export type { Where } from './data/query/where.js';
 
+export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
 export { migrate } from './app/migrate.js';
 export { type AppOverrides, overrideApp } from './app/override-app.js';
 export { Registry } from './app/registry.js';
+export { type AsyncOptions, withOptions } from './app/with-options.js';
+
+export type { Reply } from './http/platform.js';
+export { Routes } from './http/routes.js';
 
 export { toGlobalId } from './graphql/nodes/global-id.js';
 export { EntityNode, type NodeClass, ParametricNode } from './graphql/nodes/node.js';
 export { Ctx } from './graphql/request-state.js';
-export { CalendarDate, Decimal } from './graphql/scalars.js';
+export { CalendarDate, Decimal, Json } from './graphql/scalars.js';
+export { ErrorListener, type UnexpectedError } from './graphql/server/error-reporter.js';
 export {
   type ConnectionOptions,
   LysConnection,

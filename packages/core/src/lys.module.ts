@@ -1,21 +1,18 @@
-import {
-  type DynamicModule,
-  type FactoryProvider,
-  Global,
-  Module,
-  type ModuleMetadata,
-  type Provider,
-} from '@nestjs/common';
+import { type DynamicModule, Global, Module, type Provider } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { GraphQLModule } from '@nestjs/graphql';
 import { AccessTokens } from './access/access-tokens.js';
 import { GrantCache } from './access/grant-cache.js';
+import { KeyRing } from './access/key-ring.js';
 import { PermissionChain } from './access/permission-chain.js';
+import { Sealer } from './access/sealer.js';
 import { Tokens } from './access/tokens.js';
 import { Composition } from './app/composition.js';
+import { Events } from './app/events.js';
 import { MigrationRun, openStore } from './app/open-store.js';
 import { Registry } from './app/registry.js';
 import { Startup } from './app/startup.js';
+import { type AsyncOptions, withOptions } from './app/with-options.js';
 import { Clock } from './config/clock.js';
 import { Discovery } from './config/discovery.js';
 import { LysConfig } from './config/lys-config.js';
@@ -37,28 +34,26 @@ import { HealthRoutes } from './http/health-routes.js';
 import { HttpEdge } from './http/http-edge.js';
 import { Lifecycle } from './http/lifecycle.js';
 import { RateLimiter } from './http/rate-limiter.js';
-
-export interface LysAsyncOptions {
-  readonly imports?: ModuleMetadata['imports'];
-  readonly inject?: FactoryProvider['inject'];
-  readonly useFactory: (...injected: never[]) => LysOptions | Promise<LysOptions>;
-}
+import { Routes } from './http/routes.js';
 
 const FOR_APPS = [
   AccessTokens,
   Clock,
   Database,
   Discovery,
+  Events,
   GrantCache,
   LysLogger,
   Registry,
+  Routes,
+  Sealer,
   Tokens,
   Webservices,
 ];
 const FOR_THE_DRIVER = [ErrorReporter, GraphqlRoute, HttpEdge, SchemaAssembler];
 const INTERNAL: Provider[] = [
   ...[Authenticator, Composition, DeclaredWebservices, FixtureLoader, HealthRoutes, Lifecycle],
-  ...[PermissionChain, PlaceholderResolver, Playground, RateLimiter, Startup],
+  ...[KeyRing, PermissionChain, PlaceholderResolver, Playground, RateLimiter, Startup],
   { provide: APP_GUARD, useClass: AccessGuard },
   {
     provide: Store,
@@ -75,16 +70,12 @@ export class LysModule {
     return LysModule.forRootAsync({ useFactory: () => options });
   }
 
-  static forRootAsync({ imports = [], inject, useFactory }: LysAsyncOptions): DynamicModule {
-    const config: Provider = {
-      provide: LysConfig,
-      inject,
-      useFactory: async (...injected: never[]) => new LysConfig(await useFactory(...injected)),
-    };
+  static forRootAsync(options: AsyncOptions<LysOptions>): DynamicModule {
+    const { imports, providers } = withOptions(LysModule, LysConfig, options);
     return {
       module: LysModule,
       imports: [...imports, GraphQLModule.forRoot({ driver: LysDriver })],
-      providers: [config, ...FOR_APPS, ...FOR_THE_DRIVER, ...INTERNAL],
+      providers: [...providers, ...FOR_APPS, ...FOR_THE_DRIVER, ...INTERNAL],
       exports: [LysConfig, ...FOR_APPS, ...FOR_THE_DRIVER],
     };
   }

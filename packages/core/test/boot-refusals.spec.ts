@@ -145,6 +145,33 @@ describe('the boot is refused', () => {
     expect(message).toContain('Task.doneOn has no column task.done_on');
   });
 
+  it('for an entity that disagrees with its migrations', async () => {
+    @Entity('invoice')
+    @RowAccess({ organization: 'clientId' })
+    @Index(['clientId', 'total'], { unique: true })
+    class Invoice extends LysEntity {
+      @SoftReference('client') clientId!: string;
+      @DecimalColumn(12, 3) total!: string;
+      @Column({ type: 'varchar', nullable: true }) number!: string;
+    }
+    const columns = {
+      client_id: { type: 'uuid' },
+      total: { type: 'decimal', precision: 12, scale: 2 },
+      number: { type: 'string' },
+      forgotten: { type: 'date' },
+    };
+    const migrations = [
+      { name: '0001', up: (schema) => schema.createTable('invoice', { columns, unique: [['number']] }) },
+    ];
+    expect((await refusalOf({ entities: [Invoice], migrations })).split('\n  - ').slice(1)).toEqual([
+      'Invoice.total is a decimal(12, 3), but invoice.total was migrated as a decimal(12, 2).',
+      'Invoice.number is a nullable string(255), but invoice.number was migrated as a string(255).',
+      'The column invoice.forgotten is required, but Invoice does not have it.',
+      'Invoice is unique on client_id, total, but no migration creates that index.',
+      'The table invoice is unique on number. Declare that on Invoice too, with @Unique.',
+    ]);
+  });
+
   it("for an extension that changes the row access, or that the entity's app could not fill", async () => {
     @ExtendsEntity()
     @RowAccess('shared')
@@ -201,6 +228,7 @@ describe('the boot is refused', () => {
     @ObjectType()
     class MixedUpNode extends EntityNode(Task) {
       @Field(() => LabelNode) project!: unknown;
+      @Field() nmae!: string;
     }
     @Resolver()
     class Careless {
@@ -229,6 +257,7 @@ describe('the boot is refused', () => {
       'Node GhostNode shows Ghost',
       'Field MixedUpNode.project is a relation, so it must be a node of Project',
       'disabledWebservices names nothing',
+      'Field MixedUpNode.nmae is not a column',
     ]) {
       expect(message).toContain(problem);
     }

@@ -21,7 +21,7 @@ import { printSchema } from 'graphql';
 import { Column } from 'typeorm';
 import { create, get, newTenant, NODE, startSample } from './sample/callers.js';
 import { Project, Task } from './sample/entities.js';
-import { ProjectNode } from './sample/nodes.js';
+import { ProjectNode, TaskNode } from './sample/nodes.js';
 import { ProjectService, SampleModule } from './sample/sample.module.js';
 
 @ExtendsEntity()
@@ -32,6 +32,11 @@ class RankedProject extends Project {
 @Resolver(() => ProjectNode)
 class ExtraProjectFields {
   constructor(private readonly database: Database) {}
+
+  @ResolveField(() => [TaskNode])
+  tasks() {
+    return [];
+  }
 
   @ResolveField(() => Number)
   rank(@Parent() project: RankedProject) {
@@ -131,6 +136,15 @@ describe('a host, without forking,', () => {
     expect(await db.query(globex.ctx, RankedProject).count()).toBe(0);
   });
 
+  it("resolves a relation's field in a way of its own", async () => {
+    const acme = newTenant(customized);
+    const { id: projectId } = await customized.database.create(acme.ctx, Project, { name: 'x' });
+    await customized.database.create(acme.ctx, Task, { name: 'x', projectId });
+    expect(await acme.nodes('{ allProjects { edges { node { taskCount tasks { id } } } } }')).toEqual([
+      { taskCount: 1, tasks: [] },
+    ]);
+  });
+
   it('leaves another application in the same process untouched', async () => {
     const acme = newTenant(plain);
     const project = await plain.get(ProjectService).create(acme.ctx, { name: 'x' });
@@ -152,6 +166,23 @@ describe('a host, without forking,', () => {
       undefined,
       undefined,
     ]);
+  });
+
+  it("replaces what a prerequisite has replaced, but not a stranger's replacement", async () => {
+    @Resolver()
+    class LastWord {
+      @LysQuery(() => String, { public: true, replaces: true })
+      allLabels() {
+        return 'the last word';
+      }
+    }
+    @LysApp({ name: 'later', requires: [HostModule], webservices: [LastWord] })
+    class LaterModule {}
+    const app = await startSample({ imports: [LaterModule, HostModule, SampleModule] });
+    expect(await app.client().get('{ allLabels }')).toBe('the last word');
+    expect(await TestApp.refusal({ imports: [HostModule, SampleModule], providers: [LastWord] })).toContain(
+      'allLabels is replaced by',
+    );
   });
 
   it('gives a replacement what other modules provide', async () => {

@@ -209,6 +209,7 @@ onEachDatabase('row isolation', (on) => {
       'ours',
     ]);
     expect(await all.where({ code: In([]) }).count()).toBe(0);
+    expect(await all.where({ budget: IsNull(), label: Not(IsNull()) }).count()).toBe(2);
     for (const code of [Raw(() => '1 = 1'), Like('%')])
       await expect(all.where({ code }).many()).rejects.toThrow('not supported');
     const lookAlike = JSON.parse(JSON.stringify(Not('x')));

@@ -1,5 +1,6 @@
-import { LysApp, LysModule, migrate } from '@lys/core';
+import { DecimalColumn, LysApp, LysEntity, LysModule, migrate, RowAccess } from '@lys/core';
 import { onEachDatabase, SECRET, TestApp } from '@lys/test-support';
+import { Column, Entity } from 'typeorm';
 import { Label } from './sample/entities.js';
 import { SampleModule } from './sample/sample.module.js';
 
@@ -79,6 +80,43 @@ onEachDatabase('migrations', (on) => {
     expect(
       await applied(await TestApp.start({ lys, imports: [appWith(createThing, insertThing(1))] })),
     ).toContain('steps/0002');
+  });
+
+  it('widen a column, and keep its values', async () => {
+    @Entity('thing')
+    @RowAccess('shared')
+    class Thing extends LysEntity {
+      @Column({ type: 'varchar', length: 300, nullable: true }) name!: string;
+      @DecimalColumn(9, 4) price!: string;
+    }
+    const addPrice = (schema) =>
+      schema.addColumn('thing', 'price', {
+        type: 'decimal',
+        precision: 6,
+        scale: 2,
+        nullable: true,
+        default: '1.5',
+      });
+    const widen = async (schema) => {
+      await schema.changeColumn('thing', 'name', { length: 300, nullable: true });
+      await schema.changeColumn('thing', 'price', { precision: 9, scale: 4, nullable: false });
+    };
+    @LysApp({ name: 'things', entities: [Thing] })
+    class ThingsModule {}
+    const steps = [createThing, insertThing(1), addPrice, widen];
+    const { database, system } = await TestApp.start({ lys, imports: [appWith(...steps), ThingsModule] });
+    await database.create(system, Thing, { name: null, price: '12345.6789' });
+    await database.create(system, Thing, { name: 'x'.repeat(300), price: '0' });
+    expect((await database.query(system, Thing).many()).map(({ price }) => price)).toEqual([
+      '1.5000',
+      '12345.6789',
+      '0.0000',
+    ]);
+
+    const narrow = (schema) => schema.changeColumn('thing', 'price', { scale: 5 });
+    expect(await TestApp.refusal({ lys, imports: [appWith(...steps, narrow)] })).toContain(
+      'can only be made wider',
+    );
   });
 
   it('add, rename and drop columns, indexes and tables, and keep the rows', async () => {

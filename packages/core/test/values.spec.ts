@@ -201,6 +201,8 @@ onEachDatabase('values', (on) => {
         .where({ price: MoreThan('9.5') })
         .count(),
     ).toBe(3);
+    expect(await db.query(acme.ctx, Project).sum('price')).toBe('100000129.54');
+    expect(await db.query(newTenant(app).ctx, Project).sum('price')).toBe('0.00');
   });
 
   it.each(['19.999', 19.999, '100000000', '1e3', 1e21, '1,50', '', 'NaN', true, { a: 1 }])(

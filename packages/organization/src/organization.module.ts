@@ -1,23 +1,44 @@
-import { LysApp } from '@lys/core';
+import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import { UserRoleModule } from '@lys/user-role';
 import type { DynamicModule } from '@nestjs/common';
 import { Client } from './client/client.entity.js';
 import { ClientNode } from './client/client.node.js';
+import { ClientService } from './client/client.service.js';
+import { ClientWebservices } from './client/client.webservices.js';
+import { SignUpPermission } from './client/sign-up-permission.js';
+import { MemberRoles } from './membership/member-roles.js';
+import { MembershipEraser } from './membership/membership-eraser.js';
 import { MembershipGrants } from './membership/membership-grants.js';
 import { Membership, MembershipRole } from './membership/membership.entity.js';
+import { MembershipFields } from './membership/membership.node.js';
+import { MembershipService } from './membership/membership.service.js';
+import { MembershipWebservices } from './membership/membership.webservices.js';
 import { createClients } from './migrations/0001-create-clients.js';
+import { type OrganizationOptions, OrganizationSettings } from './organization-settings.js';
+import { OrganizationRoles } from './organization.fixtures.js';
 
 /** Clients, their members, and the roles that members hold in them. */
 @LysApp({
   name: 'organization',
   requires: [UserRoleModule],
   entities: [Client, Membership, MembershipRole],
-  services: [MembershipGrants],
-  nodes: [ClientNode],
+  services: [ClientService, MembershipService, MemberRoles, MembershipGrants],
+  fixtures: [OrganizationRoles],
+  nodes: [ClientNode, MembershipFields],
+  webservices: [ClientWebservices, MembershipWebservices],
+  providers: [
+    SignUpPermission,
+    MembershipEraser,
+    { provide: OrganizationSettings, useValue: new OrganizationSettings({}) },
+  ],
   migrations: [createClients],
 })
 export class OrganizationModule {
-  static forRoot(): DynamicModule {
-    return { module: OrganizationModule };
+  static forRoot(options: OrganizationOptions = {}): DynamicModule {
+    return OrganizationModule.forRootAsync({ useFactory: () => options });
+  }
+
+  static forRootAsync(options: AsyncOptions<OrganizationOptions>): DynamicModule {
+    return withOptions(OrganizationModule, OrganizationSettings, options);
   }
 }

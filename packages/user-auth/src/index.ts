@@ -1,10 +1,33 @@
 export { UserAuthModule } from './user-auth.module.js';
+export {
+  EmailChanged,
+  EmailVerified,
+  PasswordChanged,
+  UserActivated,
+  UserAnonymized,
+  UserCreated,
+  UserStatusChanged,
+} from './events.js';
+
+export {
+  addressChangedEmail,
+  invitationEmail,
+  passwordChangedEmail,
+  passwordResetEmail,
+  verificationEmail,
+} from './account/account-emails.js';
+export { type AccountOptions, AccountService, type NewAccount } from './account/account.service.js';
+export type { Profile } from './account/profile.js';
+export { UserStatusService } from './account/user-status.service.js';
+export { AnonymizationService } from './anonymization/anonymization.service.js';
 export { PasswordHasher } from './password/password-hasher.js';
+
 export { LoginService } from './session/login.service.js';
 export type { OpenSession } from './session/session-cookies.js';
 export { GrantContributor, type GrantShare } from './session/session-grants.js';
-export { UserSession } from './session/session.entity.js';
 export { SessionService } from './session/session.service.js';
+
 export { User, UserEmailAddress, UserPrivateData } from './user/user.entity.js';
+export { CreateUserInput, UpdateUserEmailInput, UpdateUserPrivateDataInput } from './user/user.inputs.js';
 export { UserNode } from './user/user.node.js';
 export { UserService } from './user/user.service.js';

@@ -1,30 +1,91 @@
 import { BaseModule } from '@lys/base';
 import { LysApp } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
+import { AccountMailer } from './account/account-mailer.js';
+import { AccountService } from './account/account.service.js';
+import { AdministrationWebservices } from './account/administration.webservices.js';
+import { UserStatusService } from './account/user-status.service.js';
+import { AnonymizationService } from './anonymization/anonymization.service.js';
+import { AnonymizationWebservices } from './anonymization/anonymization.webservices.js';
+import { AuditLogEraser } from './audit-log/audit-log-eraser.js';
+import { UserAuditLog, UserAuditLogType } from './audit-log/audit-log.entity.js';
+import { AuditLogTypeFixtures } from './audit-log/audit-log.fixtures.js';
+import { UserAuditLogNode } from './audit-log/audit-log.node.js';
+import { AuditLogService } from './audit-log/audit-log.service.js';
+import { AuditLogWebservices } from './audit-log/audit-log.webservices.js';
+import { Lockout } from './lockout/lockout.js';
+import { LoginFailure } from './lockout/login-failure.entity.js';
 import { createUsers } from './migrations/0001-create-users.js';
+import { createAccountRecords } from './migrations/0002-create-account-records.js';
 import { PasswordHasher } from './password/password-hasher.js';
+import { PasswordService } from './password/password.service.js';
+import { PasswordWebservices } from './password/password.webservices.js';
 import { LoginService } from './session/login.service.js';
 import { SessionCookies } from './session/session-cookies.js';
 import { SessionGrants } from './session/session-grants.js';
 import { UserSession } from './session/session.entity.js';
+import { UserSessionFields, UserSessionNode } from './session/session.node.js';
 import { SessionService } from './session/session.service.js';
 import { SessionWebservices } from './session/session.webservices.js';
+import { UserOneTimeToken } from './token/one-time-token.entity.js';
+import { UserOneTimeTokenNode } from './token/one-time-token.node.js';
+import { OneTimeTokenService } from './token/one-time-token.service.js';
+import { OneTimeTokenWebservices } from './token/one-time-token.webservices.js';
 import { Gender, User, UserEmailAddress, UserPrivateData, UserStatus } from './user/user.entity.js';
 import { GenderFixtures, UserStatusFixtures } from './user/user.fixtures.js';
 import { UserNode } from './user/user.node.js';
 import { UserService } from './user/user.service.js';
 import { UserWebservices } from './user/user.webservices.js';
+import { VerificationService } from './verification/verification.service.js';
+import { VerificationWebservices } from './verification/verification.webservices.js';
 
 /** Users, their passwords and their sessions. */
 @LysApp({
   name: 'user-auth',
   requires: [BaseModule],
-  entities: [UserStatus, Gender, User, UserEmailAddress, UserPrivateData, UserSession],
-  services: [UserService, PasswordHasher, SessionCookies, SessionService, SessionGrants, LoginService],
-  fixtures: [UserStatusFixtures, GenderFixtures],
-  nodes: [UserNode],
-  webservices: [UserWebservices, SessionWebservices],
-  migrations: [createUsers],
+  entities: [
+    UserStatus,
+    Gender,
+    User,
+    UserEmailAddress,
+    UserPrivateData,
+    UserSession,
+    LoginFailure,
+    UserOneTimeToken,
+    UserAuditLogType,
+    UserAuditLog,
+  ],
+  services: [
+    UserService,
+    AccountService,
+    AccountMailer,
+    UserStatusService,
+    PasswordHasher,
+    PasswordService,
+    VerificationService,
+    OneTimeTokenService,
+    Lockout,
+    LoginService,
+    SessionCookies,
+    SessionService,
+    SessionGrants,
+    AuditLogService,
+    AnonymizationService,
+  ],
+  fixtures: [UserStatusFixtures, GenderFixtures, AuditLogTypeFixtures],
+  nodes: [UserNode, UserSessionNode, UserSessionFields, UserOneTimeTokenNode, UserAuditLogNode],
+  webservices: [
+    UserWebservices,
+    AdministrationWebservices,
+    SessionWebservices,
+    PasswordWebservices,
+    VerificationWebservices,
+    OneTimeTokenWebservices,
+    AuditLogWebservices,
+    AnonymizationWebservices,
+  ],
+  providers: [AuditLogEraser],
+  migrations: [createUsers, createAccountRecords],
 })
 export class UserAuthModule {
   static forRoot(): DynamicModule {

@@ -1,35 +1,21 @@
-import { BaseModule } from '@lys/base';
 import { Context, Ctx } from '@lys/core';
 import { onEachDatabase, PLATFORMS, TestApp } from '@lys/test-support';
 import { Controller, Get, Req, UseGuards } from '@nestjs/common';
 import { AuthGuard } from '@nestjs/passport';
 import passport from 'passport';
-import { PasswordHasher, SessionService, User, UserAuthModule, UserEmailAddress } from '../src/index.js';
+import { SessionService, User, UserAuthModule } from '../src/index.js';
+import { ME, newAdmin, newUser, PASSWORD, REFRESH, startAccounts } from './accounts.js';
 
-const PASSWORD = 'correct horse 1';
 const LOGIN =
   'mutation ($inputs: LoginInput!) { login(inputs: $inputs) { success message accessTokenExpireIn xsrfToken } }';
-const REFRESH = 'mutation { refreshAccessToken { success xsrfToken } }';
 const LOGOUT = 'mutation { logout { succeed message } }';
-const ME = '{ connectedUser { emailAddress { address } } }';
-const imports = [BaseModule.forRoot(), UserAuthModule.forRoot()];
-
-let users = 0;
-async function newUser(app, values = {}) {
-  const address = `user${++users}@example.com`;
-  const user = await app.database.create(app.system, User, {
-    passwordHash: await app.get(PasswordHasher).hash(PASSWORD),
-    ...values,
-  });
-  await app.database.create(app.system, UserEmailAddress, { userId: user.id, address });
-  return { ...user, address, signIn: () => app.client().signIn(address, PASSWORD) };
-}
+const SESSIONS = '{ mySessions { edges { node { id userAgent ipAddress isCurrent } } } }';
 
 onEachDatabase('signing in', (on) => {
   let app, user;
 
   beforeAll(async () => {
-    app = await TestApp.start({ on, imports });
+    app = await startAccounts({ on });
   });
   beforeEach(async () => {
     user = await newUser(app);
@@ -75,7 +61,7 @@ onEachDatabase('signing in', (on) => {
     const attempts = [
       [user.address, 'wrong'],
       ['nobody@example.com', PASSWORD],
-      [(await newUser(app, { passwordHash: null })).address, PASSWORD],
+      [(await newUser(app, { password: null })).address, PASSWORD],
     ];
     for (const [login, password] of attempts) {
       const { errors, headers } = await app.client().send(LOGIN, { inputs: { login, password } });
@@ -113,6 +99,29 @@ onEachDatabase('signing in', (on) => {
     app.clock.advance(24 * 3600 + 1);
     expect(await client.code(REFRESH)).toBe('INVALID_REFRESH_TOKEN_ERROR');
     expect(await app.client().code(REFRESH)).toBe('MISSING_REFRESH_TOKEN_ERROR');
+  });
+
+  it('lists its sessions to the user, who can end one, and to nobody else', async () => {
+    const phone = await app.client({ 'user-agent': 'Phone' }).signIn(user.address, PASSWORD);
+    const [laptop, stranger] = [await user.signIn(), await (await newUser(app)).signIn()];
+    const [current, other] = await laptop.nodes(SESSIONS);
+    expect([current.isCurrent, other]).toEqual([
+      true,
+      { id: other.id, userAgent: 'Phone', ipAddress: '127.0.0.1', isCurrent: false },
+    ]);
+    expect([
+      (await stranger.nodes(SESSIONS)).length,
+      (await (await newAdmin(app)).nodes(SESSIONS)).length,
+    ]).toEqual([1, 1]);
+    expect(await stranger.try('revokeSession', { id: other.id })).toBe('NOT_FOUND');
+    expect(await phone.get(ME)).not.toBeNull();
+
+    expect(await laptop.do('revokeSession', { id: other.id }, 'succeed')).toEqual({ succeed: true });
+    expect([await phone.get(ME), await phone.code(REFRESH), await laptop.nodes(SESSIONS)]).toEqual([
+      null,
+      'INVALID_REFRESH_TOKEN_ERROR',
+      [current],
+    ]);
   });
 
   it('takes neither token for the other', async () => {
@@ -171,12 +180,7 @@ class SingleSignOn {
 
 describe.each(PLATFORMS)("a host's own Passport strategy on %s", (platform) => {
   it('opens a session, with Secure cookies outside dev', async () => {
-    const app = await TestApp.start({
-      platform,
-      imports,
-      controllers: [SingleSignOn],
-      lys: { environment: 'demo' },
-    });
+    const app = await startAccounts({ platform, controllers: [SingleSignOn], lys: { environment: 'demo' } });
     const user = await newUser(app);
     passport.use('host', {
       authenticate() {

@@ -2,16 +2,30 @@ import { LysApp } from '@lys/core';
 import { UserAuthModule } from '@lys/user-auth';
 import type { DynamicModule } from '@nestjs/common';
 import { createRoles } from './migrations/0001-create-roles.js';
-import { RoleGrants } from './role/role-grants.js';
-import { Role, RoleWebservice, UserRole } from './role/role.entity.js';
+import { Role, RoleWebservice } from './role/role.entity.js';
+import { RoleFixtures } from './role/role.fixtures.js';
+import { RoleFields, RoleNode } from './role/role.node.js';
 import { RoleService } from './role/role.service.js';
+import { RoleAdministrationWebservices } from './role/role.webservices.js';
+import { RoleAssignments } from './user-role/role-assignments.js';
+import { RoleGrants } from './user-role/role-grants.js';
+import { UserRoleEraser } from './user-role/user-role-eraser.js';
+import { UserRole } from './user-role/user-role.entity.js';
+import { UserAdministrationRoles } from './user-role/user-role.fixtures.js';
+import { UserRoleFields } from './user-role/user-role.node.js';
+import { UserRoleService } from './user-role/user-role.service.js';
+import { UserRoleWebservices } from './user-role/user-role.webservices.js';
 
 /** Roles, and the webservices that they open. */
 @LysApp({
   name: 'user-role',
   requires: [UserAuthModule],
   entities: [Role, RoleWebservice, UserRole],
-  services: [RoleService, RoleGrants],
+  services: [RoleService, UserRoleService, RoleAssignments, RoleGrants],
+  fixtures: [RoleFixtures, UserAdministrationRoles],
+  nodes: [RoleNode, RoleFields, UserRoleFields],
+  webservices: [RoleAdministrationWebservices, UserRoleWebservices],
+  providers: [UserRoleEraser],
   migrations: [createRoles],
 })
 export class UserRoleModule {

@@ -31,6 +31,8 @@ export interface TestAppOptions extends ModuleMetadata {
   readonly configure?: (app: INestApplication) => void;
 }
 
+export type Mail = Record<'to' | 'subject' | 'text' | 'html', string>;
+
 export interface Statement {
   readonly text: string;
   readonly values?: readonly unknown[];
@@ -64,6 +66,7 @@ export class TestApp {
     const root = host({
       environment: 'dev',
       secret: SECRET,
+      frontUrl: 'http://localhost:3000',
       rateLimitPerMinute: 1_000_000,
       ...lys,
       database: { url, poolSize: 1, ...lys?.database },
@@ -105,6 +108,29 @@ export class TestApp {
 
   client(headers?: Record<string, string>): TestClient {
     return new TestClient(this.url, headers);
+  }
+
+  /** The dev mailbox's messages, newest first. */
+  async mails(to?: string): Promise<Mail[]> {
+    const response = await this.client().fetch('/dev/mailbox', { headers: { accept: 'application/json' } });
+    return ((await response.json()) as Mail[]).filter((mail) => !to || mail.to === to);
+  }
+
+  /** The token in the newest link to a page of the front end, such as `/activate`. */
+  async tokenSentTo(to: string, page: string): Promise<string> {
+    const texts = (await this.mails(to)).map(({ text }) => text).join('\n');
+    const token = new RegExp(`${page}\\?token=(\\w+)`).exec(texts)?.[1];
+    if (!token) throw new Error(`${to} has no link to ${page} in:\n${texts}`);
+    return token;
+  }
+
+  /** Every row of every entity as one text, to search for what must not be stored. */
+  async dump(): Promise<string> {
+    const { connections, dialect, models } = this.get(Store);
+    const tables = [];
+    for (const { name } of models.all)
+      tables.push(name, (await connections.read({ text: `SELECT * FROM ${dialect.quote(name)}` })).rows);
+    return JSON.stringify(tables);
   }
 
   /** The SQL statements that some work causes. */

@@ -7,6 +7,16 @@ export interface Answer {
   readonly errors?: any[];
 }
 
+const INPUT_TYPES: Record<string, string> = {
+  updateSuperUserEmail: 'UpdateUserEmailInput',
+  updateSuperUserPrivateData: 'UpdateUserPrivateDataInput',
+};
+
+function valueOf(operation: string, { data, errors }: Answer): any {
+  if (errors) throw new Error(`${operation}\nfailed: ${JSON.stringify(errors, null, 2)}`);
+  return Object.values(data)[0];
+}
+
 /** A GraphQL client over HTTP that keeps cookies, and returns the XSRF token, as a front end does. */
 export class TestClient {
   readonly cookies = new Map<string, string>();
@@ -48,9 +58,7 @@ export class TestClient {
 
   /** The value of the operation's first field. Throws on any error. */
   async get(query: string, variables?: object): Promise<any> {
-    const { data, errors } = await this.send(query, variables);
-    if (errors) throw new Error(`${query}\nfailed: ${JSON.stringify(errors, null, 2)}`);
-    return Object.values(data)[0];
+    return valueOf(query, await this.send(query, variables));
   }
 
   /** The nodes of the operation's first field, a connection. */
@@ -68,6 +76,35 @@ export class TestClient {
   /** The first error's code, or `OK`. */
   async code(query: string, variables?: object): Promise<string> {
     return (await this.send(query, variables)).errors?.[0].message ?? 'OK';
+  }
+
+  /** Calls a mutation as the contract has it: `inputs`, typed after the mutation unless told otherwise, and any `id`. */
+  mutate(
+    name: string,
+    { id, ...inputs }: Record<string, unknown>,
+    fields = '__typename',
+    type = `${name[0]?.toUpperCase()}${name.slice(1)}Input`,
+  ): Promise<Answer> {
+    const parts = [
+      ...(id === undefined ? [] : [['id', 'ID!']]),
+      ...(Object.keys(inputs).length > 0 ? [['inputs', `${INPUT_TYPES[name] ?? type}!`]] : []),
+    ];
+    const idName = name === 'anonymizeUser' ? 'userId' : 'id';
+    const declared = parts.map(([variable, itsType]) => `$${variable}: ${itsType}`).join(', ');
+    const passed = parts
+      .map(([variable]) => `${variable === 'id' ? idName : variable}: $${variable}`)
+      .join(', ');
+    return this.send(`mutation (${declared}) { ${name}(${passed}) { ${fields} } }`, { id, inputs });
+  }
+
+  /** `mutate`, giving the result. Throws on any error. */
+  async do(...call: Parameters<TestClient['mutate']>): Promise<any> {
+    return valueOf(call[0], await this.mutate(...call));
+  }
+
+  /** `mutate`, giving the first error's code, or `OK`. */
+  async try(...call: Parameters<TestClient['mutate']>): Promise<string> {
+    return (await this.mutate(...call)).errors?.[0].message ?? 'OK';
   }
 
   async signIn(login: string, password: string): Promise<this> {

@@ -39,10 +39,10 @@ export class GrantCache implements OnModuleInit {
     this.#source = sources[0];
   }
 
-  /** Makes a change to a user's grants count at once on this instance. */
-  forget(userId: string): void {
+  /** Makes a change to a user's grants, or to everyone's, count at once on this instance. */
+  forget(userId?: string): void {
     for (const [sessionId, entry] of [...this.#entries]) {
-      if (entry.userId === userId) this.#entries.delete(sessionId);
+      if (userId === undefined || entry.userId === userId) this.#entries.delete(sessionId);
     }
   }
 

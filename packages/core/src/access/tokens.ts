@@ -1,8 +1,7 @@
-import { createSecretKey, hkdfSync, type KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import jwt from 'jsonwebtoken';
 import { Clock } from '../config/clock.js';
-import { LysConfig } from '../config/lys-config.js';
+import { KeyRing } from './key-ring.js';
 
 export interface SignedToken {
   readonly token: string;
@@ -15,23 +14,21 @@ export type TokenClaims = Readonly<Record<string, string | number>>;
 /** Signs and verifies tokens. Each purpose has its own key, so one kind never passes for another. */
 @Injectable()
 export class Tokens {
-  readonly #keys = new Map<string, KeyObject[]>();
-
   constructor(
-    private readonly config: LysConfig,
+    private readonly ring: KeyRing,
     private readonly clock: Clock,
   ) {}
 
   sign(purpose: string, claims: TokenClaims, lifetimeSeconds: number): SignedToken {
     const expiresAt = this.nowInSeconds() + lifetimeSeconds;
-    const [key] = this.keysFor(purpose) as [KeyObject];
+    const [key] = this.ring.keysFor(`token:${purpose}`);
     return { token: jwt.sign({ ...claims, exp: expiresAt }, key, { noTimestamp: true }), expiresAt };
   }
 
   /** The claims, or undefined if the token is malformed, forged, expired or made for another purpose. */
   verify<Claims extends TokenClaims>(purpose: string, token: string): (Claims & { exp: number }) | undefined {
     const options: jwt.VerifyOptions = { algorithms: ['HS256'], clockTimestamp: this.nowInSeconds() };
-    for (const key of this.keysFor(purpose)) {
+    for (const key of this.ring.keysFor(`token:${purpose}`)) {
       try {
         return jwt.verify(token, key, options) as Claims & { exp: number };
       } catch {
@@ -43,16 +40,5 @@ export class Tokens {
 
   private nowInSeconds(): number {
     return Math.floor(this.clock.now() / 1000);
-  }
-
-  private keysFor(purpose: string): KeyObject[] {
-    let keys = this.#keys.get(purpose);
-    if (!keys) {
-      keys = this.config.secrets.map((secret) =>
-        createSecretKey(Buffer.from(hkdfSync('sha256', secret, 'lys', purpose, 32))),
-      );
-      this.#keys.set(purpose, keys);
-    }
-    return keys;
   }
 }

@@ -17,6 +17,8 @@ export interface Webservice {
   readonly name: string;
   /** The name in snake_case, by which roles and grants refer to it. */
   readonly code: string;
+  /** The name of the app that defines it, if its module is one. */
+  readonly app?: string;
   readonly operation: 'query' | 'mutation';
   readonly accessLevels: readonly string[];
   readonly public: boolean | 'signed-out';

@@ -40,7 +40,10 @@ export function LysApp(definition: AppDefinition): ClassDecorator {
 
   return (module) => {
     Reflect.defineMetadata(DEFINITION, definition, module);
-    deferMissingServices(components, requiredServices(definition));
+    deferMissingServices(
+      components,
+      prerequisitesOf(definition).flatMap((app) => app.services ?? []),
+    );
     Global()(module);
     Module({
       imports,
@@ -51,9 +54,9 @@ export function LysApp(definition: AppDefinition): ClassDecorator {
   };
 }
 
-function requiredServices({ requires = [] }: AppDefinition): Type[] {
-  return requires.flatMap((module) => {
-    const required = definitionOf(module);
-    return required ? [...(required.services ?? []), ...requiredServices(required)] : [];
-  });
+/** The apps that an app requires, and those that they do. */
+export function prerequisitesOf({ requires = [] }: AppDefinition): AppDefinition[] {
+  return requires
+    .flatMap((module) => definitionOf(module) ?? [])
+    .flatMap((app) => [app, ...prerequisitesOf(app)]);
 }

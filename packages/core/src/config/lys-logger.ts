@@ -50,6 +50,11 @@ export class LysLogger implements LoggerService {
     this.write('error', message, details);
   }
 
+  /** A copy of a value, or an error's own parts, without the secrets that Lys knows and any others given. */
+  redact(value: unknown, secrets: readonly string[] = []): unknown {
+    return redact(value, [...secrets, ...this.#secrets]);
+  }
+
   /** @internal */
   writes(level: Level): boolean {
     return this.#pino.isLevelEnabled(level);

@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+
 const HIDDEN = '[redacted]';
 const SECRET_KEY = /passw|secret|token|authorization|cookie|api[-_]?key|credential/i;
 const SECRET_TEXT: readonly (readonly [RegExp, string])[] = [
@@ -7,6 +9,10 @@ const SECRET_TEXT: readonly (readonly [RegExp, string])[] = [
 ];
 const MAX_DEPTH = 6;
 
+export function isSecretName(name: string): boolean {
+  return SECRET_KEY.test(name);
+}
+
 /** A copy of a value that is safe to log: no known secret, token, password or hash. */
 export function redact(value: unknown, secrets: readonly string[], depth = 0): unknown {
   if (typeof value === 'string') return redactText(value, secrets);
@@ -14,9 +20,9 @@ export function redact(value: unknown, secrets: readonly string[], depth = 0): u
   if (depth >= MAX_DEPTH || ArrayBuffer.isView(value)) return '[omitted]';
   if (Array.isArray(value)) return value.map((item) => redact(item, secrets, depth + 1));
   return Object.fromEntries(
-    Object.entries(value instanceof Error ? describe(value) : value).map(([key, item]) => [
+    Object.entries(isError(value) ? describe(value) : value).map(([key, item]) => [
       key,
-      SECRET_KEY.test(key) ? HIDDEN : redact(item, secrets, depth + 1),
+      isSecretName(key) ? HIDDEN : redact(item, secrets, depth + 1),
     ]),
   );
 }
@@ -25,6 +31,8 @@ export function redactText(text: string, secrets: readonly string[]): string {
   const withoutKnown = secrets.reduce((result, secret) => result.replaceAll(secret, HIDDEN), text);
   return SECRET_TEXT.reduce((result, [pattern, mask]) => result.replace(pattern, mask), withoutKnown);
 }
+
+const isError = (value: object): value is Error => value instanceof Error || types.isNativeError(value);
 
 // Drivers hang statements and row values on their errors, so only these parts are kept.
 function describe({ name, message, stack, cause, code }: Error & { code?: unknown }): object {

@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import type { Context } from '../access/context.js';
 import type { DatabaseType } from '../config/options.js';
 import { Store } from './connection/store.js';
-import type { ColumnKey, EntityClass, Row, Values } from './entity/base-entities.js';
+import type { ColumnKey, EntityClass, RelationKey, Row, Values } from './entity/base-entities.js';
 import { comparable } from './model/column-values.js';
 import type { Fields } from './model/entity-model.js';
 import { Query } from './query/query.js';
 import { type RawSql, rawSql } from './query/raw-sql.js';
-import { loadBy } from './query/relation-loader.js';
+import { loadBy, loadRelation } from './query/relation-loader.js';
 import { type Filter, RowWriter } from './query/row-writer.js';
 import { notFound, readOnly } from './query/write-checks.js';
 
@@ -39,6 +39,21 @@ export class Database {
     const model = this.#store.models.of(entity);
     const column = model.column(by);
     return loadBy(this.#store, ctx, ctx.scope, model, column, comparable(column, value)) as Promise<E[]>;
+  }
+
+  /** What a row's relation leads to, within the scope or as the relation inherits it. Batched as `load` is. */
+  related<E extends Row, Key extends RelationKey<E>>(
+    ctx: Context,
+    entity: EntityClass<E>,
+    row: NoInfer<E>,
+    relation: Key,
+  ): Promise<E[Key] | null> {
+    return loadRelation(
+      this.#store,
+      ctx,
+      this.#store.models.of(entity).relation(relation),
+      row as E & Fields,
+    ) as Promise<E[Key] | null>;
   }
 
   /** The row's client and owner default to the caller's. */

@@ -1,9 +1,20 @@
 /** Stops the boot, and lists everything that has to be fixed. */
 export class BootError extends Error {
-  override readonly name = 'BootError';
+  readonly #problems: readonly string[];
 
-  constructor(readonly problems: readonly string[]) {
+  constructor(problems: readonly string[]) {
     super(['Lys cannot start:', ...problems.map((problem) => `  - ${problem}`)].join('\n'));
+    this.#problems = problems;
+    // The message says where to look. The frames would only show Nest's injector.
+    this.stack = this.message;
+  }
+
+  override get name(): string {
+    return 'BootError';
+  }
+
+  get problems(): readonly string[] {
+    return this.#problems;
   }
 }
 

@@ -33,3 +33,6 @@ export const CalendarDate = new GraphQLScalarType<string, string>({
   parseValue: (value) => asDate(value),
   parseLiteral: (node) => asDate(node.kind === Kind.STRING && node.value, node),
 });
+
+/** Any JSON value. Its name in the schema is `JSON`. */
+export const Json = new GraphQLScalarType({ name: 'JSON', description: 'Any JSON value.' });

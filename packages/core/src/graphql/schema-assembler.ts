@@ -39,7 +39,7 @@ export class SchemaAssembler {
     return this.composition.listed('nodes').filter((node): node is NodeClass => isNode(node));
   }
 
-  assemble(draft: GraphQLSchema, ownResolvers: OwnResolvers): GraphQLSchema {
+  assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[]): GraphQLSchema {
     const problems = [...this.declared.problems];
     const roots = new RootFields(this.store, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
@@ -73,7 +73,7 @@ export class SchemaAssembler {
     const fields = new NodeFields(
       this.store,
       nodes,
-      (type, field) => !!ownResolvers[type]?.[field],
+      (type, field) => ownResolvers.some((resolvers) => resolvers[type]?.[field]),
       problems,
     );
     for (const [type, model] of nodes) {

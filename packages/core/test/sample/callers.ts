@@ -1,32 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { AccessTokens, Context, GrantSource, type Grants, RowScope, toGlobalId } from '@lys/core';
-import { TestApp, type TestAppOptions } from '@lys/test-support';
-import { Injectable } from '@nestjs/common';
+import { Context, RowScope, toGlobalId } from '@lys/core';
+import { ListedGrants, signIn, TestApp, type TestAppOptions } from '@lys/test-support';
 import { SampleModule } from './sample.module.js';
 
-/** Core knows no users, so its tests hand out grants directly, as another service would. */
-@Injectable()
-export class ListedGrants extends GrantSource {
-  readonly bySession = new Map<string, Grants>();
-  lookUps = 0;
-
-  async grantsOf({ sessionId }) {
-    this.lookUps += 1;
-    return this.bySession.get(sessionId);
-  }
-}
+export { ListedGrants, signIn };
 
 export function startSample({ imports = [SampleModule], providers = [], ...options }: TestAppOptions = {}) {
   return TestApp.start({ ...options, imports, providers: [ListedGrants, ...providers] });
-}
-
-export function signIn(app: TestApp, grants: Partial<Grants> = {}, userId: string = randomUUID()) {
-  const sessionId = randomUUID();
-  app
-    .get(ListedGrants)
-    .bySession.set(sessionId, { superUser: false, webservices: [], organizations: [], ...grants });
-  const { token } = app.get(AccessTokens).forUser({ userId, sessionId, xsrf: 'the-xsrf-value' });
-  return Object.assign(app.client({ authorization: `Bearer ${token}` }), { userId, sessionId, token });
 }
 
 /** A new client, with its owner signed in, and the context that a service would be given for them. */

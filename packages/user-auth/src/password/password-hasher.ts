@@ -4,8 +4,11 @@ import { hash, verify } from '@node-rs/argon2';
 
 // OWASP's advice for Argon2id, which is the library's algorithm unless told otherwise.
 const COST = { memoryCost: 19 * 1024, timeCost: 2, parallelism: 1 };
+const CURRENT = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;
+const ARGON2 = /^\$argon2(id|i|d)\$v=\d+\$m=\d+,t=\d+,p=\d+\$[\w+/]{11,}\$[\w+/]{16,}$/;
+const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 
-/** Hashes passwords with Argon2id, off the event loop. */
+/** Hashes passwords with Argon2id, and verifies bcrypt too, all off the event loop. */
 @Injectable()
 export class PasswordHasher implements OnModuleInit {
   #decoy: Promise<string> | undefined;
@@ -14,14 +17,30 @@ export class PasswordHasher implements OnModuleInit {
     void this.decoy();
   }
 
+  // Normalized, so that an accent matches however a keyboard composes it.
   hash(password: string): Promise<string> {
     return hash(password.normalize('NFKC'), COST);
   }
 
+  recognizes(passwordHash: string): boolean {
+    return ARGON2.test(passwordHash) || BCRYPT.test(passwordHash);
+  }
+
+  /** Whether a hash should be made again, the next time that its password is at hand. */
+  isOutdated(passwordHash: string): boolean {
+    return !passwordHash.startsWith(CURRENT);
+  }
+
   /** Takes as long when there is no hash, so that the time taken does not reveal an account. */
   async verify(passwordHash: string | null | undefined, password: string): Promise<boolean> {
-    const known = passwordHash?.startsWith('$argon2') ? passwordHash : undefined;
-    return (await verify(known ?? (await this.decoy()), password.normalize('NFKC'))) && known !== undefined;
+    if (passwordHash && BCRYPT.test(passwordHash))
+      return (await import('@node-rs/bcrypt')).verify(password, passwordHash);
+    const known = passwordHash && ARGON2.test(passwordHash) ? passwordHash : undefined;
+    // Another system hashed the password as it was typed.
+    for (const spelling of new Set([password.normalize('NFKC'), password])) {
+      if ((await verify(known ?? (await this.decoy()), spelling)) && known) return true;
+    }
+    return false;
   }
 
   private decoy(): Promise<string> {

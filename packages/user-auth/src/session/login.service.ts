@@ -1,5 +1,6 @@
-import { type Context, LysError } from '@lys/core';
+import { type Context, Database, LysError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { Lockout } from '../lockout/lockout.js';
 import { PasswordHasher } from '../password/password-hasher.js';
 import { UserService } from '../user/user.service.js';
 import type { OpenSession } from './session-cookies.js';
@@ -12,17 +13,33 @@ export class LoginService {
     private readonly users: UserService,
     private readonly hasher: PasswordHasher,
     private readonly sessions: SessionService,
+    private readonly lockout: Lockout,
+    private readonly database: Database,
   ) {}
 
+  /** A failure is recorded although it throws, so call it outside a transaction. */
   async login(ctx: Context, login: string, password: string): Promise<OpenSession> {
     if (!login.trim()) throw LysError.at('login', 'must not be empty', 'EMPTY_LOGIN_ERROR');
     if (!password) throw LysError.at('password', 'must not be empty', 'EMPTY_PASSWORD_ERROR');
-    const user = await this.users.findByAddress(ctx.asSystem('the user is not signed in yet'), login);
-    if (!(await this.hasher.verify(user?.passwordHash, password)) || !user) {
-      throw new LysError('INVALID_CREDENTIALS_ERROR', 'The address or the password is wrong.', {
-        status: 401,
-      });
-    }
-    return this.sessions.open(ctx, user.id);
+    const system = ctx.asSystem('the user is not signed in yet');
+    const user = await this.users.findByAddress(system, login);
+    const isRight = await this.lockout.attempt(login, () => this.hasher.verify(user?.passwordHash, password));
+    if (!isRight || !user?.passwordHash) throw wrongCredentials();
+
+    const { id, passwordHash: verified } = user;
+    const upgraded = this.hasher.isOutdated(verified) ? await this.hasher.hash(password) : undefined;
+    return this.database.transaction(system, async (system) => {
+      // A reset may have ended every session while the old password was being checked.
+      const { passwordHash } = await this.users.query(system).withId(id).forUpdate().one();
+      if (passwordHash !== verified && !(await this.hasher.verify(passwordHash, password)))
+        throw wrongCredentials();
+      if (upgraded && passwordHash === verified)
+        await this.users.update(system, id, { passwordHash: upgraded });
+      return this.sessions.open(system, id);
+    });
   }
+}
+
+function wrongCredentials(): LysError {
+  return new LysError('INVALID_CREDENTIALS_ERROR', 'The address or the password is wrong.', { status: 401 });
 }

@@ -1,5 +1,7 @@
 import { Context, Discovery, type Grants, GrantSource, type SessionReference } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import type { User } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
 import { SessionService } from './session.service.js';
 
 export type GrantShare = Partial<Pick<Grants, 'webservices' | 'organizations'>>;
@@ -17,6 +19,7 @@ export class SessionGrants extends GrantSource {
 
   constructor(
     private readonly sessions: SessionService,
+    private readonly users: UserService,
     private readonly discovery: Discovery,
   ) {
     super();
@@ -26,12 +29,19 @@ export class SessionGrants extends GrantSource {
     const ctx = Context.anonymous().asSystem('grants are what a scope is made from');
     const session = await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first();
     if (session?.user.statusId !== 'ENABLED') return undefined;
+    return this.collect(ctx, session.user);
+  }
+
+  /** What a user's roles allow, whatever their status. `ctx` must reach every row. */
+  async ofUser(ctx: Context, userId: string): Promise<Grants> {
+    return this.collect(ctx, await this.users.get(ctx, userId));
+  }
+
+  private async collect(ctx: Context, { id, isSuperUser }: User): Promise<Grants> {
     this.#contributors ??= this.discovery.all(GrantContributor);
-    const shares = await Promise.all(
-      this.#contributors.map((contributor) => contributor.grantsOf(ctx, userId)),
-    );
+    const shares = await Promise.all(this.#contributors.map((contributor) => contributor.grantsOf(ctx, id)));
     return {
-      superUser: session.user.isSuperUser,
+      superUser: isSuperUser,
       webservices: shares.flatMap(({ webservices = [] }) => webservices),
       organizations: shares.flatMap(({ organizations = [] }) => organizations),
     };

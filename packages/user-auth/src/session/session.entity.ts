@@ -13,4 +13,7 @@ export class UserSession extends LysEntity {
   @Column({ type: 'timestamp' }) refreshedAt!: Date;
   @Column({ type: 'timestamp' }) expiresAt!: Date;
   @Column({ type: 'timestamp', nullable: true }) revokedAt!: Date | null;
+  /** As of the last refresh, to help its user recognize it. */
+  @Column({ type: 'varchar', nullable: true }) userAgent!: string | null;
+  @Column({ type: 'varchar', length: 64, nullable: true }) ipAddress!: string | null;
 }

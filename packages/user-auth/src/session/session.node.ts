@@ -1,4 +1,6 @@
-import { Field, Float, ObjectType } from '@nestjs/graphql';
+import { Context, Ctx, EntityNode } from '@lys/core';
+import { Field, Float, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import { UserSession } from './session.entity.js';
 
 @ObjectType()
 export class LoginNode {
@@ -8,4 +10,20 @@ export class LoginNode {
   @Field(() => Float, { description: 'When the access token expires, in seconds since the epoch.' })
   accessTokenExpireIn!: number;
   @Field({ description: 'To send in the header X-XSRF-TOKEN.' }) xsrfToken!: string;
+}
+
+@ObjectType()
+export class UserSessionNode extends EntityNode(UserSession) {
+  @Field(() => Date) refreshedAt!: Date;
+  @Field(() => Date) expiresAt!: Date;
+  @Field({ nullable: true }) userAgent?: string;
+  @Field({ nullable: true }) ipAddress?: string;
+}
+
+@Resolver(() => UserSessionNode)
+export class UserSessionFields {
+  @ResolveField(() => Boolean, { description: 'Whether this request was made in it.' })
+  isCurrent(@Ctx() { caller }: Context, @Parent() { id }: UserSession): boolean {
+    return caller.kind === 'user' && caller.sessionId === id;
+  }
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import { Clock, type Context, EntityService, GrantCache, LysError, type Query } from '@lys/core';
+import { Clock, type Context, EntityService, GrantCache, LysError, type Query, type Values } from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { IsNull, MoreThan } from 'typeorm';
+import { IsNull, MoreThan, Not } from 'typeorm';
 import { UserService } from '../user/user.service.js';
 import { refreshOutcome } from './refresh-rule.js';
 import { type OpenSession, SessionCookies } from './session-cookies.js';
@@ -29,7 +29,7 @@ export class SessionService extends EntityService(UserSession) {
   async open(ctx: Context, userId: string): Promise<OpenSession> {
     const system = ctx.asSystem('the user is not signed in yet');
     await this.refuseBlocked(system, userId);
-    const session = await this.create(system, { userId, ...this.freshTimes() });
+    const session = await this.create(system, { userId, ...this.freshState(ctx) });
     return this.cookies.issue(ctx, session, randomBytes(24).toString('base64url'));
   }
 
@@ -40,14 +40,16 @@ export class SessionService extends EntityService(UserSession) {
     const session = await this.database.transaction(
       ctx.asSystem('the refresh token is the proof'),
       async (system) => {
-        const current = await this.live(system).withId(claims.sid).forUpdate().first();
+        const current = await this.query(system).withId(claims.sid).forUpdate().first();
         if (!current) return undefined;
+        // Blocking a user ends their sessions, and they should still be told why.
         await this.refuseBlocked(system, current.userId);
+        if (current.revokedAt) return undefined;
         switch (refreshOutcome(current, claims.generation, this.clock.now())) {
           case 'rotate':
             return this.update(system, current.id, {
               generation: current.generation + 1,
-              ...this.freshTimes(),
+              ...this.freshState(ctx),
             });
           case 'repeat':
             return current;
@@ -68,6 +70,22 @@ export class SessionService extends EntityService(UserSession) {
     this.cookies.clear(ctx);
   }
 
+  /** Ends one session in the caller's scope. */
+  async revoke(ctx: Context, id: string): Promise<void> {
+    await this.live(ctx).withId(id).one();
+    await this.end(ctx, this.query(ctx).withId(id));
+  }
+
+  /** Ends all of a user's sessions, or all but one. */
+  endAll(ctx: Context, userId: string, keptSessionId?: string): Promise<void> {
+    return this.end(
+      ctx,
+      this.query(ctx)
+        .where({ userId })
+        .whereGiven({ id: keptSessionId && Not(keptSessionId) }),
+    );
+  }
+
   private async end(ctx: Context, sessions: Query<UserSession>): Promise<void> {
     const open = sessions.where({ revokedAt: IsNull() });
     const userIds = new Set((await open.many()).map(({ userId }) => userId));
@@ -81,8 +99,13 @@ export class SessionService extends EntityService(UserSession) {
       throw new LysError('BLOCKED_USER_ERROR', 'This account is blocked.', { status: 403 });
   }
 
-  private freshTimes(): Pick<UserSession, 'refreshedAt' | 'expiresAt'> {
+  private freshState({ http }: Context): Values<UserSession> {
     const now = this.clock.now();
-    return { refreshedAt: new Date(now), expiresAt: new Date(now + LIFETIME_MS) };
+    return {
+      refreshedAt: new Date(now),
+      expiresAt: new Date(now + LIFETIME_MS),
+      userAgent: http?.header('user-agent')?.slice(0, 255),
+      ipAddress: http?.address.slice(0, 64),
+    };
   }
 }

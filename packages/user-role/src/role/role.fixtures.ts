@@ -1,27 +1,19 @@
-import { type FixtureOptions, Fixtures, type RowFixtures, type Values, webserviceCode } from '@lys/core';
-import { RoleWebservice } from './role.entity.js';
+import { Fixtures, type Values } from '@lys/core';
+import { Role } from './role.entity.js';
 
-export interface RoleWebserviceFixtures extends RowFixtures<RoleWebservice> {
-  rows(): Values<RoleWebservice>[];
-}
-
-/**
- * The base class for fixtures that open webservices to roles, by their field names.
- * A webservice that is taken off the list is closed again.
- */
-export function RoleWebservices(
-  webservicesByRole: Readonly<Record<string, readonly string[]>>,
-  options: Pick<FixtureOptions<RoleWebservice>, 'dependsOn' | 'environments'> = {},
-): new () => RoleWebserviceFixtures {
-  return class extends Fixtures(RoleWebservice, {
-    ...options,
-    key: ['roleId', 'webserviceCode'],
-    earlierRows: 'remove',
-  }) {
-    rows(): Values<RoleWebservice>[] {
-      return Object.entries(webservicesByRole).flatMap(([roleId, names]) =>
-        names.map((name) => ({ roleId, webserviceCode: webserviceCode(name) })),
-      );
-    }
-  };
+/** The built-in roles. Each app opens its own webservices to them. */
+export class RoleFixtures extends Fixtures(Role) {
+  rows(): Values<Role>[] {
+    return [
+      { id: 'USER_SUPERVISOR_ROLE', supervisorOnly: true, description: 'Staff who look after all users.' },
+      { id: 'USER_ADMIN_ROLE', description: 'Creates users, and changes their details and roles.' },
+      {
+        id: 'CLIENT_SUPERVISOR_ROLE',
+        supervisorOnly: true,
+        description: 'Staff who look after all clients.',
+      },
+      { id: 'CLIENT_ADMIN_ROLE', description: "Reads and changes a client's details." },
+      { id: 'LICENSE_ADMIN_ROLE', description: 'Looks after subscriptions and seats.' },
+    ];
+  }
 }

@@ -1,9 +1,34 @@
-import { type Context, EntityService, type Query } from '@lys/core';
+import {
+  type Context,
+  EntityService,
+  GrantCache,
+  LysError,
+  type Query,
+  webserviceCode,
+  Webservices,
+} from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
 import { Role, RoleWebservice } from './role.entity.js';
+
+/** `undefined` leaves a part alone. */
+export interface RoleChanges {
+  readonly description?: string | null;
+  readonly enabled?: boolean;
+  readonly supervisorOnly?: boolean;
+  /** All of them: those that are not listed are closed. */
+  readonly webserviceCodes?: readonly string[];
+}
 
 @Injectable()
 export class RoleService extends EntityService(Role) {
+  constructor(
+    private readonly webservices: Webservices,
+    private readonly grants: GrantCache,
+  ) {
+    super();
+  }
+
   /** The codes of the webservices that the enabled ones among these roles open. */
   async webservicesOf(ctx: Context, roles: Query<Role>): Promise<string[]> {
     const opened = await this.database
@@ -12,4 +37,56 @@ export class RoleService extends EntityService(Role) {
       .many();
     return [...new Set(opened.map(({ webserviceCode }) => webserviceCode))];
   }
+
+  /** The roles with these codes, in order. Calls made together share one statement. */
+  async withCodes(ctx: Context, codes: readonly string[]): Promise<Role[]> {
+    return (
+      await Promise.all(codes.toSorted().map((code) => this.database.load(ctx, Role, 'id', code)))
+    ).flat();
+  }
+
+  define(ctx: Context, code: string, changes: RoleChanges): Promise<Role> {
+    return this.database.transaction(ctx, async (ctx) => {
+      await this.create(ctx, { id: code }).catch((error: unknown) => {
+        throw error instanceof LysError && error.code === 'CONFLICT'
+          ? LysError.at('code', 'is already used by another role', 'CONFLICT')
+          : error;
+      });
+      return this.edit(ctx, code, changes);
+    });
+  }
+
+  /** The caller must hold every webservice that the role has, before and after. */
+  edit(ctx: Context, code: string, { webserviceCodes, ...values }: RoleChanges): Promise<Role> {
+    return this.database.transaction(ctx, async (ctx) => {
+      await this.query(ctx).withId(code).forUpdate().one();
+      const opened = this.database.query(ctx, RoleWebservice).where({ roleId: code });
+      const before = (await opened.many()).map((each) => each.webserviceCode);
+      const after = [...new Set(webserviceCodes?.map(webserviceCode) ?? before)];
+      const added = after.filter((each) => !before.includes(each));
+      const unknown = added.find((each) => !this.webservices.isDefined(each));
+      if (unknown !== undefined)
+        throw LysError.at(
+          'webserviceCodes',
+          `names ${unknown.slice(0, 100)}, which no app defines`,
+          'UNKNOWN_WEBSERVICE',
+        );
+      refuseUnheld(ctx, [...before, ...added]);
+
+      await opened.where({ webserviceCode: In(before.filter((each) => !after.includes(each))) }).deleteAll();
+      for (const each of added)
+        await this.database.create(ctx, RoleWebservice, { roleId: code, webserviceCode: each });
+      ctx.afterCommit(() => this.grants.forget());
+      return this.update(ctx, code, values);
+    });
+  }
+}
+
+function refuseUnheld({ caller }: Context, codes: readonly string[]): void {
+  if (caller.kind !== 'user' || caller.grants.superUser) return;
+  const unheld = codes.find((code) => !caller.grants.webservices.includes(code));
+  if (unheld)
+    throw new LysError('UNAUTHORIZED_ROLE_ASSIGNMENT', `The role has ${unheld}, which you do not hold.`, {
+      status: 403,
+    });
 }

@@ -37,6 +37,10 @@ export class ConnectionPool {
       idleTimeoutMillis: CLOSE_OVERFLOW_AFTER_MS,
       propagateCreateError: true,
     });
+    // Its timer alone must not keep alive a process whose boot has failed.
+    this.#pool.on('startReaping', () =>
+      setImmediate(() => (this.#pool as unknown as { interval?: NodeJS.Timeout }).interval?.unref()),
+    );
   }
 
   async acquire(): Promise<Connection> {

@@ -27,6 +27,17 @@ export type Fault = 'duplicate' | 'foreign-key' | 'contention' | 'unavailable' |
 export type Bind = (value: unknown) => string;
 export type Conversions = Partial<Record<ColumnType, (value: never, column: ColumnShape) => unknown>>;
 
+/** Names are quoted. `type` and `declaration` are those that the column will have. */
+export interface AlteredColumn extends Readonly<Record<'table' | 'column' | 'type' | 'declaration', string>> {
+  readonly before: ColumnShape;
+  readonly after: ColumnShape;
+}
+
+export function alterNullability({ table, column, before, after }: AlteredColumn): string[] {
+  if (!before.nullable === !after.nullable) return [];
+  return [`ALTER TABLE ${table} ALTER COLUMN ${column} ${after.nullable ? 'DROP' : 'SET'} NOT NULL`];
+}
+
 /** Everything that differs between the databases. Nothing outside this folder asks which one is in use. */
 export interface Dialect {
   readonly name: DatabaseType;
@@ -58,6 +69,7 @@ export interface Dialect {
   readonly tableSuffix: string;
   /** Whether ADD COLUMN takes REFERENCES, where the others take a second clause. */
   readonly addsForeignKeyInline: boolean;
+  alterColumn(altered: AlteredColumn): string[];
   dropIndex(index: string, table: string): string;
 }
 

@@ -80,5 +80,6 @@ export const mysql: Dialect = {
   versionQuery: 'SELECT version()',
   tableSuffix: ' ENGINE = InnoDB DEFAULT CHARSET = utf8mb4',
   addsForeignKeyInline: false,
+  alterColumn: ({ table, declaration }) => [`ALTER TABLE ${table} MODIFY ${declaration}`],
   dropIndex: (index, table) => `DROP INDEX ${index} ON ${table}`,
 };

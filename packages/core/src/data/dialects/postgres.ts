@@ -1,5 +1,13 @@
 import { type ColumnType, DEFAULT_LENGTH } from '../model/entity-model.js';
-import { type Dialect, errorCode, type Fault, isNetworkError, quoteWith, regexOf } from './dialect.js';
+import {
+  alterNullability,
+  type Dialect,
+  errorCode,
+  type Fault,
+  isNetworkError,
+  quoteWith,
+  regexOf,
+} from './dialect.js';
 import { connectToPostgres } from './postgres-connection.js';
 
 const FAULTS: Record<string, Fault> = {
@@ -56,5 +64,9 @@ export const postgres: Dialect = {
   versionQuery: 'SELECT version()',
   tableSuffix: '',
   addsForeignKeyInline: false,
+  alterColumn: (altered) => [
+    `ALTER TABLE ${altered.table} ALTER COLUMN ${altered.column} TYPE ${altered.type}`,
+    ...alterNullability(altered),
+  ],
   dropIndex: (index) => `DROP INDEX ${index}`,
 };

@@ -1,5 +1,5 @@
 import { fromScaledInteger, toScaledInteger } from '../model/decimal.js';
-import { type Dialect, errorCode, type Fault, paddedList, quoteWith } from './dialect.js';
+import { alterNullability, type Dialect, errorCode, type Fault, paddedList, quoteWith } from './dialect.js';
 import { connectToSqlite } from './sqlite-connection.js';
 
 const FAULTS: Record<string, Fault> = {
@@ -56,5 +56,13 @@ export const sqlite: Dialect = {
   versionQuery: 'SELECT sqlite_version()',
   tableSuffix: ' STRICT',
   addsForeignKeyInline: true,
+  alterColumn(altered) {
+    const { table, column, before, after } = altered;
+    const zeros = '0'.repeat((after.scale ?? 0) - (before.scale ?? 0));
+    return [
+      ...(zeros ? [`UPDATE ${table} SET ${column} = ${column} * 1${zeros}`] : []),
+      ...alterNullability(altered),
+    ];
+  },
   dropIndex: (index) => `DROP INDEX ${index}`,
 };

@@ -11,6 +11,8 @@ export interface ColumnDefinition extends ColumnShape {
   readonly onDelete?: 'cascade' | 'set null';
 }
 
+export type ColumnChange = Omit<ColumnShape, 'type'>;
+
 /** A table's own columns, by their names in the database. */
 export interface TableDefinition {
   readonly columns?: Readonly<Record<string, ColumnDefinition>>;
@@ -27,6 +29,8 @@ export interface Schema {
   createParametricTable(table: string, definition?: TableDefinition): Promise<void>;
   dropTable(table: string): Promise<void>;
   addColumn(table: string, column: string, definition: ColumnDefinition): Promise<void>;
+  /** Makes a column wider, or changes whether it may be null. */
+  changeColumn(table: string, column: string, change: ColumnChange): Promise<void>;
   renameColumn(table: string, from: string, to: string): Promise<void>;
   dropColumn(table: string, column: string): Promise<void>;
   createIndex(table: string, columns: readonly string[], options?: { unique?: boolean }): Promise<void>;

@@ -2,8 +2,10 @@ import { v7 as uuidV7 } from 'uuid';
 import { BootError, refuseBootOn } from '../../errors/boot-error.js';
 import type { Store } from '../connection/store.js';
 import { Transaction } from '../connection/transaction.js';
-import type { EntityModel } from '../model/entity-model.js';
+import type { Result } from '../dialects/dialect.js';
 import type { Migration } from './migration.js';
+import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
+import { driftOf } from './schema-drift.js';
 import { SchemaEditor } from './schema-editor.js';
 
 export interface MigrationOwner {
@@ -16,6 +18,10 @@ interface Step {
   readonly name: string;
   readonly migration: Migration;
 }
+
+/** By each applied migration's name, its changes as JSON. */
+type Applied = ReadonlyMap<string, string>;
+const APPLIED = 'SELECT name, changes FROM lys_migration';
 
 export class Migrator {
   readonly #steps: readonly Step[];
@@ -40,73 +46,84 @@ export class Migrator {
     const pending = await this.pending();
     if (pending.length === 0) return [];
     // On its own, because MySQL commits the transaction in which a table is created.
-    await this.underLock((schema) => schema.ensureTable('lys_migration', { name: { type: 'string' } }));
+    await this.underLock((schema) =>
+      schema.ensureTable('lys_migration', { name: { type: 'string' }, changes: { type: 'text' } }),
+    );
     const applied: string[] = [];
     for (const step of this.#steps.filter(({ name }) => pending.includes(name))) {
       try {
         if (await this.apply(step)) applied.push(step.name);
       } catch (error) {
         const { message } = ((error as Error).cause ?? error) as Error;
-        throw new BootError([`Migration ${step.name} failed: ${message}`]);
+        const hint =
+          this.store.dialect.faultOf(error) === 'missing-table'
+            ? ". If it is another app's table, add that app to `requires`."
+            : '';
+        throw new BootError([`Migration ${step.name} failed: ${message}${hint}`]);
       }
     }
     return applied;
   }
 
-  /** An entity that is ahead of its migrations would otherwise fail at its first request. */
+  /** An entity that disagrees with its migrations would otherwise fail, or misread, at some later request. */
   async checkTables(): Promise<void> {
+    const recorded = this.schemaAfter(await this.applied());
     const problems: string[] = [];
-    for (const model of this.store.models.all) problems.push(...(await this.missingFrom(model)));
+    for (const model of this.store.models.all) {
+      const present = await this.unlessTableIsMissing(
+        `SELECT * FROM ${this.store.dialect.quote(model.name)} WHERE 1 = 0`,
+      );
+      if (present) problems.push(...driftOf(model, present.columnNames(), recorded.table(model.name)));
+      else
+        problems.push(
+          `Entity ${model.entity.name} has no table ${model.name}. Add a migration that creates it.`,
+        );
+    }
     refuseBootOn(problems);
   }
 
-  private async missingFrom({ name: table, entity, columns }: EntityModel): Promise<string[]> {
-    const { connections, dialect } = this.store;
-    let present: string[];
-    try {
-      present = (
-        await connections.read({ text: `SELECT * FROM ${dialect.quote(table)} WHERE 1 = 0` })
-      ).columnNames();
-    } catch (error) {
-      if (dialect.faultOf(error) !== 'missing-table') throw error;
-      return [`Entity ${entity.name} has no table ${table}. Add a migration that creates it.`];
-    }
-    return [...columns.values()]
-      .filter(({ name }) => !present.includes(name))
-      .map(
-        ({ name, property }) =>
-          `${entity.name}.${property} has no column ${table}.${name}. Add a migration that adds it.`,
-      );
+  private async applied(): Promise<Applied> {
+    return new Map((await this.unlessTableIsMissing(APPLIED))?.rows as [string, string][] | undefined);
   }
 
-  private async applied(): Promise<Set<unknown>> {
+  // Migrations that this version does not know are passed over, so it still boots after a rollback.
+  private schemaAfter(applied: Applied): RecordedSchema {
+    return new RecordedSchema(
+      this.#steps.flatMap(({ name }) => JSON.parse(applied.get(name) ?? '[]') as SchemaChange[]),
+    );
+  }
+
+  private async unlessTableIsMissing(text: string): Promise<Result | undefined> {
     try {
-      return new Set(
-        (await this.store.connections.read({ text: 'SELECT name FROM lys_migration' })).rows.flat(),
-      );
+      return await this.store.connections.read({ text });
     } catch (error) {
-      if (this.store.dialect.faultOf(error) === 'missing-table') return new Set();
+      if (this.store.dialect.faultOf(error) === 'missing-table') return undefined;
       throw error;
     }
   }
 
   private apply({ name, migration }: Step): Promise<boolean> {
-    return this.underLock(async (schema) => {
-      if ((await schema.sql`SELECT 1 FROM lys_migration WHERE name = ${name}`).length > 0) return false;
-      await migration.up(schema);
+    return this.underLock(async (schema, transaction) => {
+      const applied: Applied = new Map(
+        (await transaction.write({ text: APPLIED })).rows as [string, string][],
+      );
+      if (applied.has(name)) return false;
+      const changes = JSON.stringify(await schema.record(this.schemaAfter(applied), migration));
       const now = this.store.clock.date();
-      await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name) VALUES (${uuidV7()}, ${now}, ${now}, ${name})`;
+      await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name, changes)
+        VALUES (${uuidV7()}, ${now}, ${now}, ${name}, ${changes})`;
       return true;
     });
   }
 
-  private underLock<T>(work: (schema: SchemaEditor) => Promise<T>): Promise<T> {
+  private underLock<T>(work: (schema: SchemaEditor, transaction: Transaction) => Promise<T>): Promise<T> {
     const { connections, dialect } = this.store;
     return Transaction.run(connections, async (transaction) => {
       await transaction.takeBootLock();
       const { rows } = await transaction.write({ text: dialect.versionQuery });
       return work(
         new SchemaEditor(dialect, String(rows[0]?.[0]), (statement) => transaction.write(statement)),
+        transaction,
       );
     });
   }

@@ -2,9 +2,11 @@ import type { DatabaseType } from '../../config/options.js';
 import type { Dialect, Result, Statement } from '../dialects/dialect.js';
 import { toDatabase } from '../dialects/dialects.js';
 import { storable } from '../model/column-values.js';
+import { DEFAULT_LENGTH } from '../model/entity-model.js';
 import { indexName } from '../model/index-name.js';
 import { type RawSql, rawSql } from '../query/raw-sql.js';
-import type { ColumnDefinition, Schema, TableDefinition } from './migration.js';
+import type { ColumnChange, ColumnDefinition, Migration, Schema, TableDefinition } from './migration.js';
+import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
 
 type Columns = Readonly<Record<string, ColumnDefinition>>;
 
@@ -21,6 +23,8 @@ const PARAMETRIC: Columns = {
 export class SchemaEditor implements Schema {
   readonly databaseType: DatabaseType;
   readonly sql: RawSql;
+  #recorded = new RecordedSchema([]);
+  #changes: SchemaChange[] = [];
 
   constructor(
     private readonly dialect: Dialect,
@@ -29,6 +33,13 @@ export class SchemaEditor implements Schema {
   ) {
     this.databaseType = dialect.name;
     this.sql = rawSql(dialect, execute);
+  }
+
+  /** Runs a migration on a schema that is known so far, and says what it changed. */
+  async record(recorded: RecordedSchema, migration: Migration): Promise<SchemaChange[]> {
+    [this.#recorded, this.#changes] = [recorded, []];
+    await migration.up(this);
+    return this.#changes;
   }
 
   createTable(table: string, definition: TableDefinition): Promise<void> {
@@ -44,6 +55,7 @@ export class SchemaEditor implements Schema {
   }
 
   dropTable(table: string): Promise<void> {
+    this.note({ kind: 'drop-table', table });
     return this.run(`DROP TABLE ${this.quote(table)}`);
   }
 
@@ -53,6 +65,7 @@ export class SchemaEditor implements Schema {
         `The new column ${table}.${column} must be nullable or, unless it has a foreign key, have a default.`,
       );
     }
+    this.note({ kind: 'column', table, column, definition });
     const add = `ALTER TABLE ${this.quote(table)} ADD COLUMN ${this.column(column, definition)}`;
     if (!definition.references) return this.run(add);
     return this.run(
@@ -62,24 +75,59 @@ export class SchemaEditor implements Schema {
     );
   }
 
+  async changeColumn(table: string, column: string, change: ColumnChange): Promise<void> {
+    const before = this.#recorded.table(table).columns.get(column);
+    if (!before) throw new Error(`No migration has created the column ${table}.${column}.`);
+    const after = { ...before, ...change };
+    const sizes = ({ length = DEFAULT_LENGTH, precision = 0, scale = 0 }: ColumnDefinition): number[] => [
+      length,
+      scale,
+      precision - scale,
+    ];
+    // The databases would differ on the values that no longer fit.
+    if (
+      after.type !== before.type ||
+      sizes(after).some((size, index) => size < (sizes(before)[index] ?? 0))
+    ) {
+      throw new Error(
+        `${table}.${column} can only be made wider. Otherwise add a column, copy the values, and drop this one.`,
+      );
+    }
+    this.note({ kind: 'column', table, column, definition: after });
+    const type = this.dialect.columnType(after, this.serverVersion);
+    const altered = {
+      table: this.quote(table),
+      column: this.quote(column),
+      type,
+      declaration: this.column(column, after),
+      before,
+      after,
+    };
+    for (const statement of this.dialect.alterColumn(altered)) await this.run(statement);
+  }
+
   renameColumn(table: string, from: string, to: string): Promise<void> {
+    this.note({ kind: 'rename', table, column: from, to });
     return this.run(
       `ALTER TABLE ${this.quote(table)} RENAME COLUMN ${this.quote(from)} TO ${this.quote(to)}`,
     );
   }
 
   dropColumn(table: string, column: string): Promise<void> {
+    this.note({ kind: 'column', table, column, definition: null });
     return this.run(`ALTER TABLE ${this.quote(table)} DROP COLUMN ${this.quote(column)}`);
   }
 
   createIndex(table: string, columns: readonly string[], { unique = false } = {}): Promise<void> {
     const name = this.quote(indexName(table, columns, unique ? 'key' : 'idx'));
+    if (unique) this.note({ kind: 'unique', table, columns, present: true });
     const list = columns.map((column) => this.quote(column)).join(', ');
     return this.run(`CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${name} ON ${this.quote(table)} (${list})`);
   }
 
   dropIndex(table: string, columns: readonly string[], { unique = false } = {}): Promise<void> {
     const name = this.quote(indexName(table, columns, unique ? 'key' : 'idx'));
+    if (unique) this.note({ kind: 'unique', table, columns, present: false });
     return this.run(this.dialect.dropIndex(name, this.quote(table)));
   }
 
@@ -89,6 +137,8 @@ export class SchemaEditor implements Schema {
     { columns, unique = [], indexes = [] }: TableDefinition,
   ): Promise<void> {
     await this.run(`CREATE TABLE ${this.tableBody(table, { ...standard, ...columns })}`);
+    for (const [column, definition] of Object.entries({ ...standard, ...columns }))
+      this.note({ kind: 'column', table, column, definition });
     for (const list of unique) await this.createIndex(table, list, { unique: true });
     for (const list of indexes) await this.createIndex(table, list);
   }
@@ -121,6 +171,11 @@ export class SchemaEditor implements Schema {
 
   private references({ references = '', onDelete }: ColumnDefinition): string {
     return `REFERENCES ${this.quote(references)} (${this.quote('id')}) ON DELETE ${(onDelete ?? 'no action').toUpperCase()}`;
+  }
+
+  private note(change: SchemaChange): void {
+    this.#recorded.apply(change);
+    this.#changes.push(change);
   }
 
   private quote(identifier: string): string {

@@ -1,7 +1,9 @@
+import { LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import type { Context } from '../../access/context.js';
 import { type Store, transactionOf } from '../connection/store.js';
 import type { Result, Statement } from '../dialects/dialect.js';
 import type { ColumnKey, RelationKey, Row, Values } from '../entity/base-entities.js';
+import { comparable } from '../model/column-values.js';
 import { type EntityModel, type Fields, hasOrder } from '../model/entity-model.js';
 import { decodeCursor, encodeCursor, type Order } from './cursor.js';
 import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
@@ -53,6 +55,13 @@ export class Query<E extends Row> {
   whereGiven(conditions: OptionalWhere<E>): Query<E> {
     const given = Object.entries(conditions).filter(([, value]) => value !== undefined && value !== null);
     return this.where(Object.fromEntries(given) as Where<E>);
+  }
+
+  /** Keeps the rows created in a period, ends included. Either end may be missing. */
+  createdBetween(start: Date | null | undefined, end: Date | null | undefined): Query<E> {
+    return this.whereGiven({ createdAt: start && MoreThanOrEqual(start) } as OptionalWhere<E>).whereGiven({
+      createdAt: end && LessThanOrEqual(end),
+    } as OptionalWhere<E>);
   }
 
   /** Matches the conditions so far, or these. */
@@ -132,6 +141,20 @@ export class Query<E extends Row> {
     // PostgreSQL cannot lock through an aggregate.
     if (this.#state.locks) return (await this.many()).length;
     return Number((await this.#aggregate('COUNT(*)'))[0]?.[0]);
+  }
+
+  /** The total of a numeric column, zero for no rows. That of a decimal is exact, and a string. */
+  async sum<Key extends ColumnKey<E>>(property: Key): Promise<NonNullable<E[Key]>> {
+    const column = this.#model.column(property);
+    if (!['decimal', 'integer', 'bigint', 'float'].includes(column.type))
+      throw new Error(`${property} is not a number.`);
+    const { dialect } = this.#store;
+    const total = (
+      await this.#aggregate(dialect.selected(`SUM(${dialect.quote(column.name)})`, column))
+    )[0]?.[0];
+    if (column.type !== 'decimal') return Number(total) as NonNullable<E[Key]>;
+    const read = dialect.fromDatabase.decimal ?? String;
+    return (total === null ? comparable(column, '0') : read(total as never, column)) as NonNullable<E[Key]>;
   }
 
   /** One page, found by key and not by offset, so that the last costs what the first does. */

@@ -41,7 +41,7 @@ export class RowWriter {
     const now = store.clock.date();
     const defaults: Fields = { ...row, ...defaultPlacement(ctx, model), createdAt: now, updatedAt: now };
     if (!model.parametric) defaults.id = uuidV7();
-    for (const property of Object.keys(values)) model.column(property);
+    this.refuseUnknown(values);
     // Choosing an id would show, by a conflict, that another client has a row with it.
     if (!ctx.scope.all && !model.parametric && values.id !== undefined)
       throw LysError.at('id', 'cannot be chosen');
@@ -78,6 +78,7 @@ export class RowWriter {
     current: Fields = {},
   ): Promise<{ matched: number; changes: Fields }> {
     const given = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
+    this.refuseUnknown(given);
     if ('id' in given) throw LysError.at('id', 'cannot be changed');
     const changes = this.storable({ ...given, updatedAt: this.store.clock.date() });
     const differing = Object.fromEntries(
@@ -124,6 +125,14 @@ export class RowWriter {
 
   private inScope(sql: Sql, source: Source, changes?: Fields): string {
     return scopeCondition(sql, source, this.ctx.scope, 'write', changes);
+  }
+
+  private refuseUnknown(values: Fields): void {
+    const unknown = Object.keys(values).find(
+      (property) => !this.model.columns.has(property) && values[property] !== undefined,
+    );
+    if (unknown !== undefined)
+      throw LysError.at(unknown.slice(0, 100), `is not a column of ${this.model.entity.name}`);
   }
 
   /** Reports every bad value at once. */

@@ -12,7 +12,7 @@ type Related<T> = NonNullable<T> extends readonly (infer Item)[] ? Item : NonNul
 /** Conditions that must all hold: a value, one of TypeORM's operators, or conditions on a relation. */
 export type Where<E> = {
   [K in ColumnKey<E>]?: NonNullable<E[K]> | FindOperator<NonNullable<E[K]>>;
-} & { [K in RelationKey<E>]?: Where<Related<E[K]>> };
+} & { [K in RelationKey<E>]?: Where<Related<E[K]>> | FindOperator<unknown> };
 
 /** The same, where `undefined` and `null` mean "do not filter on this". */
 export type OptionalWhere<E> = { [K in keyof Where<E>]?: Where<E>[K] | null };
@@ -47,6 +47,12 @@ function relationCondition(
   where: unknown,
 ): string {
   if (typeof where !== 'object' || where === null) throw LysError.at(relation.property, 'is required');
+  if (where instanceof FindOperator) {
+    if (relation.from.reference) return columnCondition(sql, source, relation.from, where);
+    throw new Error(
+      `${relation.property} has no key here to compare. Give conditions on its columns, or use whereNotIn.`,
+    );
+  }
   return visibleRelation(sql, source, scope, relation, (other) =>
     whereCondition(sql, other, scope, where as Fields),
   );

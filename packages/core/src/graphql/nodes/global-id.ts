@@ -11,14 +11,16 @@ export function toGlobalId(type: string, id: string): string {
   return Buffer.from(`${type}:${id}`).toString('base64');
 }
 
+function decode(globalId: unknown): GlobalId | undefined {
+  if (typeof globalId !== 'string' || !/^[\w+/-]{1,1000}={0,2}$/.test(globalId)) return undefined;
+  const [, type, id] = /^([A-Za-z_]\w*):(.+)$/.exec(Buffer.from(globalId, 'base64').toString()) ?? [];
+  return type && id ? { type, id } : undefined;
+}
+
 export function parseGlobalId(globalId: unknown, path: string): GlobalId {
-  const text =
-    typeof globalId === 'string' && /^[\w+/-]{1,1000}={0,2}$/.test(globalId)
-      ? Buffer.from(globalId, 'base64').toString()
-      : '';
-  const [, type, id] = /^([A-Za-z_]\w*):(.+)$/.exec(text) ?? [];
-  if (!type || !id) throw malformed(path);
-  return { type, id };
+  const parsed = decode(globalId);
+  if (!parsed) throw malformed(path);
+  return parsed;
 }
 
 /** The row's own id. An id of another type names no row of this one. */
@@ -27,6 +29,8 @@ export function fromGlobalId(
   expected: { type: string; parametric: boolean },
   path: string,
 ): string {
+  // Clients know a parametric row by its plain code too.
+  if (expected.parametric && typeof globalId === 'string' && !decode(globalId)) return globalId;
   const { type, id } = parseGlobalId(globalId, path);
   if (type !== expected.type) throw LysError.at(path, `is not the id of a ${expected.type}`, 'NOT_FOUND');
   if (expected.parametric) return id;

@@ -8,6 +8,7 @@ import {
   isListType,
   isNonNullType,
 } from 'graphql';
+import { TypeMetadataStorage } from '@nestjs/graphql';
 import { pascalCase } from '../../config/names.js';
 import type { Store } from '../../data/connection/store.js';
 import type { EntityModel, Fields, Reference, RelationModel } from '../../data/model/entity-model.js';
@@ -41,6 +42,12 @@ export class NodeFields {
     if (name === 'code' && model.parametric) return ({ id }) => id;
     const relation = model.relations.get(name);
     if (relation) return this.relationResolver(`${type.name}.${name}`, field, relation);
+    if (!model.columns.has(name) && isNonNullType(field.type) && !isComputed(type, model, name)) {
+      this.problems.push(
+        `Field ${type.name}.${name} is not a column, relation or getter of ${model.entity.name}. ` +
+          'Correct its name, give it a @ResolveField, or make it nullable.',
+      );
+    }
     const reference = model.columns.get(name)?.reference;
     if (!reference || reference.target?.parametric) return field.resolve ?? defaultFieldResolver;
     const target = this.typeNameFor(reference);
@@ -72,4 +79,18 @@ export class NodeFields {
     const names = [...this.nodes].filter(([, model]) => model === target).map(([{ name }]) => name);
     return names.includes(conventional) ? conventional : (names[0] ?? conventional);
   }
+}
+
+/** Whether a field gets its value from a getter, from its middleware, or from a property of another name. */
+function isComputed(type: GraphQLObjectType, { entity }: EntityModel, field: string): boolean {
+  return (
+    field in entity.prototype ||
+    TypeMetadataStorage.getObjectTypesMetadata()
+      .filter(({ target, name }) => name === type.name || (target as { entity?: unknown }).entity === entity)
+      .flatMap(({ properties = [] }) => properties)
+      .some(
+        ({ schemaName, name, middleware }) =>
+          schemaName === field && (name !== field || !!middleware?.length),
+      )
+  );
 }

@@ -35,7 +35,7 @@ export class GraphqlRoute {
       const wait = await this.rateLimiter.count(exchange, credential);
       if (wait !== undefined) {
         const error = new LysError('RATE_LIMIT_ERROR', `Too many requests. Try again in ${wait} seconds.`);
-        return this.refuse(exchange, error, { 'retry-after': String(wait) });
+        return await this.refuse(exchange, error, { 'retry-after': String(wait) });
       }
       const body =
         exchange.method === 'POST' ? await readJson(exchange, this.config.limits.bodyBytes) : undefined;
@@ -50,8 +50,12 @@ export class GraphqlRoute {
     }
   }
 
-  private refuse({ id: requestId }: Exchange, error: unknown, headers?: Reply['headers']): Reply {
-    this.reporter.report(error, { requestId });
+  private async refuse(
+    { id: requestId }: Exchange,
+    error: unknown,
+    headers?: Reply['headers'],
+  ): Promise<Reply> {
+    await this.reporter.report(error, { requestId });
     const refusal = refusalFor(error, this.config);
     const isAboutHttp = ['BAD_REQUEST', 'RATE_LIMIT_ERROR'].includes(refusal.code);
     const errors = [withRequestId(formatError(error, this.config), requestId)];

@@ -51,13 +51,13 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
   override generateSchema(options: ApolloDriverConfig): Promise<GraphQLSchema> | null {
     // A worker or a migration serves nothing, and so builds nothing.
     if (!this.edge.platform) return null;
-    let ownResolvers: OwnResolvers = {};
+    let ownResolvers: OwnResolvers[] = [];
     const draft = super.generateSchema({
       ...options,
       autoSchemaFile: true,
       buildSchemaOptions: { orphanedTypes: this.assembler.listedNodes, skipCheck: true },
       transformResolvers: (resolvers) => {
-        ownResolvers = resolvers as OwnResolvers;
+        ownResolvers = [resolvers].flat() as OwnResolvers[];
         return resolvers;
       },
     });

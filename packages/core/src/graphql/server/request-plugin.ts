@@ -6,6 +6,8 @@ import { type Cost, costOf } from '../limits/operation-cost.js';
 import type { GraphqlContext } from '../request-state.js';
 import type { ErrorReporter } from './error-reporter.js';
 
+const MAX_REPORTS = 10;
+
 /** Bounds each operation's cost, and reports its unexpected errors. */
 export function requestPlugin(
   config: LysConfig,
@@ -28,15 +30,18 @@ export function requestPlugin(
         new GraphQLError(originalError.detail, { originalError, extensions: { http: { status: 400 } } }),
       );
     },
-    didEncounterErrors({ errors, contextValue, operationName }) {
-      for (const error of errors) {
-        reporter.report(error, {
-          requestId: contextValue.lys.unauthorized.requestId,
-          operationName,
-          path: error.path?.join('.'),
-        });
+    async didEncounterErrors({ errors, contextValue, operationName, request }) {
+      const { requestId, caller } = contextValue.lys.unauthorized;
+      const userId = caller.kind === 'user' ? caller.userId : undefined;
+      // One fault in a list's field fails once for each row.
+      const distinct = [...new Map(errors.map((error) => [error.message, error])).values()];
+      for (const error of distinct.slice(0, MAX_REPORTS)) {
+        await reporter.report(
+          error,
+          { requestId, userId, operationName, path: error.path?.join('.') },
+          request,
+        );
       }
-      return Promise.resolve();
     },
   };
   return { requestDidStart: () => Promise.resolve(listener) };

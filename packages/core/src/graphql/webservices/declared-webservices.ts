@@ -1,53 +1,80 @@
 import { Injectable } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
+import type { Webservice } from '../../access/webservice.js';
+import { type AppDefinition, definitionOf, prerequisitesOf } from '../../app/lys-app.js';
 import { LysConfig } from '../../config/lys-config.js';
 import { namesakes } from '../../config/names.js';
 import { type Declaration, declarationsOf } from './declaration.js';
+
+export interface PlacedDeclaration extends Declaration {
+  readonly webservice: Webservice;
+  /** Undefined in a module that is not an app. */
+  readonly app: AppDefinition | undefined;
+}
 
 /** Which of the declared webservices this application serves, once replacements are settled. */
 @Injectable()
 export class DeclaredWebservices {
   /** Replaced and disabled ones included. */
-  readonly all: readonly Declaration[];
-  readonly served: ReadonlyMap<string, Declaration>;
+  readonly all: readonly PlacedDeclaration[];
+  readonly served: ReadonlyMap<string, PlacedDeclaration>;
   /** Reported with the schema's own, so that one boot names them all. */
   readonly problems: readonly string[];
 
   constructor(modules: ModulesContainer, config: LysConfig) {
-    const resolvers = [...modules.values()].flatMap(({ providers }) =>
-      [...providers.values()].flatMap(({ metatype }) => metatype ?? []),
+    const appByResolver = new Map<object, AppDefinition | undefined>();
+    for (const { providers, metatype: module } of modules.values()) {
+      for (const { metatype } of providers.values())
+        if (metatype) appByResolver.set(metatype, definitionOf(module));
+    }
+    this.all = [...appByResolver].flatMap(([resolver, app]) =>
+      declarationsOf(resolver).map((each) => ({
+        ...each,
+        app,
+        webservice: { ...each.webservice, app: app?.name },
+      })),
     );
+
     const { disabledWebservices: disabled } = config.options;
-    this.all = [...new Set(resolvers)].flatMap(declarationsOf);
-    const replacements = this.all.filter(({ replaces }) => replaces);
     const originals = this.all.filter(({ replaces }) => !replaces);
+    const replacing = this.all.filter(({ replaces }) => replaces);
+    const replacements = replacing.filter((each) => !replacing.some((other) => supersedes(other, each)));
     const latest = new Map([...originals, ...replacements].map((each) => [each.webservice.name, each]));
     this.served = new Map([...latest].filter(([name, { enabled }]) => enabled && !disabled.includes(name)));
-
-    const where = (group: Declaration[]): string =>
-      group.map(({ resolver }) => resolver.name).join(' and by ');
-    // Grants go by code, so two names with one code would open each other.
-    const codeOf = ({ webservice }: Declaration): string => webservice.code;
     this.problems = [
-      ...namesakes(originals, codeOf).map(
-        ([, group]) =>
-          `Webservice ${group[0]?.webservice.name} is defined by ${where(group)}. Rename one, or mark it { replaces: true }.`,
-      ),
-      ...namesakes(replacements, codeOf).map(
-        ([, group]) =>
-          `Webservice ${group[0]?.webservice.name} is replaced by ${where(group)}. Keep one replacement.`,
-      ),
-      ...replacements
-        .filter(
-          ({ webservice }) => !originals.some((original) => original.webservice.name === webservice.name),
-        )
-        .map(
-          ({ webservice }) =>
-            `Webservice ${webservice.name} is marked as a replacement, but no app defines it.`,
-        ),
+      ...conflicts(originals, replacements),
       ...disabled
         .filter((name) => !latest.has(name))
         .map((name) => `Option disabledWebservices names ${name}, which no app defines.`),
     ];
   }
+}
+
+/** An app may replace what one of its prerequisites has replaced already. */
+function supersedes(later: PlacedDeclaration, earlier: PlacedDeclaration): boolean {
+  if (later.webservice.name !== earlier.webservice.name || !later.app || !earlier.app) return false;
+  return prerequisitesOf(later.app).includes(earlier.app);
+}
+
+function conflicts(originals: readonly Declaration[], replacements: readonly Declaration[]): string[] {
+  // Grants go by code, so two names with one code would open each other.
+  const twice = (declarations: readonly Declaration[], verb: string, advice: string): string[] =>
+    namesakes(declarations, ({ webservice }) => webservice.code).map(
+      ([, group]) =>
+        `Webservice ${group[0]?.webservice.name} is ${verb} by ${group.map(({ resolver }) => resolver.name).join(' and by ')}. ${advice}`,
+    );
+  return [
+    ...twice(originals, 'defined', 'Rename one, or mark it { replaces: true }.'),
+    ...twice(
+      replacements,
+      'replaced',
+      "Keep one, or put the one that should win in an app that requires the other's.",
+    ),
+    ...replacements
+      .filter(({ webservice }) => !originals.some((original) => original.webservice.name === webservice.name))
+      .map(
+        ({ webservice }) =>
+          `Webservice ${webservice.name} is marked as a replacement, but no app defines it.`,
+      ),
+  ];
 }

@@ -1,8 +1,8 @@
 import { type Context, Database } from '@lys/core';
 import { GrantContributor, type GrantShare } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
-import { UserRole } from './role.entity.js';
-import { RoleService } from './role.service.js';
+import { UserRole } from './user-role.entity.js';
+import { RoleService } from '../role/role.service.js';
 
 @Injectable()
 export class RoleGrants extends GrantContributor {

@@ -1,0 +1,20 @@
+import { LysEntity, RowAccess, SoftReference } from '@lys/core';
+import { Column, Entity } from 'typeorm';
+
+/** One message, and what has become of it. */
+@Entity('emailing')
+@RowAccess('restricted')
+export class Emailing extends LysEntity {
+  @Column({ length: 100 }) typeId!: string;
+  @Column() address!: string;
+  @SoftReference('user', { nullable: true, external: true }) userId!: string | null;
+  /** `ERROR` is a refusal that trying again would not change. */
+  @Column({ type: 'varchar', length: 20, enum: ['PENDING', 'SENT', 'ERROR'], default: 'PENDING' })
+  statusId!: 'PENDING' | 'SENT' | 'ERROR';
+  @Column({ default: 0 }) attempts!: number;
+  @Column({ type: 'timestamp' }) nextAttemptAt!: Date;
+  @Column({ type: 'timestamp', nullable: true }) sentAt!: Date | null;
+  @Column({ type: 'text', nullable: true }) lastError!: string | null;
+  /** Encrypted, since a link in it may open an account, and dropped once it is delivered. */
+  @Column({ type: 'text', nullable: true }) sealedContent!: string | null;
+}

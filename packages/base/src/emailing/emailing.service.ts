@@ -1,0 +1,83 @@
+import { Clock, type Context, EntityService, LysConfig, LysError, Sealer } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { IsNull, Not } from 'typeorm';
+import { BaseSettings } from '../base-settings.js';
+import { EmailDispatcher } from './email-dispatcher.js';
+import type { EmailTemplate } from './email-template.js';
+import { Emailing } from './emailing.entity.js';
+import { MailTransport } from './mail-transport.js';
+import { type Message, openMessage, sealMessage } from './sealed-content.js';
+
+export interface Recipient {
+  readonly address: string;
+  /** Default `en`. */
+  readonly languageId?: string;
+  /** The user that the message is about, with whom it is erased. */
+  readonly userId?: string;
+}
+
+@Injectable()
+export class EmailingService extends EntityService(Emailing) {
+  constructor(
+    private readonly settings: BaseSettings,
+    private readonly transport: MailTransport,
+    private readonly dispatcher: EmailDispatcher,
+    private readonly sealer: Sealer,
+    private readonly clock: Clock,
+    private readonly config: LysConfig,
+  ) {
+    super();
+  }
+
+  /** Whether messages go to the mailbox page, which only dev does, and only with no transport. */
+  get usesMailbox(): boolean {
+    return this.config.environment === 'dev' && !this.transport.configured;
+  }
+
+  /** Stores a message in the caller's transaction. It is sent once that has committed, and never if not. */
+  async send<Variables>(
+    ctx: Context,
+    template: EmailTemplate<Variables>,
+    to: Recipient,
+    variables: NoInfer<Variables>,
+  ): Promise<void> {
+    const { address, languageId = 'en', userId } = to;
+    const overridden = this.settings.emailTemplates.find(({ type }) => type === template.type) as
+      typeof template | undefined;
+    const { subject, text, html } = (overridden ?? template).write(languageId, variables);
+    const message = {
+      to: address,
+      subject: subject.replace(/[\p{Cc}\s]+/gu, ' ').trim(),
+      text,
+      html: html.toString(),
+    };
+    const now = this.clock.date();
+    await this.create(ctx.asSystem('the record of a message is restricted'), {
+      ...(this.usesMailbox && { statusId: 'SENT', attempts: 1, sentAt: now }),
+      typeId: template.type,
+      address,
+      userId,
+      nextAttemptAt: now,
+      sealedContent: sealMessage(this.sealer, message),
+    });
+    ctx.afterCommit(() => this.dispatcher.deliverDue());
+  }
+
+  /** Tries a message that has not been sent again, now. */
+  async retry(ctx: Context, id: string): Promise<Emailing> {
+    const { statusId } = await this.query(ctx).withId(id).forUpdate().one();
+    if (statusId === 'SENT') throw LysError.at('id', 'names a message that has been sent');
+    const emailing = await this.update(ctx, id, { statusId: 'PENDING', nextAttemptAt: this.clock.date() });
+    ctx.afterCommit(() => this.dispatcher.deliverDue());
+    return emailing;
+  }
+
+  /** The messages whose content is still held, newest first. */
+  async readable(ctx: Context, limit: number): Promise<Message[]> {
+    const records = await this.query(ctx)
+      .where({ sealedContent: Not(IsNull()) })
+      .orderBy('id', 'desc')
+      .many(limit);
+    return records.flatMap((record) => openMessage(this.sealer, record) ?? []);
+  }
+}

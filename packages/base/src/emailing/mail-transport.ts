@@ -1,0 +1,58 @@
+import { LysConfig } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { BaseSettings } from '../base-settings.js';
+import type { Message } from './sealed-content.js';
+
+/** Thrown by a transport for a message that trying again would not deliver. */
+export class UndeliverableError extends Error {}
+
+/** Hands messages to the SMTP server. Replace it to send through something else. */
+@Injectable()
+export class MailTransport {
+  constructor(
+    private readonly settings: BaseSettings,
+    private readonly config: LysConfig,
+  ) {}
+
+  /** While false, messages wait, or go to the mailbox page in dev. */
+  get configured(): boolean {
+    return this.settings.smtpUrl !== undefined;
+  }
+
+  /** `id` is the same for each attempt at one message. Any error but `UndeliverableError` is tried again. */
+  async send({ to, subject, text, html }: Message, id: string): Promise<void> {
+    const { createTransport } = await import('nodemailer');
+    const timeouts = {
+      connectionTimeout: 10_000,
+      greetingTimeout: 10_000,
+      socketTimeout: 30_000,
+      dnsTimeout: 10_000,
+    };
+    const transporter = createTransport({ url: this.settings.smtpUrl, ...timeouts });
+    const host = new URL(this.config.frontUrl ?? 'http://localhost').hostname;
+    const from = this.settings.emailFrom ?? `no-reply@${host}`;
+    try {
+      // As an object, the address is never parsed as a list of several.
+      await transporter.sendMail({
+        from,
+        to: { name: '', address: to },
+        subject,
+        text,
+        html,
+        messageId: `<${id}@${host}>`,
+      });
+    } catch (error) {
+      // A refusal of the sender or of its password is a matter of configuration, so it is tried again.
+      const {
+        responseCode = 0,
+        command = '',
+        message,
+      } = error as Error & { responseCode?: number; command?: string };
+      throw responseCode >= 500 && ['RCPT TO', 'DATA'].includes(command)
+        ? new UndeliverableError(message)
+        : error;
+    } finally {
+      transporter.close();
+    }
+  }
+}

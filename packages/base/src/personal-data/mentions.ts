@@ -1,0 +1,41 @@
+import type { ColumnKey, Query, Row, Values } from '@lys/core';
+import type { Person } from './personal-data-eraser.js';
+
+// Enough to find the rows, and short enough for any sensible limit on a search.
+const SEARCHED_CHARACTERS = 40;
+
+/** The texts by which free text may name a person: their address, their full name, and their last name. */
+export function mentionsOf({ address, firstName, lastName }: Person): string[] {
+  const fullName = firstName && lastName && `${firstName} ${lastName}`;
+  return [address, fullName, lastName].filter((text): text is string => !!text);
+}
+
+/** A text with each of the mentions, as a whole word and whatever its case, replaced. */
+export function withoutMentions(text: string, mentions: readonly string[]): string {
+  // Scripts that put no spaces between words have no edges to look for.
+  const edge = String.raw`[\p{Script=Latin}\p{Script=Greek}\p{Script=Cyrillic}\p{N}]`;
+  const alternatives = mentions.map((mention) => mention.replace(/[\\^$.|?*+()[\]{}/]/g, '\\$&')).join('|');
+  return alternatives
+    ? text.replace(new RegExp(`(?<!${edge})(?:${alternatives})(?!${edge})`, 'giu'), '[anonymized]')
+    : text;
+}
+
+/** Takes a person's address and name out of some text columns of a query's rows. */
+export async function rewriteMentions<E extends Row>(
+  rows: Query<E>,
+  columns: readonly ColumnKey<E>[],
+  person: Person,
+): Promise<void> {
+  const mentions = mentionsOf(person);
+  for (const mention of mentions) {
+    for (const row of await rows
+      .contains(columns, [...mention].slice(0, SEARCHED_CHARACTERS).join(''))
+      .many()) {
+      const texts = columns.filter((column) => typeof row[column] === 'string');
+      const rewritten = Object.fromEntries(
+        texts.map((column) => [column, withoutMentions(row[column] as string, mentions)]),
+      );
+      await rows.withId(row.id).updateAll(rewritten as Values<E>);
+    }
+  }
+}

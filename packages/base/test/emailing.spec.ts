@@ -1,0 +1,247 @@
+import { overrideApp } from '@lys/core';
+import {
+  eventually,
+  ListedGrants,
+  onEachDatabase,
+  PLATFORMS,
+  Relay,
+  signIn,
+  TestApp,
+  TestClock,
+  whenFileEnds,
+} from '@lys/test-support';
+import PostalMime from 'postal-mime';
+import { SMTPServer } from 'smtp-server';
+import {
+  BaseModule,
+  EmailDispatcher,
+  Emailing,
+  EmailingService,
+  EmailTemplate,
+  html,
+  MailTransport,
+  simpleEmail,
+} from '../src/index.js';
+
+const greeting = new EmailTemplate('GREETING', {
+  en: ({ name }) =>
+    simpleEmail({
+      subject: `Hello ${name}`,
+      paragraphs: [`Dear ${name}`],
+      button: { label: 'Go', url: 'https://example.com/?a=1&token=sesame' },
+    }),
+  fr: ({ name }) => simpleEmail({ subject: `Bonjour ${name}`, paragraphs: ['Très bien'] }),
+});
+const HOSTILE = `<img src=x onerror="alert('x')">\r\nBcc: spy@example.com`;
+const RECORDS =
+  '{ allEmailings { edges { node { id typeId address statusId attempts sentAt lastError } } } }';
+
+const send = (app, address = 'zoe@example.com', name = 'Zoë', languageId?, ctx = app.system) =>
+  app.get(EmailingService).send(ctx, greeting, { address, languageId }, { name });
+
+async function startSmtp() {
+  const smtp = { received: [], refusal: undefined, password: 'p@ss word' };
+  const refusing = (responseCode) => responseCode && Object.assign(new Error('Not now'), { responseCode });
+  const server = new SMTPServer({
+    allowInsecureAuth: true,
+    disabledCommands: ['STARTTLS'],
+    disableReverseLookup: true,
+    closeTimeout: 100,
+    onAuth: ({ password }, _session, done) =>
+      done(password === smtp.password ? null : refusing(535), { user: 'lys' }),
+    onRcptTo: (_address, _session, done) => done(refusing(smtp.refusal)),
+    async onData(stream, { envelope }, done) {
+      const mail = await PostalMime.parse(Buffer.concat(await stream.toArray()));
+      smtp.received.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address) });
+      done();
+    },
+  }).on('error', () => undefined);
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  whenFileEnds(() => new Promise((resolve) => server.close(resolve)));
+  return Object.assign(smtp, {
+    relay: await Relay.before(`smtp://lys:p%40ss%20word@127.0.0.1:${server.server.address().port}`),
+  });
+}
+
+onEachDatabase('e-mail over SMTP', (on) => {
+  let smtp, database, clock, app;
+  const start = () =>
+    TestApp.start({
+      lys: { database },
+      clock,
+      providers: [ListedGrants],
+      imports: [BaseModule.forRoot({ smtpUrl: smtp.relay.url, emailFrom: 'Acme <hello@acme.example>' })],
+    });
+  const records = () => signIn(app, { superUser: true }).nodes(RECORDS);
+  const settled = async (instance = app) => {
+    await instance.get(EmailDispatcher).deliverDue();
+    return (await instance.database.query(instance.system, Emailing).many()).map(
+      ({ statusId, attempts }) => `${statusId} ${attempts}`,
+    );
+  };
+
+  beforeEach(async () => {
+    [smtp, database, clock] = [await startSmtp(), { url: await on.create() }, new TestClock()];
+    app = await start();
+  });
+  afterEach(() => app.close());
+
+  it('reaches the server in text and HTML, and only its record is kept', async () => {
+    await send(app);
+    await eventually(() => expect(smtp.received).toHaveLength(1));
+    expect(smtp.received[0]).toMatchObject({
+      recipients: ['zoe@example.com'],
+      from: { name: 'Acme', address: 'hello@acme.example' },
+      subject: 'Hello Zoë',
+      text: expect.stringContaining('Dear Zoë\n\nhttps://example.com/?a=1&token=sesame'),
+      html: expect.stringContaining('href="https://example.com/?a=1&amp;token=sesame"'),
+    });
+    await settled();
+    expect(await records()).toMatchObject([
+      {
+        typeId: 'GREETING',
+        address: 'zoe@example.com',
+        statusId: 'SENT',
+        attempts: 1,
+        sentAt: expect.any(String),
+      },
+    ]);
+    expect((await app.database.query(app.system, Emailing).one()).sealedContent).toBeNull();
+    expect((await app.client().fetch('/dev/mailbox')).status).toBe(404);
+  });
+
+  it("keeps a user's text as text, in the headers and in the HTML", async () => {
+    await send(app, 'zoe@example.com', HOSTILE);
+    await settled();
+    const [{ recipients, bcc, html: markup, subject }] = smtp.received;
+    expect([recipients, bcc, subject]).toEqual([
+      ['zoe@example.com'],
+      undefined,
+      `Hello ${HOSTILE.replace('\r\n', ' ')}`,
+    ]);
+    expect(markup).toContain('Dear &lt;img src=x onerror=&quot;alert(&#39;x&#39;)&quot;&gt;');
+    expect(markup).not.toContain('<img');
+  });
+
+  it('is not sent for a transaction that rolls back', async () => {
+    const failing = app.database.transaction(app.system, async (ctx) => {
+      await send(app, undefined, undefined, undefined, ctx);
+      throw new Error('Changed my mind.');
+    });
+    await expect(failing).rejects.toThrow('my mind');
+    expect([await settled(), smtp.received]).toEqual([[], []]);
+  });
+
+  it('waits out an outage and a restart, sealed, and is then sent once among several instances', async () => {
+    smtp.relay.up = false;
+    await send(app);
+    expect([await settled(), await settled()]).toEqual([['PENDING 1'], ['PENDING 1']]);
+    expect((await app.dump()) + JSON.stringify(app.logs)).not.toMatch(/sesame|Zoë|p%40ss|p@ss/);
+    await app.close();
+
+    const instances = [await start(), await start(), await start()];
+    smtp.relay.up = true;
+    clock.advance(5);
+    await Promise.all(instances.map(settled));
+    expect([await settled(instances[0]), smtp.received.length]).toEqual([['SENT 2'], 1]);
+    await Promise.all(instances.map((instance) => instance.close()));
+  });
+
+  it('is tried again, unasked, after a temporary refusal or a wrong password', async () => {
+    smtp.refusal = 451;
+    await send(app);
+    expect(await settled()).toEqual(['PENDING 1']);
+    Object.assign(smtp, { refusal: undefined, password: 'changed' });
+    clock.advance(5);
+    expect(await settled()).toEqual(['PENDING 2']);
+    smtp.password = 'p@ss word';
+    clock.advance(10);
+    await eventually(() => expect(smtp.received).toHaveLength(1));
+  });
+
+  it('is marked when its recipient is refused for good, and a super user can try it again', async () => {
+    smtp.refusal = 550;
+    await send(app);
+    await settled();
+    clock.advance(3600);
+    expect(await settled()).toEqual(['ERROR 1']);
+    const [{ id, lastError }] = await records();
+    expect(lastError).toContain('550 Not now');
+
+    smtp.refusal = undefined;
+    const admin = signIn(app, { superUser: true });
+    await admin.do('retryEmailing', { id });
+    expect([await settled(), await admin.try('retryEmailing', { id })]).toEqual([
+      ['SENT 2'],
+      'INVALID_INPUT',
+    ]);
+  });
+});
+
+describe.each(PLATFORMS)('the mailbox on %s', (platform) => {
+  it('shows messages in dev, newest first, as JSON and as a page in which they stay text', async () => {
+    const app = await TestApp.start({ platform, imports: [BaseModule.forRoot()] });
+    await send(app, 'a@example.com', HOSTILE);
+    await send(app, 'b@example.com', 'Zoë', 'fr');
+    await send(app, 'c@example.com', 'Zoë', 'de');
+    expect((await app.mails()).slice(0, 2)).toEqual([
+      { to: 'c@example.com', subject: 'Hello Zoë', text: expect.any(String), html: expect.any(String) },
+      {
+        to: 'b@example.com',
+        subject: 'Bonjour Zoë',
+        text: 'Très bien\n',
+        html: expect.stringContaining('<p>Très bien</p>'),
+      },
+    ]);
+    const page = await (await app.client().fetch('/dev/mailbox')).text();
+    expect(page).toContain('<a href="https://example.com/?a=1&amp;token=sesame">');
+    expect(page).not.toContain('<img');
+  });
+
+  it('does not exist outside dev, where messages wait for a server', async () => {
+    const app = await TestApp.start({
+      platform,
+      imports: [BaseModule.forRoot()],
+      lys: { environment: 'demo' },
+    });
+    await send(app);
+    expect((await app.client().fetch('/dev/mailbox')).status).toBe(404);
+    expect(await app.database.query(app.system, Emailing).many()).toMatchObject([
+      { statusId: 'PENDING', attempts: 0 },
+    ]);
+    expect(app.logs).toContainEqual(expect.objectContaining({ msg: expect.stringContaining('No smtpUrl') }));
+  });
+});
+
+describe('a host', () => {
+  it('overrides one language of a template, and keeps the others', async () => {
+    const emailTemplates = [
+      greeting.override({ fr: ({ name }) => ({ subject: 'Salut', text: name, html: html`<b>${name}</b>` }) }),
+    ];
+    const app = await TestApp.start({
+      imports: [BaseModule.forRootAsync({ useFactory: async () => ({ emailTemplates }) })],
+    });
+    await send(app, undefined, 'A & B', 'en');
+    await send(app, undefined, 'A & B', 'fr');
+    expect(await app.mails()).toMatchObject([
+      { subject: 'Salut', text: 'A & B', html: '<b>A &amp; B</b>' },
+      { subject: 'Hello A & B' },
+    ]);
+  });
+
+  it('sends through a transport of its own', async () => {
+    const sent = [];
+    const replace = [
+      { provide: MailTransport, useValue: { configured: true, send: async ({ to }) => sent.push(to) } },
+    ];
+    await send(await TestApp.start({ imports: [overrideApp(BaseModule.forRoot(), { replace })] }));
+    await eventually(() => expect(sent).toEqual(['zoe@example.com']));
+  });
+
+  it('is told of every bad option', async () => {
+    const message = await TestApp.refusal({
+      imports: [BaseModule.forRoot({ smtpUrl: 'mail:25', emailFrom: 'nobody', smtp: 'x' })],
+    });
+    expect(message.match(/Option \w+/g)).toEqual(['Option smtp', 'Option smtpUrl', 'Option emailFrom']);
+  });
+});

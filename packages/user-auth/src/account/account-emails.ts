@@ -1,0 +1,119 @@
+import { type EmailContent, EmailTemplate, simpleEmail } from '@lys/base';
+
+export interface Greeted {
+  readonly firstName: string | null;
+  readonly lastName: string | null;
+}
+
+export interface Linked extends Greeted {
+  readonly link: string;
+}
+
+export interface Invited extends Linked {
+  /** The client's name, if the invitation is to one. */
+  readonly invitedTo: string | undefined;
+}
+
+type Words = [subject: string, body: string, button?: string, footnote?: string];
+
+const letter =
+  (hello: string) =>
+  (
+    { firstName, link }: Greeted & { link?: string },
+    ...[subject, body, label, footnote]: Words
+  ): EmailContent =>
+    simpleEmail({
+      subject,
+      paragraphs: [firstName ? `${hello} ${firstName},` : `${hello},`, body],
+      button: link && label ? { label, url: link } : undefined,
+      footnote,
+    });
+const english = letter('Hello');
+const french = letter('Bonjour');
+
+export const verificationEmail = new EmailTemplate<Linked>('EMAIL_VERIFICATION', {
+  en: (to) =>
+    english(
+      to,
+      'Verify your e-mail address',
+      'Please confirm that this address is yours.',
+      'Verify my address',
+      'The link works once, for 24 hours. If you do not know why you got it, ignore it.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Vérifiez votre adresse e-mail',
+      'Merci de confirmer que cette adresse est bien la vôtre.',
+      'Vérifier mon adresse',
+      'Ce lien est valable une seule fois, pendant 24 heures. Si vous ne l’attendiez pas, ignorez-le.',
+    ),
+});
+
+export const passwordResetEmail = new EmailTemplate<Linked>('PASSWORD_RESET', {
+  en: (to) =>
+    english(
+      to,
+      'Reset your password',
+      'Someone asked to reset the password of your account.',
+      'Choose a new password',
+      'The link works once, for 30 minutes. If it was not you, ignore it: your password stays as it is.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Réinitialisez votre mot de passe',
+      'Une réinitialisation du mot de passe de votre compte a été demandée.',
+      'Choisir un nouveau mot de passe',
+      'Ce lien est valable une seule fois, pendant 30 minutes. Si vous n’avez rien demandé, ignorez-le : votre mot de passe reste inchangé.',
+    ),
+});
+
+export const invitationEmail = new EmailTemplate<Invited>('INVITATION', {
+  en: (to) =>
+    english(
+      to,
+      'Activate your account',
+      `${to.invitedTo ? `You are invited to join ${to.invitedTo}.` : 'An account has been made for you.'} Choose a password to begin.`,
+      'Activate my account',
+      'The link works once, for 7 days.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Activez votre compte',
+      `${to.invitedTo ? `${to.invitedTo} vous invite à rejoindre son espace.` : 'Un compte a été créé pour vous.'} Choisissez un mot de passe pour commencer.`,
+      'Activer mon compte',
+      'Ce lien est valable une seule fois, pendant 7 jours.',
+    ),
+});
+
+export const passwordChangedEmail = new EmailTemplate<Greeted>('PASSWORD_CHANGED', {
+  en: (to) =>
+    english(
+      to,
+      'Your password has been changed',
+      'The password of your account has just been changed. If it was not you, reset it now.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Votre mot de passe a été modifié',
+      'Le mot de passe de votre compte vient d’être modifié. Si ce n’est pas vous, réinitialisez-le dès maintenant.',
+    ),
+});
+
+export const addressChangedEmail = new EmailTemplate<Greeted>('ADDRESS_CHANGED', {
+  en: (to) =>
+    english(
+      to,
+      'Your e-mail address has been changed',
+      'Your account now uses another address. If you did not expect this, contact your administrator.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Votre adresse e-mail a été modifiée',
+      'Votre compte utilise désormais une autre adresse. Si cela vous surprend, contactez votre administrateur.',
+    ),
+});

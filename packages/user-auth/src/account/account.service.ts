@@ -1,0 +1,137 @@
+import { type Context, Database, Events, LysError } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { EmailChanged, UserCreated } from '../events.js';
+import { PasswordHasher } from '../password/password-hasher.js';
+import { checkPassword } from '../password/password-rule.js';
+import { SessionGrants } from '../session/session-grants.js';
+import { OneTimeTokenService } from '../token/one-time-token.service.js';
+import { checkAddress } from '../user/email-address.js';
+import { User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
+import { AccountMailer } from './account-mailer.js';
+import { holdsAllOf } from './authority.js';
+import { checkProfile, type Profile } from './profile.js';
+
+export interface NewAccount extends Profile {
+  readonly email: string;
+  /** Without one, the user is invited by e-mail to choose it. */
+  readonly password?: string | null;
+}
+
+export interface AccountOptions {
+  readonly superUser?: boolean;
+  /** What the invitation says that the user is invited to, such as a client's name. */
+  readonly invitedTo?: string;
+  /** An Argon2 or bcrypt hash from another system, in place of a password. No e-mail is sent. */
+  readonly importedHash?: string;
+}
+
+/** Creating and changing accounts. */
+@Injectable()
+export class AccountService {
+  constructor(
+    private readonly users: UserService,
+    private readonly hasher: PasswordHasher,
+    private readonly tokens: OneTimeTokenService,
+    private readonly mailer: AccountMailer,
+    private readonly grants: SessionGrants,
+    private readonly database: Database,
+    private readonly events: Events,
+  ) {}
+
+  /** Works in any scope: it is for the calling webservice to say who may create accounts. */
+  async create(
+    ctx: Context,
+    account: NewAccount,
+    { superUser, invitedTo, importedHash }: AccountOptions = {},
+  ): Promise<User> {
+    const address = checkAddress(account.email, 'email');
+    const { privateData, languageId } = await checkProfile(this.database, ctx, account);
+    if (importedHash !== undefined && !this.hasher.recognizes(importedHash))
+      throw LysError.at('importedHash', 'must be an Argon2 or bcrypt hash');
+    const { password } = account;
+    const passwordHash =
+      importedHash ??
+      (typeof password === 'string' ? await this.hasher.hash(checkPassword(password, 'password')) : null);
+
+    return this.database.transaction(ctx, async (ctx) => {
+      const system = ctx.asSystem("a new account is in nobody's scope yet");
+      const user = await this.users.create(system, { passwordHash, languageId, isSuperUser: superUser });
+      user.emailAddress = await unique(
+        'email',
+        this.database.create(system, UserEmailAddress, { userId: user.id, address }),
+      );
+      user.privateData = await this.database.create(system, UserPrivateData, {
+        userId: user.id,
+        ...privateData,
+      });
+      if (!importedHash) await this.mailer.welcome(ctx, user, invitedTo);
+      await this.events.emit(ctx, new UserCreated(user.id));
+      return user;
+    });
+  }
+
+  /** Voids the links sent to the old address, and tells it. Given the same address, it only sends a new link. */
+  changeAddress(ctx: Context, id: string, newEmail: string): Promise<User> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const user = await this.users.lock(ctx, id);
+      await this.refuseStronger(ctx, id);
+      const address = checkAddress(newEmail, 'newEmail');
+      const old = user.emailAddress;
+      if (address !== old.address) {
+        await this.tokens.revokeAll(ctx, id);
+        if (old.validatedAt) await this.mailer.addressChanged(ctx, user);
+        user.emailAddress = await unique(
+          'newEmail',
+          this.database.update(ctx, UserEmailAddress, old.id, { address, validatedAt: null }),
+        );
+        await this.events.emit(ctx, new EmailChanged(id));
+      }
+      if (!user.emailAddress.validatedAt) await this.mailer.welcome(ctx, user);
+      return user;
+    });
+  }
+
+  updateProfile(ctx: Context, id: string, profile: Profile): Promise<User> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const user = await this.users.lock(ctx, id);
+      if (user.isSuperUser) await this.refuseStronger(ctx, id);
+      const { privateData, languageId } = await checkProfile(this.database, ctx, profile);
+      await this.database.update(ctx, UserPrivateData, user.privateData.id, privateData);
+      return this.users.update(ctx, id, { languageId });
+    });
+  }
+
+  /** Sends a new invitation, which voids the last, to a user who has no password yet. */
+  inviteAgain(ctx: Context, id: string, invitedTo?: string): Promise<User> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const user = await this.users.lock(ctx, id);
+      if (user.passwordHash) throw LysError.at('id', 'names a user whose account is active already');
+      await this.mailer.welcome(ctx, user, invitedTo);
+      return user;
+    });
+  }
+
+  /** Throws if the account may do something that the calling user may not. Lock the user first. */
+  async refuseStronger(ctx: Context, id: string): Promise<void> {
+    const { caller } = ctx;
+    if (caller.kind !== 'user' || caller.userId === id) return;
+    if (
+      !holdsAllOf(caller.grants, await this.grants.ofUser(ctx.asSystem("to compare with the caller's"), id))
+    ) {
+      throw new LysError(
+        'PERMISSION_DENIED',
+        'This account has rights that you lack, so you may not change it.',
+      );
+    }
+  }
+}
+
+// The unique index decides, so two sign-ups at once cannot both succeed.
+function unique(path: string, write: Promise<UserEmailAddress>): Promise<UserEmailAddress> {
+  return write.catch((error: unknown) => {
+    const isTaken =
+      error instanceof LysError && error.code === 'CONFLICT' && error.fields?.[0]?.path === 'address';
+    throw isTaken ? LysError.at(path, 'already has an account', 'USER_ALREADY_EXISTS') : error;
+  });
+}

@@ -1,0 +1,46 @@
+import { type Context, Database, Events, LysError } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { AuditLogService } from '../audit-log/audit-log.service.js';
+import { UserStatusChanged } from '../events.js';
+import { SessionService } from '../session/session.service.js';
+import { OneTimeTokenService } from '../token/one-time-token.service.js';
+import { type User, UserStatus } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
+
+@Injectable()
+export class UserStatusService {
+  constructor(
+    private readonly users: UserService,
+    private readonly sessions: SessionService,
+    private readonly tokens: OneTimeTokenService,
+    private readonly auditLogs: AuditLogService,
+    private readonly database: Database,
+    private readonly events: Events,
+  ) {}
+
+  /** Any status but `ENABLED` ends the user's sessions and voids their links. The audit log gets the reason. */
+  change(ctx: Context, id: string, statusId: string, reason: string): Promise<User> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const { statusId: from } = await this.users.lock(ctx, id);
+      if (statusId === 'DELETED') throw LysError.at('statusCode', 'cannot be DELETED: use anonymizeUser');
+      if (!(await this.database.query(ctx, UserStatus).where({ id: statusId, enabled: true }).exists())) {
+        throw LysError.at('statusCode', 'names no known status');
+      }
+      if (statusId !== 'ENABLED') await this.shutOut(ctx, id);
+      const user = await this.users.update(ctx, id, { statusId });
+      await this.auditLogs.record(ctx, 'STATUS_CHANGE', id, `${from} → ${statusId}: ${reason}`);
+      if (from !== statusId) await this.events.emit(ctx, new UserStatusChanged(id, from, statusId));
+      return user;
+    });
+  }
+
+  /** Ends a user's sessions and voids their links. It refuses the caller's own account. */
+  async shutOut(ctx: Context, id: string): Promise<void> {
+    // This is what keeps the last super user from locking everyone out.
+    if (ctx.caller.kind === 'user' && ctx.caller.userId === id) {
+      throw new LysError('PERMISSION_DENIED', 'You cannot block or anonymize your own account.');
+    }
+    await this.sessions.endAll(ctx, id);
+    await this.tokens.revokeAll(ctx, id);
+  }
+}

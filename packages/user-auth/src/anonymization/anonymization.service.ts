@@ -1,0 +1,58 @@
+import { PersonalDataEraser } from '@lys/base';
+import { Clock, type Context, Database, Discovery, Events } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { UserStatusService } from '../account/user-status.service.js';
+import { AuditLogService } from '../audit-log/audit-log.service.js';
+import { UserAnonymized } from '../events.js';
+import { Lockout } from '../lockout/lockout.js';
+import { UserSession } from '../session/session.entity.js';
+import { type User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
+
+@Injectable()
+export class AnonymizationService {
+  constructor(
+    private readonly users: UserService,
+    private readonly statuses: UserStatusService,
+    private readonly auditLogs: AuditLogService,
+    private readonly lockout: Lockout,
+    private readonly database: Database,
+    private readonly discovery: Discovery,
+    private readonly events: Events,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Erases, for good, what every app holds about a user. Their id stays, so that rows can still refer to it. */
+  anonymize(ctx: Context, userId: string, reason: string): Promise<void> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const user = await this.users.lock(ctx, userId);
+      const system = ctx.asSystem("a user's data is erased wherever it is");
+      await this.statuses.shutOut(system, userId);
+      // Recorded first, so that a reason that names the user is cleaned with the rest.
+      await this.auditLogs.record(system, 'ANONYMIZATION', userId, reason);
+      const { firstName, lastName } = user.privateData;
+      const person = { userId, address: user.emailAddress.address, firstName, lastName };
+      for (const eraser of this.discovery.all(PersonalDataEraser)) await eraser.erase(system, person);
+      await this.eraseAccount(system, user);
+      await this.events.emit(ctx, new UserAnonymized(userId));
+    });
+  }
+
+  private async eraseAccount(ctx: Context, { id, emailAddress, privateData }: User): Promise<void> {
+    const { database } = this;
+    await database.query(ctx, UserSession).where({ userId: id }).deleteAll();
+    await this.lockout.clear(ctx, emailAddress.address);
+    await database.update(ctx, UserEmailAddress, emailAddress.id, {
+      address: `${id}@anonymized`,
+      validatedAt: null,
+      lastValidationRequestAt: null,
+    });
+    await database.update(ctx, UserPrivateData, privateData.id, {
+      firstName: null,
+      lastName: null,
+      genderId: null,
+      anonymizedAt: this.clock.date(),
+    });
+    await this.users.update(ctx, id, { statusId: 'DELETED', passwordHash: null, isSuperUser: false });
+  }
+}

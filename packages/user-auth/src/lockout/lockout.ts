@@ -1,0 +1,73 @@
+import { Clock, Context, Database, LysError, type Query, Sealer } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { normalizeAddress } from '../user/email-address.js';
+import { afterFailure, secondsLocked } from './lockout-rule.js';
+import { LoginFailure } from './login-failure.entity.js';
+
+const MAX_COLLISIONS = 3;
+
+/** Bounds the guesses at an address's password. */
+@Injectable()
+export class Lockout {
+  readonly #turns = new Map<string, Promise<unknown>>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly sealer: Sealer,
+    private readonly clock: Clock,
+  ) {}
+
+  /**
+   * Runs one guess, unless the address is locked. The guess counts as failed, in a transaction of its own,
+   * before it is made, so neither a rollback nor guesses in parallel on other instances get past the count.
+   */
+  attempt(address: string, guess: () => Promise<boolean>): Promise<boolean> {
+    const fingerprint = this.fingerprintOf(address);
+    const ctx = Context.anonymous();
+    // Taking turns lets a right password clear its own count before the next attempt reads it.
+    const outcome = (this.#turns.get(fingerprint) ?? Promise.resolve()).then(async () => {
+      await this.countFailure(ctx, fingerprint);
+      if (!(await guess())) return false;
+      await this.clear(ctx, address);
+      return true;
+    });
+    const turn = outcome
+      .catch(() => undefined)
+      .finally(() => this.#turns.get(fingerprint) === turn && this.#turns.delete(fingerprint));
+    this.#turns.set(fingerprint, turn);
+    return outcome;
+  }
+
+  async clear(ctx: Context, address: string): Promise<void> {
+    await this.recordOf(ctx, this.fingerprintOf(address)).deleteAll();
+  }
+
+  private async countFailure(outside: Context, fingerprint: string, collisions = 0): Promise<void> {
+    try {
+      await this.database.transaction(outside.asSystem('failed logins are restricted'), async (ctx) => {
+        const record = await this.recordOf(ctx, fingerprint).forUpdate().first();
+        const now = this.clock.now();
+        const wait = record ? secondsLocked(record, now) : 0;
+        if (wait > 0)
+          throw new LysError('RATE_LIMIT_ERROR', `Too many failed attempts. Try again in ${wait} seconds.`);
+        if (record) await this.recordOf(ctx, fingerprint).updateAll(afterFailure(record, now));
+        else await this.database.create(ctx, LoginFailure, { fingerprint, ...afterFailure(undefined, now) });
+      });
+    } catch (error) {
+      // Another instance made the record first.
+      if (!(error instanceof LysError && error.code === 'CONFLICT' && collisions < MAX_COLLISIONS))
+        throw error;
+      await this.countFailure(outside, fingerprint, collisions + 1);
+    }
+  }
+
+  private recordOf(ctx: Context, fingerprint: string): Query<LoginFailure> {
+    return this.database
+      .query(ctx.asSystem('failed logins are restricted'), LoginFailure)
+      .where({ fingerprint });
+  }
+
+  private fingerprintOf(address: string): string {
+    return this.sealer.fingerprint('login', normalizeAddress(address));
+  }
+}

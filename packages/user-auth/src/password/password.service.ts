@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Clock, type Context, Database, Events, LysError } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { AccountMailer } from '../account/account-mailer.js';
+import { PasswordChanged, UserActivated } from '../events.js';
+import { Lockout } from '../lockout/lockout.js';
+import { SessionService } from '../session/session.service.js';
+import { OneTimeTokenService } from '../token/one-time-token.service.js';
+import { checkAddress } from '../user/email-address.js';
+import type { User } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
+import { VerificationService } from '../verification/verification.service.js';
+import { PasswordHasher } from './password-hasher.js';
+import { checkPassword } from './password-rule.js';
+
+// Well above the time that storing a link and its e-mail takes.
+const RESET_ANSWER_MS = 250;
+const RESETS_PER_HOUR = 10;
+
+/** Every way in which a password is set once the account exists. */
+@Injectable()
+export class PasswordService {
+  constructor(
+    private readonly users: UserService,
+    private readonly hasher: PasswordHasher,
+    private readonly tokens: OneTimeTokenService,
+    private readonly sessions: SessionService,
+    private readonly verifications: VerificationService,
+    private readonly lockout: Lockout,
+    private readonly mailer: AccountMailer,
+    private readonly database: Database,
+    private readonly events: Events,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Neither its result nor its duration says whether the address has an account. Call it outside a transaction. */
+  async requestReset(ctx: Context, email: string): Promise<void> {
+    const address = checkAddress(email, 'email');
+    const sameTimeForAll = sleep(RESET_ANSWER_MS);
+    await this.database.transaction(ctx.asSystem('the user is not signed in'), async (system) => {
+      const found = await this.users.findByAddress(system, address);
+      const user = found && (await this.users.lock(system, found.id));
+      if (user?.statusId !== 'ENABLED' || user.emailAddress.address !== address) return;
+      const anHourAgo = new Date(this.clock.now() - 3600_000);
+      if ((await this.tokens.issuedSince(system, user.id, 'password_reset', anHourAgo)) < RESETS_PER_HOUR) {
+        await this.mailer.passwordReset(system, user);
+      }
+    });
+    await sameTimeForAll;
+  }
+
+  reset(ctx: Context, token: string, newPassword: string): Promise<void> {
+    return this.setByToken(ctx, token, 'password_reset', newPassword);
+  }
+
+  /** Takes up an invitation, which verifies the address too. */
+  activate(ctx: Context, token: string, newPassword: string): Promise<void> {
+    return this.setByToken(ctx, token, 'activation', newPassword);
+  }
+
+  /** A wrong current password counts as a failed login, so call it outside a transaction. */
+  async change(ctx: Context, id: string, currentPassword: string, newPassword: string): Promise<User> {
+    const { passwordHash: current, emailAddress } = await this.users
+      .query(ctx)
+      .withId(id)
+      .with('emailAddress')
+      .one();
+    checkPassword(newPassword, 'newPassword');
+    const wrong = LysError.at('currentPassword', 'is wrong', 'INVALID_CREDENTIALS_ERROR');
+    if (
+      !(await this.lockout.attempt(emailAddress.address, () => this.hasher.verify(current, currentPassword)))
+    )
+      throw wrong;
+    const passwordHash = await this.hasher.hash(newPassword);
+    return this.database.transaction(ctx, async (ctx) => {
+      const user = await this.users.lock(ctx, id);
+      if (user.passwordHash !== current) throw wrong;
+      return this.set(ctx, user, passwordHash, ctx.caller.kind === 'user' ? ctx.caller.sessionId : undefined);
+    });
+  }
+
+  private async setByToken(
+    ctx: Context,
+    token: string,
+    type: 'password_reset' | 'activation',
+    newPassword: string,
+  ): Promise<void> {
+    const record = await this.tokens.check(ctx, token, type);
+    const passwordHash = await this.hasher.hash(checkPassword(newPassword, 'newPassword'));
+    await this.database.transaction(ctx, async (ctx) => {
+      const user = await this.tokens.spend(ctx, record);
+      if (!user.passwordHash) await this.verifications.markVerified(ctx, user);
+      await this.lockout.clear(ctx, user.emailAddress.address);
+      await this.set(ctx, user, passwordHash);
+    });
+  }
+
+  /** Whoever had the old password, or a link to set one, is out. */
+  private async set(ctx: Context, user: User, passwordHash: string, keptSessionId?: string): Promise<User> {
+    const system = ctx.asSystem('a token or the current password was the proof');
+    const changed = await this.users.update(system, user.id, { passwordHash });
+    await this.sessions.endAll(system, user.id, keptSessionId);
+    await this.tokens.revokeAll(ctx, user.id, 'password_reset', 'activation');
+    if (user.passwordHash) await this.mailer.passwordChanged(ctx, user);
+    await this.events.emit(
+      ctx,
+      user.passwordHash ? new PasswordChanged(user.id) : new UserActivated(user.id),
+    );
+    return changed;
+  }
+}

@@ -1,0 +1,80 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { Clock, type Context, EntityService, LysError, type Query } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
+import type { User } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
+import { TOKEN_KINDS, type TokenType, UserOneTimeToken } from './one-time-token.entity.js';
+
+const digestOf = (token: string): string => createHash('sha256').update(token.trim()).digest('hex');
+
+/** The tokens in e-mailed links. Each is issued, spent and voided under its user's lock. */
+@Injectable()
+export class OneTimeTokenService extends EntityService(UserOneTimeToken) {
+  constructor(
+    private readonly users: UserService,
+    private readonly clock: Clock,
+  ) {
+    super();
+  }
+
+  /** Voids the user's earlier tokens of the type. */
+  async issue(ctx: Context, { id: userId }: User, typeId: TokenType): Promise<string> {
+    await this.all(ctx).where({ userId, typeId, statusId: 'pending' }).updateAll({ statusId: 'revoked' });
+    const token = randomBytes(32).toString('hex');
+    const expiresAt = new Date(this.clock.now() + TOKEN_KINDS[typeId].lifetimeMs);
+    await this.create(ctx.asSystem('tokens are restricted'), {
+      userId,
+      typeId,
+      digest: digestOf(token),
+      expiresAt,
+    });
+    return token;
+  }
+
+  /** Throws unless the token could be spent now. */
+  async check(ctx: Context, token: string, typeId: TokenType): Promise<UserOneTimeToken> {
+    const record = await this.all(ctx)
+      .where({ digest: digestOf(token), typeId, statusId: 'pending' })
+      .first();
+    if (!record) throw invalid();
+    if (record.expiresAt.getTime() <= this.clock.now()) {
+      throw LysError.at('token', 'has expired. Ask for a new link', 'EXPIRED_RESET_TOKEN_ERROR');
+    }
+    return record;
+  }
+
+  /** Spends a token, once however many try at the same time, and gives its user, locked. */
+  async spend(ctx: Context, { id, userId }: UserOneTimeToken): Promise<User> {
+    const user = await this.users.lock(ctx.asSystem('the token is the proof'), userId);
+    const spent = await this.all(ctx)
+      .where({ id, statusId: 'pending' })
+      .updateAll({ statusId: 'used', usedAt: this.clock.date() });
+    if (spent === 0 || user.statusId !== 'ENABLED') throw invalid();
+    return user;
+  }
+
+  /** Voids the user's tokens, or those of some types. */
+  async revokeAll(ctx: Context, userId: string, ...types: TokenType[]): Promise<void> {
+    const pending = this.all(ctx).where({ userId, statusId: 'pending' });
+    await (types.length > 0 ? pending.where({ typeId: In(types) }) : pending).updateAll({
+      statusId: 'revoked',
+    });
+  }
+
+  issuedSince(ctx: Context, userId: string, typeId: TokenType, since: Date): Promise<number> {
+    return this.all(ctx).where({ userId, typeId }).createdBetween(since, undefined).count();
+  }
+
+  private all(ctx: Context): Query<UserOneTimeToken> {
+    return this.query(ctx.asSystem('tokens are restricted'));
+  }
+}
+
+function invalid(): LysError {
+  return LysError.at(
+    'token',
+    'is not valid, or has been used. Ask for a new link',
+    'INVALID_RESET_TOKEN_ERROR',
+  );
+}

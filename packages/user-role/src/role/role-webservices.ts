@@ -1,0 +1,45 @@
+import {
+  type FixtureOptions,
+  Fixtures,
+  type RowFixtures,
+  type Values,
+  webserviceCode,
+  Webservices,
+} from '@lys/core';
+import { Inject } from '@nestjs/common';
+import { RoleWebservice } from './role.entity.js';
+import { RoleFixtures } from './role.fixtures.js';
+
+export interface RoleWebserviceFixtures extends RowFixtures<RoleWebservice> {
+  rows(): Values<RoleWebservice>[];
+}
+
+/**
+ * The base class for fixtures that open webservices to roles, built-in ones too, by their field names.
+ * A webservice that is taken off the list is closed again.
+ */
+export function RoleWebservices(
+  webservicesByRole: Readonly<Record<string, readonly string[]>>,
+  { environments, dependsOn }: Pick<FixtureOptions<RoleWebservice>, 'dependsOn' | 'environments'> = {},
+): new () => RoleWebserviceFixtures {
+  class Listed extends Fixtures(RoleWebservice, {
+    environments,
+    dependsOn: () => [RoleFixtures, ...(dependsOn?.() ?? [])],
+    key: ['roleId', 'webserviceCode'],
+    earlierRows: 'remove',
+  }) {
+    @Inject(Webservices) private readonly webservices!: Webservices;
+
+    rows(): Values<RoleWebservice>[] {
+      const unknown = Object.values(webservicesByRole)
+        .flat()
+        .filter((name) => !this.webservices.isDefined(webserviceCode(name)));
+      if (unknown.length > 0)
+        throw new Error(`no app defines the webservice ${[...new Set(unknown)].join(', ')}.`);
+      return Object.entries(webservicesByRole).flatMap(([roleId, names]) =>
+        names.map((name) => ({ roleId, webserviceCode: webserviceCode(name) })),
+      );
+    }
+  }
+  return Listed;
+}

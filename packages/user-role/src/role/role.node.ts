@@ -1,0 +1,20 @@
+import { Context, Ctx, Database, ParametricNode } from '@lys/core';
+import { Field, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import { Role, RoleWebservice } from './role.entity.js';
+
+@ObjectType()
+export class RoleNode extends ParametricNode(Role) {
+  @Field() supervisorOnly!: boolean;
+}
+
+@Resolver(() => RoleNode)
+export class RoleFields {
+  constructor(private readonly database: Database) {}
+
+  @ResolveField(() => [String])
+  async webserviceCodes(@Ctx() ctx: Context, @Parent() { id }: Role): Promise<string[]> {
+    return (await this.database.load(ctx, RoleWebservice, 'roleId', id))
+      .map((each) => each.webserviceCode)
+      .sort();
+  }
+}
