@@ -41,7 +41,11 @@ const send = (app, address = 'zoe@example.com', name = 'Zoë', languageId?, ctx 
 
 async function startSmtp() {
   const smtp = { received: [], refusal: undefined, password: 'p@ss word' };
-  const refusing = (responseCode) => responseCode && Object.assign(new Error('Not now'), { responseCode });
+  const refusing = (responseCode) =>
+    responseCode &&
+    Object.assign(new Error(responseCode === 554 ? '5.7.1 Relay access denied' : 'Not now'), {
+      responseCode,
+    });
   const server = new SMTPServer({
     allowInsecureAuth: true,
     disabledCommands: ['STARTTLS'],
@@ -147,15 +151,18 @@ onEachDatabase('e-mail over SMTP', (on) => {
     await Promise.all(instances.map((instance) => instance.close()));
   });
 
-  it('is tried again, unasked, after a temporary refusal or a wrong password', async () => {
+  it('is tried again, unasked, after a temporary refusal, a closed relay or a wrong password', async () => {
     smtp.refusal = 451;
     await send(app);
     expect(await settled()).toEqual(['PENDING 1']);
     Object.assign(smtp, { refusal: undefined, password: 'changed' });
     clock.advance(5);
     expect(await settled()).toEqual(['PENDING 2']);
-    smtp.password = 'p@ss word';
+    Object.assign(smtp, { refusal: 554, password: 'p@ss word' });
     clock.advance(10);
+    expect(await settled()).toEqual(['PENDING 3']);
+    smtp.refusal = undefined;
+    clock.advance(20);
     await eventually(() => expect(smtp.received).toHaveLength(1));
   });
 

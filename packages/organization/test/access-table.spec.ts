@@ -21,6 +21,8 @@ const ACCESS = {
   orgList:     [IN,       NO,      OK,      OK,      OK,      OK],
   clientOwner: [IN,       NO,      NO,      HIDDEN,  NO,      OK],
   role:        [IN,       NO,      NO,      NO,      OK,      OK],
+  // An owner is let in and then refused, and staff have no client to leave.
+  leaving:     [IN,       OK,      OK,      NO,      HIDDEN,  HIDDEN],
   super:       [IN,       NO,      NO,      NO,      NO,      OK],
 };
 
@@ -251,6 +253,7 @@ function operations({ app, acme, root }) {
     ],
 
     node: ['node', async () => query(`node(id: "${(await member()).id}") { ... on UserNode { ${USER} } }`)],
+    leaveClient: ['leaving', () => (client) => client.send('mutation { leaveClient { succeed } }')],
     logout: ['public', () => (client) => client.send('mutation { logout { succeed message } }')],
   };
 }
@@ -304,7 +307,7 @@ onEachDatabase('every operation', (on) => {
           row.map((code, index) => [CALLERS[index], `200 ${code === OK ? whenLetIn : code}`]),
         ),
       );
-      if (name !== 'node')
+      if (name !== 'node' && name !== 'leaveClient')
         expect(accessible.map((codes) => codes.includes(webserviceCode(name)))).toEqual(
           row.map((code) => code === OK || code === HIDDEN),
         );

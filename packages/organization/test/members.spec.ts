@@ -240,6 +240,53 @@ onEachDatabase('clients and members', (on) => {
       expect(await by.try('updateClientUserEmail', { id, newEmail: newAddress() })).toBe('OK');
   });
 
+  it('a role that is disabled, or still empty, makes an account stronger too', async () => {
+    await root.do('createRole', { code: 'ASLEEP', webserviceCodes: ['allClients'] });
+    const targets = [
+      await person(app, { client: acme, staffRoles: ['ASLEEP'] }),
+      await person(app, { client: acme, roles: ['LICENSE_ADMIN_ROLE'] }),
+    ];
+    await root.do('updateRole', { id: 'ASLEEP', enabled: false });
+    for (const { id } of targets)
+      expect(await admin.try('updateClientUserEmail', { id, newEmail: newAddress() })).toBe(
+        'PERMISSION_DENIED',
+      );
+  });
+
+  it('invitations are bounded, to one person and from one sender', async () => {
+    for (let invited = 0; invited < 10; invited++) {
+      const { id } = await owner.do('createClientUser', { email: newAddress() }, 'id');
+      const again = Array.from(
+        { length: 9 },
+        (_, n) => `a${n}: resendClientUserInvitation(id: "${id}") { id }`,
+      );
+      await owner.get(`mutation { ${again.join(' ')} }`);
+      expect(await admin.try('resendClientUserInvitation', { id })).toBe('RATE_LIMIT_ERROR');
+    }
+    expect([
+      await owner.try('createClientUser', { email: newAddress() }),
+      await admin.try('createClientUser', { email: newAddress() }),
+    ]).toEqual(['RATE_LIMIT_ERROR', 'OK']);
+  });
+
+  it('a member can leave, and an owner cannot', async () => {
+    const leave = (who) => who.code('mutation { leaveClient { succeed } }');
+    expect([await leave(owner), await leave(member), await leave(member)]).toEqual([
+      'PERMISSION_DENIED',
+      'OK',
+      'NOT_FOUND',
+    ]);
+    expect(await member.get(ME)).toMatchObject({ clientId: null });
+  });
+
+  it('a transfer does not deadlock with a change to the new owner', async () => {
+    const calls = [
+      root.try('transferClientOwnership', { id: acme.id, newOwnerId: member.id }),
+      root.try('updateClientUserPrivateData', { id: member.id, firstName: 'Ann' }),
+    ];
+    expect(await Promise.all(calls)).toEqual(['OK', 'OK']);
+  });
+
   it('a removed member loses the client at once, keeps the account, and staff can place them again', async () => {
     await admin.get(ME);
     expect(await owner.try('removeClientUser', { id: owner.id })).toBe('PERMISSION_DENIED');

@@ -94,6 +94,29 @@ onEachDatabase('accounts', (on) => {
     expect(await app.mails()).toHaveLength(before);
   });
 
+  it('are one for a mailbox, however its domain is written', async () => {
+    await createUser({ email: 'a@jõgeva.example' });
+    for (const email of ['a@xn--jgeva-dua.example', 'a@jõgevⓐ.example'])
+      expect((await createUser({ email })).errors[0].message).toBe('USER_ALREADY_EXISTS');
+  });
+
+  it('of two super users cannot block each other at once, nor edit what the other noted about them', async () => {
+    const pair = [await newUser(app, {}, { superUser: true }), await newUser(app, {}, { superUser: true })];
+    const sessions = await Promise.all(pair.map(({ signIn }) => signIn()));
+    const { id } = await sessions[0].do(
+      'createUserObservation',
+      { targetUserId: pair[1].globalId, message: 'Late' },
+      'id',
+    );
+    expect(await sessions[1].try('deleteUserObservation', { id })).toBe('PERMISSION_DENIED');
+    const codes = await Promise.all(
+      sessions.map((session, n) =>
+        session.try('updateUserStatus', { id: pair[1 - n].globalId, statusCode: 'DISABLED', reason: 'Coup' }),
+      ),
+    );
+    expect(codes.filter((code) => code === 'OK')).toHaveLength(1);
+  });
+
   it('take passwords of 8 and of 128 characters, in any script', async () => {
     for (const password of ['пароль12', '😀'.repeat(126) + 'a1']) {
       expect(

@@ -45,9 +45,9 @@ onEachDatabase('anonymization', (on) => {
     await admin.do('createUserObservation', { targetUserId: id, message: 'Ottoline lives in Uppingham' });
     await admin.do('createUserObservation', {
       targetUserId: neighbour.globalId,
-      message: 'Referred by Mrs Quennell',
+      message: 'Referred by Ottoline Quennell',
     });
-    await admin.do('updateUserStatus', { id, statusCode: 'ENABLED', reason: 'Ottoline called' });
+    await admin.do('updateUserStatus', { id, statusCode: 'ENABLED', reason: 'Called from Uppingham' });
     const token = await app.tokenSentTo('ottoline@example.com', '/verify-email');
 
     expect(
@@ -57,7 +57,8 @@ onEachDatabase('anonymization', (on) => {
     expect(everything).not.toMatch(/ottoline|quennell|uppingham/i);
     for (const gone of [user.address, user.passwordHash]) expect(everything).not.toContain(gone);
     for (const kept of [
-      'Referred by Mrs [anonymized]',
+      'Referred by [anonymized]',
+      'ENABLED → ENABLED',
       '[anonymized] asked for it',
       'No mailbox for [anonymized]',
       neighbour.address,

@@ -201,6 +201,11 @@ onEachDatabase('passwords and links', (on) => {
     ['bcrypt 2a', (password) => bcrypt(password, { cost: 4, version: '2a' })],
     ['bcrypt 2b', (password) => bcrypt(password, { cost: 4 })],
     ['bcrypt 2y', (password) => bcrypt(password, { cost: 4, version: '2y' })],
+    [
+      'Argon2 with its parameters in another order',
+      async (password) =>
+        (await argon2(password, { memoryCost: 64, timeCost: 1 })).replace('t=1,p=1', 'p=1,t=1'),
+    ],
     ['a weaker Argon2', (password) => argon2(password, { memoryCost: 64, timeCost: 1 })],
   ])('a hash in %s from another system verifies, and is upgraded at login', async (_kind, hashOf) => {
     // Too weak for Lys's own rule, and with an accent that is not in its normal form.
@@ -222,6 +227,11 @@ onEachDatabase('passwords and links', (on) => {
       'must be an Argon2 or bcrypt hash',
     );
   });
+});
+
+it('a damaged hash matches no password', async () => {
+  const hasher = new PasswordHasher();
+  expect(await hasher.verify((await hasher.hash(PASSWORD)).slice(0, -2), PASSWORD)).toBe(false);
 });
 
 it('hashing leaves the event loop free', async () => {

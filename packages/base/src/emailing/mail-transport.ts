@@ -42,15 +42,14 @@ export class MailTransport {
         messageId: `<${id}@${host}>`,
       });
     } catch (error) {
-      // A refusal of the sender or of its password is a matter of configuration, so it is tried again.
       const {
         responseCode = 0,
         command = '',
         message,
       } = error as Error & { responseCode?: number; command?: string };
-      throw responseCode >= 500 && ['RCPT TO', 'DATA'].includes(command)
-        ? new UndeliverableError(message)
-        : error;
+      // A refusal of the sender is a matter of configuration, although relays report it at the recipient.
+      const isAboutSender = !['RCPT TO', 'DATA'].includes(command) || /\b(530|5\.7\.\d+)\b/.test(message);
+      throw responseCode >= 500 && !isAboutSender ? new UndeliverableError(message) : error;
     } finally {
       transporter.close();
     }

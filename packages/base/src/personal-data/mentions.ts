@@ -4,10 +4,10 @@ import type { Person } from './personal-data-eraser.js';
 // Enough to find the rows, and short enough for any sensible limit on a search.
 const SEARCHED_CHARACTERS = 40;
 
-/** The texts by which free text may name a person: their address, their full name, and their last name. */
+/** The texts by which free text may name a person: their address and their full name. One name alone could be any word. */
 export function mentionsOf({ address, firstName, lastName }: Person): string[] {
   const fullName = firstName && lastName && `${firstName} ${lastName}`;
-  return [address, fullName, lastName].filter((text): text is string => !!text);
+  return [address, fullName].filter((text): text is string => !!text);
 }
 
 /** A text with each of the mentions, as a whole word and whatever its case, replaced. */

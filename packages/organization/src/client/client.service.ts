@@ -1,5 +1,5 @@
 import { type Context, EntityService, Events, GrantCache, LysError, type Query } from '@lys/core';
-import { AccountService, type NewAccount } from '@lys/user-auth';
+import { AccountService, type NewAccount, User } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { ClientCreated, MemberAdded, MemberRemoved, OwnershipTransferred } from '../events.js';
 import { Membership } from '../membership/membership.entity.js';
@@ -37,6 +37,8 @@ export class ClientService extends EntityService(Client) {
   /** Only the owner or a super user may. The old owner stays a member, with whatever roles they have. */
   transfer(ctx: Context, id: string, newOwnerId: string): Promise<Client> {
     return this.database.transaction(ctx, async (ctx) => {
+      // Users are locked before clients everywhere, or the foreign key's own lock would deadlock.
+      await this.database.query(ctx, User).withId(newOwnerId).forUpdate().first();
       const { ownerId, owner } = await this.query(ctx).withId(id).with('owner').forUpdate().one();
       const { caller } = ctx;
       if (caller.kind === 'user' && caller.userId !== ownerId && !caller.grants.superUser) {

@@ -13,15 +13,22 @@ export class MembershipGrants extends GrantContributor {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string): Promise<GrantShare> {
+  async grantsOf(ctx: Context, userId: string, withDormant: boolean): Promise<GrantShare> {
     const membership = await this.database.query(ctx, Membership).where({ userId }).with('client').first();
     if (!membership) return {};
     const held = this.database.query(ctx, MembershipRole).where({ membershipId: membership.id });
-    const roles = this.roles.query(ctx).where({ supervisorOnly: false }).whereIn('id', held, 'roleId');
+    const roles = this.roles
+      .query(ctx)
+      .where(withDormant ? {} : { supervisorOnly: false })
+      .whereIn('id', held, 'roleId');
     const { id, ownerId } = membership.client;
     return {
       organizations: [
-        { id, owner: ownerId === userId, webservices: await this.roles.webservicesOf(ctx, roles) },
+        {
+          id,
+          owner: ownerId === userId,
+          webservices: await this.roles.webservicesOf(ctx, roles, withDormant),
+        },
       ],
     };
   }

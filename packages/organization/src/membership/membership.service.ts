@@ -113,6 +113,11 @@ export class MembershipService extends EntityService(Membership) {
     });
   }
 
+  /** Takes the caller out of their own client, which needs no right in it. */
+  leave(ctx: Context): Promise<void> {
+    return this.remove(ctx.asSystem("the caller's own client is not in a plain member's scope"), ctx.userId);
+  }
+
   /** Holds the user, and their client's ownership, still while the work runs. */
   withMember<T>(
     ctx: Context,

@@ -1,4 +1,5 @@
 import {
+  CONNECTED,
   Context,
   Ctx,
   IdArg,
@@ -7,9 +8,11 @@ import {
   LysDeletion,
   LysEdition,
   LysGetter,
+  LysMutation,
   ORGANIZATION_ROLE,
   type Query,
   ROLE,
+  SuccessNode,
 } from '@lys/core';
 import { AccountService, type User, UserNode } from '@lys/user-auth';
 import { UserRoleService } from '@lys/user-role';
@@ -134,5 +137,15 @@ export class MembershipWebservices {
   @LysDeletion(UserNode, { ...org, description: 'Takes a member out of their client. Their account stays.' })
   removeClientUser(@Ctx() ctx: Context, @IdArg() id: string): Promise<void> {
     return this.memberships.remove(ctx, id);
+  }
+
+  @LysMutation(() => SuccessNode, {
+    accessLevels: [CONNECTED],
+    licensed: false,
+    description: 'Takes the caller out of their client. Their account stays.',
+  })
+  async leaveClient(@Ctx() ctx: Context): Promise<SuccessNode> {
+    await this.memberships.leave(ctx);
+    return { succeed: true };
   }
 }

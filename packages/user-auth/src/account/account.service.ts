@@ -24,6 +24,8 @@ export interface AccountOptions {
   readonly invitedTo?: string;
   /** An Argon2 or bcrypt hash from another system, in place of a password. No e-mail is sent. */
   readonly importedHash?: string;
+  /** The address is known to be the user's, so no link is sent to verify it. */
+  readonly verified?: boolean;
 }
 
 /** Creating and changing accounts. */
@@ -43,7 +45,7 @@ export class AccountService {
   async create(
     ctx: Context,
     account: NewAccount,
-    { superUser, invitedTo, importedHash }: AccountOptions = {},
+    { superUser, invitedTo, importedHash, verified }: AccountOptions = {},
   ): Promise<User> {
     const address = checkAddress(account.email, 'email');
     const { privateData, languageId } = await checkProfile(this.database, ctx, account);
@@ -59,13 +61,17 @@ export class AccountService {
       const user = await this.users.create(system, { passwordHash, languageId, isSuperUser: superUser });
       user.emailAddress = await unique(
         'email',
-        this.database.create(system, UserEmailAddress, { userId: user.id, address }),
+        this.database.create(system, UserEmailAddress, {
+          userId: user.id,
+          address,
+          validatedAt: verified ? user.createdAt : null,
+        }),
       );
       user.privateData = await this.database.create(system, UserPrivateData, {
         userId: user.id,
         ...privateData,
       });
-      if (!importedHash) await this.mailer.welcome(ctx, user, invitedTo);
+      if (!importedHash && !(verified && passwordHash)) await this.mailer.welcome(ctx, user, invitedTo);
       await this.events.emit(ctx, new UserCreated(user.id));
       return user;
     });
@@ -116,9 +122,8 @@ export class AccountService {
   async refuseStronger(ctx: Context, id: string): Promise<void> {
     const { caller } = ctx;
     if (caller.kind !== 'user' || caller.userId === id) return;
-    if (
-      !holdsAllOf(caller.grants, await this.grants.ofUser(ctx.asSystem("to compare with the caller's"), id))
-    ) {
+    const system = ctx.asSystem('to compare the two accounts');
+    if (!holdsAllOf(await this.grants.ofUser(system, caller.userId), await this.grants.ofUser(system, id))) {
       throw new LysError(
         'PERMISSION_DENIED',
         'This account has rights that you lack, so you may not change it.',

@@ -21,7 +21,7 @@ export class UserStatusService {
   /** Any status but `ENABLED` ends the user's sessions and voids their links. The audit log gets the reason. */
   change(ctx: Context, id: string, statusId: string, reason: string): Promise<User> {
     return this.database.transaction(ctx, async (ctx) => {
-      const { statusId: from } = await this.users.lock(ctx, id);
+      const { statusId: from } = await this.lockWithCaller(ctx, id);
       if (statusId === 'DELETED') throw LysError.at('statusCode', 'cannot be DELETED: use anonymizeUser');
       if (!(await this.database.query(ctx, UserStatus).where({ id: statusId, enabled: true }).exists())) {
         throw LysError.at('statusCode', 'names no known status');
@@ -32,6 +32,17 @@ export class UserStatusService {
       if (from !== statusId) await this.events.emit(ctx, new UserStatusChanged(id, from, statusId));
       return user;
     });
+  }
+
+  /** Locks the caller too, in a fixed order, so that two super users cannot block each other at once. */
+  async lockWithCaller(ctx: Context, id: string): Promise<User> {
+    const { caller } = ctx;
+    if (caller.kind !== 'user') return this.users.lock(ctx, id);
+    const lockedFirst = id < caller.userId ? await this.users.lock(ctx, id) : undefined;
+    const { statusId } = await this.users.query(ctx).withId(caller.userId).forUpdate().one();
+    if (statusId !== 'ENABLED')
+      throw new LysError('BLOCKED_USER_ERROR', 'Your own account is blocked.', { status: 403 });
+    return lockedFirst ?? this.users.lock(ctx, id);
   }
 
   /** Ends a user's sessions and voids their links. It refuses the caller's own account. */

@@ -25,7 +25,7 @@ export class AnonymizationService {
   /** Erases, for good, what every app holds about a user. Their id stays, so that rows can still refer to it. */
   anonymize(ctx: Context, userId: string, reason: string): Promise<void> {
     return this.database.transaction(ctx, async (ctx) => {
-      const user = await this.users.lock(ctx, userId);
+      const user = await this.statuses.lockWithCaller(ctx, userId);
       const system = ctx.asSystem("a user's data is erased wherever it is");
       await this.statuses.shutOut(system, userId);
       // Recorded first, so that a reason that names the user is cleaned with the rest.

@@ -12,10 +12,14 @@ export class AuditLogEraser extends PersonalDataEraser {
   async erase(ctx: Context, person: Person): Promise<void> {
     const about = this.auditLogs.query(ctx).where({ targetUserId: person.userId });
     await about.where({ logTypeId: 'OBSERVATION' }).deleteAll();
-    // In an entry about them, a first name alone is theirs too.
-    const names = [...mentionsOf(person), ...(person.firstName ? [person.firstName] : [])];
-    for (const { id, message } of await about.many()) {
-      await this.auditLogs.update(ctx, id, { message: withoutMentions(message, names) });
+    // A reason may name them as they once were, so only the fact is kept. The last one says why they are gone.
+    const names = [...mentionsOf(person), person.firstName, person.lastName].filter(
+      (name): name is string => !!name,
+    );
+    for (const { id, logTypeId, message } of await about.many()) {
+      const kept =
+        logTypeId === 'ANONYMIZATION' ? withoutMentions(message, names) : message.replace(/: [^]*/, '');
+      await this.auditLogs.update(ctx, id, { message: kept });
     }
     await rewriteMentions(this.auditLogs.query(ctx), ['message'], person);
   }

@@ -7,7 +7,7 @@ export const LOG_TYPES = ['STATUS_CHANGE', 'ANONYMIZATION', 'OBSERVATION'] as co
 @Entity('user_audit_log_type')
 export class UserAuditLogType extends ParametricEntity {}
 
-/** Something done to a user, or noted about them. It belongs to its author, and its subject cannot see it. */
+/** Something done to a user, or noted about them. It belongs to its author. */
 @Entity('user_audit_log')
 @RowAccess({ owner: 'authorUserId' })
 export class UserAuditLog extends LysEntity {

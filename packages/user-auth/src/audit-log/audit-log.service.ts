@@ -68,8 +68,13 @@ export class AuditLogService extends EntityService(UserAuditLog) {
   }
 
   private async checkIsObservation(ctx: Context, id: string): Promise<void> {
-    const { logTypeId } = await this.query(ctx).where({ id, deletedAt: IsNull() }).one();
+    const { logTypeId, targetUserId, authorUserId } = await this.query(ctx)
+      .where({ id, deletedAt: IsNull() })
+      .one();
     if (logTypeId !== 'OBSERVATION')
       throw new LysError('PERMISSION_DENIED', 'Only an observation can be changed or deleted.');
+    if (ctx.caller.kind === 'user' && targetUserId === ctx.userId && authorUserId !== ctx.userId) {
+      throw new LysError('PERMISSION_DENIED', "You cannot change someone else's observation about you.");
+    }
   }
 }

@@ -20,12 +20,16 @@ export const createAccountRecords: Migration = {
         user_id: { type: 'uuid', references: 'user', onDelete: 'cascade' },
         type_id: { type: 'string', length: 30 },
         status_id: { type: 'string', length: 30 },
+        sender_id: { type: 'uuid', nullable: true },
         digest: { type: 'string', length: 64 },
         expires_at: { type: 'timestamp' },
         used_at: { type: 'timestamp', nullable: true },
       },
       unique: [['digest']],
-      indexes: [['user_id', 'id']],
+      indexes: [
+        ['user_id', 'id'],
+        ['sender_id', 'created_at'],
+      ],
     });
     await schema.createParametricTable('user_audit_log_type');
     await schema.createTable('user_audit_log', {

@@ -5,7 +5,8 @@ import { hash, verify } from '@node-rs/argon2';
 // OWASP's advice for Argon2id, which is the library's algorithm unless told otherwise.
 const COST = { memoryCost: 19 * 1024, timeCost: 2, parallelism: 1 };
 const CURRENT = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST.parallelism}$`;
-const ARGON2 = /^\$argon2(id|i|d)\$v=\d+\$m=\d+,t=\d+,p=\d+\$[\w+/]{11,}\$[\w+/]{16,}$/;
+// Libraries differ on the order of the parameters.
+const ARGON2 = /^\$argon2(id|i|d)\$v=\d+\$([mtp]=[1-9]\d*,?){3}\$[A-Za-z\d+/]{11,}\$[A-Za-z\d+/]{16,}$/;
 const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 
 /** Hashes passwords with Argon2id, and verifies bcrypt too, all off the event loop. */
@@ -36,9 +37,9 @@ export class PasswordHasher implements OnModuleInit {
     if (passwordHash && BCRYPT.test(passwordHash))
       return (await import('@node-rs/bcrypt')).verify(password, passwordHash);
     const known = passwordHash && ARGON2.test(passwordHash) ? passwordHash : undefined;
-    // Another system hashed the password as it was typed.
+    // Another system hashed the password as it was typed, and a damaged hash matches nothing.
     for (const spelling of new Set([password.normalize('NFKC'), password])) {
-      if ((await verify(known ?? (await this.decoy()), spelling)) && known) return true;
+      if ((await verify(known ?? (await this.decoy()), spelling).catch(() => false)) && known) return true;
     }
     return false;
   }

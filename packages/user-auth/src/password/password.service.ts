@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Clock, type Context, Database, Events, LysError } from '@lys/core';
+import { type Context, Database, Events, LysError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { AccountMailer } from '../account/account-mailer.js';
 import { PasswordChanged, UserActivated } from '../events.js';
@@ -15,7 +15,6 @@ import { checkPassword } from './password-rule.js';
 
 // Well above the time that storing a link and its e-mail takes.
 const RESET_ANSWER_MS = 250;
-const RESETS_PER_HOUR = 10;
 
 /** Every way in which a password is set once the account exists. */
 @Injectable()
@@ -30,7 +29,6 @@ export class PasswordService {
     private readonly mailer: AccountMailer,
     private readonly database: Database,
     private readonly events: Events,
-    private readonly clock: Clock,
   ) {}
 
   /** Neither its result nor its duration says whether the address has an account. Call it outside a transaction. */
@@ -41,10 +39,8 @@ export class PasswordService {
       const found = await this.users.findByAddress(system, address);
       const user = found && (await this.users.lock(system, found.id));
       if (user?.statusId !== 'ENABLED' || user.emailAddress.address !== address) return;
-      const anHourAgo = new Date(this.clock.now() - 3600_000);
-      if ((await this.tokens.issuedSince(system, user.id, 'password_reset', anHourAgo)) < RESETS_PER_HOUR) {
+      if (await this.tokens.mayIssue(system, user.id, 'password_reset'))
         await this.mailer.passwordReset(system, user);
-      }
     });
     await sameTimeForAll;
   }

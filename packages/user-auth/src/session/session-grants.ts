@@ -8,8 +8,11 @@ export type GrantShare = Partial<Pick<Grants, 'webservices' | 'organizations'>>;
 
 /** Provide a subclass to add to what users may do. User-role and organization each have one. */
 export abstract class GrantContributor {
-  /** `ctx` reaches every row. */
-  abstract grantsOf(ctx: Context, userId: string): Promise<GrantShare>;
+  /**
+   * `ctx` reaches every row. `withDormant` is for comparing two accounts: it also asks for a code that
+   * stands for each thing that grants nothing now but may later, such as a disabled role.
+   */
+  abstract grantsOf(ctx: Context, userId: string, withDormant: boolean): Promise<GrantShare>;
 }
 
 /** Reads a session's grants from this application's database. */
@@ -29,17 +32,19 @@ export class SessionGrants extends GrantSource {
     const ctx = Context.anonymous().asSystem('grants are what a scope is made from');
     const session = await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first();
     if (session?.user.statusId !== 'ENABLED') return undefined;
-    return this.collect(ctx, session.user);
+    return this.collect(ctx, session.user, false);
   }
 
-  /** What a user's roles allow, whatever their status. `ctx` must reach every row. */
+  /** What a user's roles allow or may come to, whatever their status. `ctx` must reach every row. */
   async ofUser(ctx: Context, userId: string): Promise<Grants> {
-    return this.collect(ctx, await this.users.get(ctx, userId));
+    return this.collect(ctx, await this.users.get(ctx, userId), true);
   }
 
-  private async collect(ctx: Context, { id, isSuperUser }: User): Promise<Grants> {
+  private async collect(ctx: Context, { id, isSuperUser }: User, withDormant: boolean): Promise<Grants> {
     this.#contributors ??= this.discovery.all(GrantContributor);
-    const shares = await Promise.all(this.#contributors.map((contributor) => contributor.grantsOf(ctx, id)));
+    const shares = await Promise.all(
+      this.#contributors.map((contributor) => contributor.grantsOf(ctx, id, withDormant)),
+    );
     return {
       superUser: isSuperUser,
       webservices: shares.flatMap(({ webservices = [] }) => webservices),

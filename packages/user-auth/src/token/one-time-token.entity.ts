@@ -20,6 +20,8 @@ export class UserOneTimeToken extends LysEntity {
   @ManyToOne(() => User) user!: Relation<User>;
   @Column({ type: 'varchar', length: 30 }) typeId!: TokenType;
   @Column({ type: 'varchar', length: 30, default: 'pending' }) statusId!: 'pending' | 'used' | 'revoked';
+  /** The user who had it sent, unless they reach every row. */
+  @Column({ type: 'uuid', nullable: true }) senderId!: string | null;
   /** SHA-256 of the token, which is 256 random bits and is stored nowhere. */
   @Column({ length: 64, unique: true }) digest!: string;
   @Column({ type: 'timestamp' }) expiresAt!: Date;

@@ -8,6 +8,12 @@ import { TOKEN_KINDS, type TokenType, UserOneTimeToken } from './one-time-token.
 
 const digestOf = (token: string): string => createHash('sha256').update(token.trim()).digest('hex');
 
+// Anyone can sign up and name any address, so these bound the e-mail that they can have sent.
+const PER_USER_AND_HOUR = 10;
+const PER_SENDER_AND_HOUR = 100;
+const senderOf = ({ caller, scope }: Context): string | null =>
+  caller.kind === 'user' && !scope.all ? caller.userId : null;
+
 /** The tokens in e-mailed links. Each is issued, spent and voided under its user's lock. */
 @Injectable()
 export class OneTimeTokenService extends EntityService(UserOneTimeToken) {
@@ -18,14 +24,18 @@ export class OneTimeTokenService extends EntityService(UserOneTimeToken) {
     super();
   }
 
-  /** Voids the user's earlier tokens of the type. */
+  /** Voids the user's earlier tokens of the type. Throws `RATE_LIMIT_ERROR` unless `mayIssue`. */
   async issue(ctx: Context, { id: userId }: User, typeId: TokenType): Promise<string> {
+    if (!(await this.mayIssue(ctx, userId, typeId))) {
+      throw new LysError('RATE_LIMIT_ERROR', 'Too many links have been e-mailed. Try again in an hour.');
+    }
     await this.all(ctx).where({ userId, typeId, statusId: 'pending' }).updateAll({ statusId: 'revoked' });
     const token = randomBytes(32).toString('hex');
     const expiresAt = new Date(this.clock.now() + TOKEN_KINDS[typeId].lifetimeMs);
     await this.create(ctx.asSystem('tokens are restricted'), {
       userId,
       typeId,
+      senderId: senderOf(ctx),
       digest: digestOf(token),
       expiresAt,
     });
@@ -62,8 +72,11 @@ export class OneTimeTokenService extends EntityService(UserOneTimeToken) {
     });
   }
 
-  issuedSince(ctx: Context, userId: string, typeId: TokenType, since: Date): Promise<number> {
-    return this.all(ctx).where({ userId, typeId }).createdBetween(since, undefined).count();
+  async mayIssue(ctx: Context, userId: string, typeId: TokenType): Promise<boolean> {
+    const lastHour = this.all(ctx).createdBetween(new Date(this.clock.now() - 3600_000), undefined);
+    const senderId = senderOf(ctx);
+    if (senderId && (await lastHour.where({ senderId }).count()) >= PER_SENDER_AND_HOUR) return false;
+    return (await lastHour.where({ userId, typeId }).count()) < PER_USER_AND_HOUR;
   }
 
   private all(ctx: Context): Query<UserOneTimeToken> {

@@ -1,9 +1,12 @@
+import { domainToUnicode } from 'node:url';
 import { LysError } from '@lys/core';
 import { isEmail } from 'class-validator';
 
 /** The one spelling under which an address is stored and looked up. */
 export function normalizeAddress(address: string): string {
-  return address.trim().toLowerCase().normalize('NFC');
+  const lower = address.trim().toLowerCase().normalize('NFC');
+  // Several spellings of a domain reach one mailbox.
+  return lower.replace(/(?<=@)[^@/\\?#:%\s]{1,255}$/, (domain) => domainToUnicode(domain) || domain);
 }
 
 /** The address to store. Quoted and invisible characters are refused: they hide a second address or a look-alike. */

@@ -29,13 +29,19 @@ export class RoleService extends EntityService(Role) {
     super();
   }
 
-  /** The codes of the webservices that the enabled ones among these roles open. */
-  async webservicesOf(ctx: Context, roles: Query<Role>): Promise<string[]> {
+  /** The codes of the webservices that these roles open. `withDormant` adds one for each role that opens none. */
+  async webservicesOf(ctx: Context, roles: Query<Role>, withDormant = false): Promise<string[]> {
     const opened = await this.database
       .query(ctx, RoleWebservice)
       .whereIn('roleId', roles.where({ enabled: true }), 'id')
       .many();
-    return [...new Set(opened.map(({ webserviceCode }) => webserviceCode))];
+    const dormant = withDormant
+      ? (await roles.many()).filter(({ id }) => !opened.some(({ roleId }) => roleId === id))
+      : [];
+    return [
+      ...new Set(opened.map(({ webserviceCode }) => webserviceCode)),
+      ...dormant.map(({ id }) => `role:${id}`),
+    ];
   }
 
   /** The roles with these codes, in order. Calls made together share one statement. */

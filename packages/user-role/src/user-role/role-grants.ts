@@ -13,10 +13,14 @@ export class RoleGrants extends GrantContributor {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string): Promise<GrantShare> {
+  async grantsOf(ctx: Context, userId: string, withDormant: boolean): Promise<GrantShare> {
     const held = this.database.query(ctx, UserRole).where({ userId });
     return {
-      webservices: await this.roles.webservicesOf(ctx, this.roles.query(ctx).whereIn('id', held, 'roleId')),
+      webservices: await this.roles.webservicesOf(
+        ctx,
+        this.roles.query(ctx).whereIn('id', held, 'roleId'),
+        withDormant,
+      ),
     };
   }
 }
