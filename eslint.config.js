@@ -6,7 +6,19 @@ import typescript from 'typescript-eslint';
 
 // Each may import those before it, and no other.
 const PACKAGES = ['core', 'base', 'user-auth', 'user-role', 'organization'];
-const CORE_FOLDERS = ['errors', 'config', 'access', 'data', 'app', 'http', 'graphql'];
+const CORE_FOLDERS = [
+  'errors',
+  'config',
+  'access',
+  'data',
+  'app',
+  'jobs',
+  'signals',
+  'services',
+  'http',
+  'graphql',
+  'live',
+];
 
 const TESTS = ['**/*.spec.ts', '**/test/**', 'tools/test-support/**'];
 

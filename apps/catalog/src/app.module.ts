@@ -5,22 +5,27 @@ import { UserAuthModule } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { CatalogModule } from './catalog/catalog.module.js';
-import { DemoModule } from './demo/demo.module.js';
+import { DemoAccountsModule } from './demo/demo-accounts.module.js';
+import { DemoProductsModule } from './demo/demo-products.module.js';
 import type { Settings } from './settings.js';
 
 @Module({})
 export class AppModule {
-  static forRoot({ lys, base, demoPassword }: Settings): DynamicModule {
+  static forRoot({ lys, base, demoPassword, service }: Settings): DynamicModule {
+    const accounts = [
+      UserAuthModule.forRoot(),
+      UserRoleModule.forRoot(),
+      OrganizationModule.forRoot(),
+      DemoAccountsModule.forRoot(demoPassword),
+    ];
+    const catalog = [CatalogModule, DemoProductsModule];
     return {
       module: AppModule,
       imports: [
         LysModule.forRoot(lys),
         BaseModule.forRoot(base),
-        UserAuthModule.forRoot(),
-        UserRoleModule.forRoot(),
-        OrganizationModule.forRoot(),
-        CatalogModule,
-        DemoModule.forRoot(demoPassword),
+        ...(service === 'catalog' ? [] : accounts),
+        ...(service === 'auth' ? [] : catalog),
       ],
     };
   }

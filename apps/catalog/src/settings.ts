@@ -7,6 +7,8 @@ export interface Settings {
   readonly host: string;
   readonly port: number;
   readonly demoPassword: string;
+  /** One half of the split demo. Without it, the whole. */
+  readonly service?: 'auth' | 'catalog';
   readonly lys: LysOptions;
   readonly base?: BaseOptions;
 }
@@ -19,6 +21,15 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
   if (!Number.isInteger(port) || port < 0 || port > 65535)
     throw new BootError(['PORT must be a number from 0 to 65535.']);
 
+  const service = text('SERVICE');
+  if (service !== undefined && service !== 'auth' && service !== 'catalog')
+    throw new BootError(['SERVICE must be auth or catalog.']);
+  const authUrl = service === 'catalog' ? text('AUTH_URL') : undefined;
+  if (service === 'catalog' && !authUrl)
+    throw new BootError(["The catalog service needs AUTH_URL, the auth service's GraphQL URL."]);
+  const runJobs = text('RUN_JOBS') ?? 'true';
+  if (runJobs !== 'true' && runJobs !== 'false') throw new BootError(['RUN_JOBS must be true or false.']);
+
   // An empty ENVIRONMENT is a deployment's mistake, and must not mean dev.
   const environment = variables.ENVIRONMENT?.trim() ?? 'dev';
   const isDev = environment === 'dev';
@@ -28,6 +39,7 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
     host: text('HOST') ?? '127.0.0.1',
     port,
     demoPassword,
+    service,
     base: { smtpUrl: text('SMTP_URL'), emailFrom: text('EMAIL_FROM') },
     lys: {
       environment,
@@ -35,6 +47,10 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
       dataDir: text('DATA_DIR'),
       database: { url: text('DATABASE_URL') },
       redisUrl: text('REDIS_URL'),
+      jobs: { inApi: runJobs === 'true' },
+      serviceName: service,
+      ...(authUrl && { services: { auth: authUrl }, authService: 'auth' }),
+      trustProxy: number('TRUSTED_PROXIES'),
       frontUrl: text('FRONT_URL') ?? 'http://localhost:3000',
       rateLimitPerMinute: number('RATE_LIMIT_PER_MINUTE'),
       // The password also opens the super user's account, so only dev puts it in the page.

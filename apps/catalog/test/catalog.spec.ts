@@ -1,103 +1,17 @@
-import { toGlobalId } from '@lys/core';
 import { onEachDatabase } from '@lys/test-support';
 import { Product } from '../src/catalog/product/product.entity.js';
-import { ACME, ADMIN, ALICE, BOB, CAROL } from '../src/demo/accounts.js';
-import { ANVIL, CREATE, DELETE, GET, LIST, NODE, PASSWORD, startDemo, UPDATE } from './demo.js';
-
-const acmeId = toGlobalId('ClientNode', ACME.id);
-const names = (nodes) => nodes.map(({ name }) => name);
+import { ACME, ADMIN, CAROL } from '../src/demo/accounts.js';
+import { catalogSuite } from './catalog-suite.js';
+import { ANVIL, GET, LIST, PASSWORD, startDemo } from './demo.js';
 
 onEachDatabase('the catalog', (on) => {
-  let app, alice, carol, bob, admin, magnet;
+  let app;
 
-  beforeAll(async () => {
-    app = await startDemo({ on });
-    [alice, carol, bob, admin] = await Promise.all(
-      [ALICE, CAROL, BOB, ADMIN].map(({ address }) => app.client().signIn(address, PASSWORD)),
-    );
-    [magnet] = await alice.nodes(LIST, { search: 'magnet' });
-  });
-
-  it("lets Alice list, search, filter and page Acme's products", async () => {
-    expect(magnet).toEqual({
-      id: expect.any(String),
-      sku: 'ACME-1',
-      name: 'Giant magnet',
-      price: '149.00',
-      availableFrom: null,
-      clientId: acmeId,
-      category: { code: 'ELECTRONICS' },
-    });
-    expect(Buffer.from(magnet.id, 'base64').toString()).toMatch(/^ProductNode:[\da-f-]{36}$/);
-    expect(names(await alice.nodes(LIST, { search: 'acme-2' }))).toEqual(['Rocket skates']);
-    expect(names(await alice.nodes(LIST, { categoryId: 'BOOKS' }))).toEqual(['Desert field guide']);
-    const paging = { first: 2, orderBy: { price: true } };
-    const { edges, pageInfo } = await alice.get(LIST, paging);
-    expect([edges.map(({ node }) => node.price), pageInfo.totalCount]).toEqual([['9.50', '89.90'], 3]);
-    expect(await alice.nodes(LIST, { ...paging, after: pageInfo.endCursor })).toEqual([magnet]);
-  });
-
-  it('lets Alice create, update and delete one', async () => {
-    const created = await alice.get(CREATE, {
-      inputs: { ...ANVIL, price: 19.9, sku: 'GLOBEX-1', availableFrom: '2027-01-31' },
-    });
-    const { id } = created;
-    expect(created).toMatchObject({ price: '19.90', clientId: acmeId, availableFrom: '2027-01-31' });
-    const updated = await alice.get(UPDATE, { id, inputs: { categoryId: 'BOOKS', sku: null } });
-    expect(updated).toEqual({ ...created, sku: null, category: { code: 'BOOKS' } });
-    expect([await alice.get(GET, { id }), await alice.get(NODE, { id })]).toEqual([updated, updated]);
-    expect(await alice.get(DELETE, { id })).toEqual({ succeed: true });
-    expect(await alice.code(GET, { id })).toBe('NOT_FOUND');
-  });
-
-  it.each([
-    [{ name: ' ', price: '-1' }, 'INVALID_INPUT', ['name', 'price']],
-    [{ name: 'x'.repeat(256), price: '19.999' }, 'INVALID_INPUT', ['name', 'price']],
-    [{ categoryId: 'TOYS' }, 'NOT_FOUND', ['categoryId']],
-    [{ sku: 'ACME-2' }, 'CONFLICT', ['sku']],
-  ])('names the fields of bad product %#, and stores nothing', async (bad, code, paths) => {
-    for (const operation of [CREATE, UPDATE]) {
-      expect(await alice.error(operation, { id: magnet.id, inputs: { ...ANVIL, ...bad } })).toMatchObject({
-        code,
-        fields: paths.map((path) => ({ path })),
-      });
-    }
-    expect([await alice.get(GET, { id: magnet.id }), (await alice.nodes(LIST)).length]).toEqual([magnet, 3]);
-  });
-
-  it('lets Carol read them, and nothing more', async () => {
-    const variables = { id: magnet.id, inputs: ANVIL };
-    expect(await carol.nodes(LIST)).toEqual(await alice.nodes(LIST));
-    expect([await carol.get(GET, variables), await carol.get(NODE, variables)]).toEqual([magnet, magnet]);
-    for (const operation of [CREATE, UPDATE, DELETE])
-      expect(await carol.code(operation, variables)).toBe('PERMISSION_DENIED');
-  });
-
-  it('lets Bob neither see, count, change nor refer to them', async () => {
-    const own = await bob.nodes(LIST);
-    expect(names(own)).toEqual(['Weather station', 'Lab coat']);
-    expect((await bob.get(LIST, { search: 'magnet' })).pageInfo.totalCount).toBe(0);
-    const { endCursor } = (await alice.get(LIST, { first: 1 })).pageInfo;
-    expect(await bob.nodes(LIST, { after: endCursor })).toEqual(own);
-    for (const operation of [GET, NODE, UPDATE, DELETE])
-      expect(await bob.code(operation, { id: magnet.id, inputs: ANVIL })).toBe('NOT_FOUND');
-    for (const operation of [CREATE, UPDATE])
-      expect(await bob.code(operation, { id: own[0].id, inputs: { ...ANVIL, clientId: acmeId } })).toBe(
-        'NOT_FOUND',
-      );
-    expect([await alice.get(GET, { id: magnet.id }), (await alice.nodes(LIST)).length]).toEqual([magnet, 3]);
-  });
-
-  it('shows the super user every product, and a stranger only the categories', async () => {
-    expect(await admin.nodes(LIST)).toHaveLength(5);
-    const nowhere = toGlobalId('ClientNode', ALICE.id);
-    expect(await admin.code(CREATE, { inputs: { ...ANVIL, clientId: nowhere } })).toBe('NOT_FOUND');
-    expect(await app.client().code(LIST)).toBe('ACCESS_DENIED_ERROR');
-    const categories = await app.client().nodes('{ allProductCategories { edges { node { code } } } }');
-    expect(categories.map(({ code }) => code)).toEqual(['BOOKS', 'CLOTHING', 'ELECTRONICS']);
-  });
+  catalogSuite(async () => (app = await startDemo({ on })).url);
 
   it('makes one statement for a get, and two for a page of 50 with categories', async () => {
+    const carol = await app.client().signIn(CAROL.address, PASSWORD);
+    const [magnet] = await carol.nodes(LIST, { search: 'magnet' });
     await app.database.transaction(app.system, async (ctx) => {
       for (let n = 0; n < 60; n++)
         await app.database.create(ctx, Product, {

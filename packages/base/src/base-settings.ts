@@ -8,14 +8,17 @@ export interface BaseOptions {
   emailFrom?: string;
   /** Replacements for built-in e-mails, made with a template's `override`. */
   emailTemplates?: readonly EmailTemplate<never>[];
+  /** How long logs, and the records of delivered or refused e-mails, are kept. Default 90. */
+  keepDays?: number;
 }
 
 export class BaseSettings {
   readonly emailFrom: string | undefined;
   readonly emailTemplates: readonly EmailTemplate<never>[];
+  readonly keepDays: number;
   readonly #smtpUrl: string | undefined;
 
-  constructor({ smtpUrl, emailFrom, emailTemplates = [], ...unknown }: BaseOptions) {
+  constructor({ smtpUrl, emailFrom, emailTemplates = [], keepDays = 90, ...unknown }: BaseOptions) {
     const problems = Object.keys(unknown).map((name) => `Option ${name} of base does not exist.`);
     if (smtpUrl !== undefined && !(/^smtps?:\/\/[^/]/.test(smtpUrl) && URL.canParse(smtpUrl))) {
       problems.push(
@@ -28,8 +31,11 @@ export class BaseSettings {
     if (new Set(emailTemplates.map(({ type }) => type)).size < emailTemplates.length) {
       problems.push('Option emailTemplates of base overrides one template twice.');
     }
+    if (!(keepDays >= 1 && keepDays <= 36_500))
+      problems.push('Option keepDays of base must be from 1 to 36500.');
     if (problems.length > 0) throw new BootError(problems);
     this.#smtpUrl = smtpUrl;
+    this.keepDays = keepDays;
     this.emailFrom = emailFrom;
     this.emailTemplates = emailTemplates;
   }

@@ -1,13 +1,16 @@
 import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
 import { type BaseOptions, BaseSettings } from './base-settings.js';
-import { EmailDispatcher } from './emailing/email-dispatcher.js';
+import { EmailDelivery } from './emailing/email-delivery.js';
 import { Emailing } from './emailing/emailing.entity.js';
 import { EmailingNode } from './emailing/emailing.node.js';
 import { EmailingService } from './emailing/emailing.service.js';
 import { EmailingWebservices } from './emailing/emailing.webservices.js';
 import { MailTransport } from './emailing/mail-transport.js';
 import { Mailbox } from './emailing/mailbox.js';
+import { HistoryPruning } from './history-pruning.js';
+import { JobNode } from './job/job.node.js';
+import { JobWebservices } from './job/job.webservices.js';
 import { Language } from './language/language.entity.js';
 import { LanguageFixtures } from './language/language.fixtures.js';
 import { LanguageNode } from './language/language.node.js';
@@ -18,6 +21,8 @@ import { LogNode } from './log/log.node.js';
 import { LogWebservices } from './log/log.webservices.js';
 import { createBase } from './migrations/0001-create-base.js';
 import { BaseEraser } from './personal-data/base-eraser.js';
+import { RegistrationWebservices } from './webservice/registration.webservices.js';
+import { WebserviceAnnouncer } from './webservice/webservice-announcer.js';
 import { WebserviceSwitch } from './webservice/webservice-switch.js';
 import { AccessLevel, WebserviceRecord } from './webservice/webservice.entity.js';
 import { AccessLevelFixtures, WebserviceFixtures } from './webservice/webservice.fixtures.js';
@@ -25,16 +30,24 @@ import { AccessLevelNode, WebserviceFields, WebserviceNode } from './webservice/
 import { WebserviceService } from './webservice/webservice.service.js';
 import { WebserviceWebservices } from './webservice/webservice.webservices.js';
 
-/** Languages, the webservice registry, the error log and e-mail. */
+/** Languages, the webservice registry, the error log, the job history and e-mail. */
 @LysApp({
   name: 'base',
   entities: [Language, AccessLevel, WebserviceRecord, Log, Emailing],
-  services: [WebserviceService, EmailingService, MailTransport, EmailDispatcher],
+  services: [WebserviceService, EmailingService, MailTransport, EmailDelivery, HistoryPruning],
   fixtures: [LanguageFixtures, AccessLevelFixtures, WebserviceFixtures],
-  nodes: [LanguageNode, AccessLevelNode, WebserviceNode, WebserviceFields, LogNode, EmailingNode],
-  webservices: [LanguageWebservices, WebserviceWebservices, LogWebservices, EmailingWebservices],
+  nodes: [LanguageNode, AccessLevelNode, WebserviceNode, WebserviceFields, LogNode, EmailingNode, JobNode],
+  webservices: [
+    LanguageWebservices,
+    WebserviceWebservices,
+    RegistrationWebservices,
+    LogWebservices,
+    EmailingWebservices,
+    JobWebservices,
+  ],
   providers: [
     WebserviceSwitch,
+    WebserviceAnnouncer,
     LogWriter,
     Mailbox,
     BaseEraser,

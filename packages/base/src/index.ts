@@ -1,7 +1,6 @@
 export type { BaseOptions } from './base-settings.js';
 export { BaseModule } from './base.module.js';
 
-export { EmailDispatcher } from './emailing/email-dispatcher.js';
 export { type EmailContent, EmailTemplate, type EmailWriters } from './emailing/email-template.js';
 export { Emailing } from './emailing/emailing.entity.js';
 export { EmailingService, type Recipient } from './emailing/emailing.service.js';

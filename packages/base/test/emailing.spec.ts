@@ -14,13 +14,13 @@ import PostalMime from 'postal-mime';
 import { SMTPServer } from 'smtp-server';
 import {
   BaseModule,
-  EmailDispatcher,
   Emailing,
   EmailingService,
   EmailTemplate,
   html,
   MailTransport,
   simpleEmail,
+  UndeliverableError,
 } from '../src/index.js';
 
 const greeting = new EmailTemplate('GREETING', {
@@ -78,7 +78,7 @@ onEachDatabase('e-mail over SMTP', (on) => {
     });
   const records = () => signIn(app, { superUser: true }).nodes(RECORDS);
   const settled = async (instance = app) => {
-    await instance.get(EmailDispatcher).deliverDue();
+    await instance.runJobs();
     return (await instance.database.query(instance.system, Emailing).many()).map(
       ({ statusId, attempts }) => `${statusId} ${attempts}`,
     );
@@ -166,6 +166,19 @@ onEachDatabase('e-mail over SMTP', (on) => {
     await eventually(() => expect(smtp.received).toHaveLength(1));
   });
 
+  it('is sent now, and once, however often a super user asks during an outage', async () => {
+    smtp.refusal = 451;
+    await send(app);
+    await settled();
+    smtp.refusal = undefined;
+    const [{ id }] = await records();
+    await app.database.transaction(app.system, async (ctx) => {
+      const plainId = Buffer.from(id, 'base64').toString().split(':')[1];
+      for (let times = 0; times < 3; times++) await app.get(EmailingService).retry(ctx, plainId);
+    });
+    expect([await settled(), smtp.received.length]).toEqual([['SENT 2'], 1]);
+  });
+
   it('is marked when its recipient is refused for good, and a super user can try it again', async () => {
     smtp.refusal = 550;
     await send(app);
@@ -180,6 +193,35 @@ onEachDatabase('e-mail over SMTP', (on) => {
     await admin.do('retryEmailing', { id });
     expect([await settled(), await admin.try('retryEmailing', { id })]).toEqual([
       ['SENT 2'],
+      'INVALID_INPUT',
+    ]);
+  });
+});
+
+describe('an e-mail that was refused', () => {
+  it('is a failed job that names no recipient, and that a super user can retry', async () => {
+    let refuses = true;
+    const transport = {
+      configured: true,
+      send: async ({ to }) => (refuses ? Promise.reject(new UndeliverableError(`No ${to}`)) : undefined),
+    };
+    const replace = [{ provide: MailTransport, useValue: transport }];
+    const app = await TestApp.start({
+      providers: [ListedGrants],
+      imports: [overrideApp(BaseModule.forRoot(), { replace })],
+    });
+    const admin = signIn(app, { superUser: true });
+    await send(app);
+    await app.runJobs();
+    const [{ id, error }] = await admin.nodes(
+      '{ allJobs(statusId: "FAILED") { edges { node { id error } } } }',
+    );
+    expect(error + JSON.stringify(app.logs)).not.toContain('zoe');
+    refuses = false;
+    await admin.do('retryJob', { id });
+    await app.runJobs();
+    expect([(await admin.nodes(RECORDS))[0].statusId, await admin.try('retryJob', { id })]).toEqual([
+      'SENT',
       'INVALID_INPUT',
     ]);
   });

@@ -61,16 +61,24 @@ export {
   type Schema,
   type TableDefinition,
 } from './data/migrations/migration.js';
+export { storableText } from './data/model/column-values.js';
 export type { Page, PageRequest } from './data/query/page.js';
 export type { Query } from './data/query/query.js';
 export type { Where } from './data/query/where.js';
 
 export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
-export { migrate } from './app/migrate.js';
+export { migrate, startWorker } from './app/entry-points.js';
 export { type AppOverrides, overrideApp } from './app/override-app.js';
 export { Registry } from './app/registry.js';
 export { type AsyncOptions, withOptions } from './app/with-options.js';
+
+export { JobRecord, type JobStatus } from './data/entity/job.entity.js';
+export { OnJob, Periodic, type Schedule } from './jobs/job-handlers.js';
+export { Job, type JobOptions, type JobRun, PermanentJobError } from './jobs/job.js';
+export { Jobs, type QueueOptions } from './jobs/jobs.js';
+export { ServiceClient, ServiceOperation } from './services/service-client.js';
+export { type Channel, type Signal, Signals } from './signals/signals.js';
 
 export type { Reply } from './http/platform.js';
 export { Routes } from './http/routes.js';
@@ -89,6 +97,7 @@ export {
   LysGetter,
   LysMutation,
   LysQuery,
+  LysSubscription,
   type MutationOptions,
   type WebserviceOptions,
 } from './graphql/webservices/decorators.js';

@@ -9,7 +9,8 @@ import { Sealer } from './access/sealer.js';
 import { Tokens } from './access/tokens.js';
 import { Composition } from './app/composition.js';
 import { Events } from './app/events.js';
-import { MigrationRun, openStore } from './app/open-store.js';
+import { MigrationRun } from './app/entry-points.js';
+import { openStore } from './app/open-store.js';
 import { Registry } from './app/registry.js';
 import { Startup } from './app/startup.js';
 import { type AsyncOptions, withOptions } from './app/with-options.js';
@@ -35,25 +36,41 @@ import { HttpEdge } from './http/http-edge.js';
 import { Lifecycle } from './http/lifecycle.js';
 import { RateLimiter } from './http/rate-limiter.js';
 import { Routes } from './http/routes.js';
+import { RedisConnections } from './config/redis-connections.js';
+import { JobHandlers } from './jobs/job-handlers.js';
+import { JobPruning } from './jobs/job-pruning.js';
+import { JobRelay } from './jobs/job-relay.js';
+import { JobRunner } from './jobs/job-runner.js';
+import { JobTable } from './jobs/job-table.js';
+import { JobWorker } from './jobs/job-worker.js';
+import { Jobs } from './jobs/jobs.js';
+import { Scheduler } from './jobs/scheduler.js';
+import { OpenStreams } from './live/open-streams.js';
+import { SignalRoute } from './live/signal-route.js';
+import { SignalWebservices } from './live/signal.webservices.js';
+import { SubscriptionRunner } from './live/subscription-runner.js';
+import { SubscriptionServer } from './live/subscription-server.js';
+import { AuthService } from './services/auth-service.js';
+import { ServiceClient } from './services/service-client.js';
+import { SignalBus } from './signals/signal-bus.js';
+import { Signals } from './signals/signals.js';
 
 const FOR_APPS = [
-  AccessTokens,
-  Clock,
-  Database,
-  Discovery,
-  Events,
-  GrantCache,
-  LysLogger,
-  Registry,
-  Routes,
-  Sealer,
-  Tokens,
-  Webservices,
+  ...[AccessTokens, Clock, Database, Discovery, Events, GrantCache, Jobs, LysLogger, Registry],
+  ...[Routes, Sealer, ServiceClient, Signals, Tokens, Webservices],
 ];
 const FOR_THE_DRIVER = [ErrorReporter, GraphqlRoute, HttpEdge, SchemaAssembler];
 const INTERNAL: Provider[] = [
-  ...[Authenticator, Composition, DeclaredWebservices, FixtureLoader, HealthRoutes, Lifecycle],
-  ...[KeyRing, PermissionChain, PlaceholderResolver, Playground, RateLimiter, Startup],
+  ...[Composition, FixtureLoader, KeyRing, PermissionChain, RedisConnections, Startup],
+  ...[JobHandlers, JobPruning, JobRelay, JobRunner, JobTable, JobWorker, Scheduler],
+  ...[Authenticator, HealthRoutes, Lifecycle, RateLimiter],
+  ...[DeclaredWebservices, PlaceholderResolver, Playground],
+  ...[OpenStreams, SignalBus, SignalRoute, SignalWebservices, SubscriptionRunner, SubscriptionServer],
+  {
+    provide: AuthService,
+    useFactory: (...needs: [ServiceClient, LysConfig, Store]) => AuthService.connect(...needs),
+    inject: [ServiceClient, LysConfig, Store],
+  },
   { provide: APP_GUARD, useClass: AccessGuard },
   {
     provide: Store,

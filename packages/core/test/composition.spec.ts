@@ -200,6 +200,9 @@ describe('LysModule', () => {
     expect(schemaOf(app).match(/^(type|interface|input|scalar) \w+/gm)).toEqual([
       'type Query',
       'interface Node',
+      'type Subscription',
+      'type SignalNode',
+      'scalar JSON',
     ]);
     const tables = await app.database.sql(
       app.system,

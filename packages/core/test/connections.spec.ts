@@ -24,7 +24,9 @@ onEachDatabase(
   (on) => {
     async function behindRelay(settings = {}) {
       const relay = await Relay.before(await on.create());
-      const app = await startSample({ lys: { database: { url: relay.url, ...settings } } });
+      const app = await startSample({
+        lys: { jobs: { inApi: false }, database: { url: relay.url, ...settings } },
+      });
       return { relay, app, client: app.client() };
     }
 

@@ -72,7 +72,6 @@ describe('inputs', () => {
   });
 
   it.each([
-    ['subscription { x }', {}],
     ['mutation { x }', {}],
     ['query ($lines: [LineInput!] = []) { lines(lines: $lines) }', { lines: null }],
     ['query ($skip: Boolean = true) { __typename @skip(if: $skip) }', { skip: null }],

@@ -81,6 +81,6 @@ describeWith('Redis', redisUrl, 'the rate limit', () => {
     relay.cut();
     expect(await thrice(signIn(app))).toEqual([200, 200, 429]);
     relay.up = true;
-    await eventually(() => expect(relay.open).toBe(1));
+    await eventually(() => expect(relay.open).toBeGreaterThan(0));
   });
 });

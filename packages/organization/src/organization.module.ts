@@ -14,6 +14,8 @@ import { MembershipFields } from './membership/membership.node.js';
 import { MembershipService } from './membership/membership.service.js';
 import { MembershipWebservices } from './membership/membership.webservices.js';
 import { createClients } from './migrations/0001-create-clients.js';
+import { MemberAudience } from './notification/member-audience.js';
+import { ClientNotificationWebservices } from './notification/notification.webservices.js';
 import { type OrganizationOptions, OrganizationSettings } from './organization-settings.js';
 import { OrganizationRoles } from './organization.fixtures.js';
 
@@ -25,10 +27,11 @@ import { OrganizationRoles } from './organization.fixtures.js';
   services: [ClientService, MembershipService, MemberRoles, MembershipGrants],
   fixtures: [OrganizationRoles],
   nodes: [ClientNode, MembershipFields],
-  webservices: [ClientWebservices, MembershipWebservices],
+  webservices: [ClientWebservices, MembershipWebservices, ClientNotificationWebservices],
   providers: [
     SignUpPermission,
     MembershipEraser,
+    MemberAudience,
     { provide: OrganizationSettings, useValue: new OrganizationSettings({}) },
   ],
   migrations: [createClients],

@@ -42,6 +42,7 @@ const CODE = 'id code enabled description createdAt updatedAt';
 const AUDIT = 'message deletedAt targetUser { id } authorUser { id } logType { code }';
 
 const query = (text) => (client) => client.send(`{ ${text} }`);
+const change = (text) => (client) => client.send(`mutation { ${text} }`);
 const list = (field, node) =>
   query(`${field} { edges { cursor node { ${node} } } pageInfo { hasNextPage totalCount } }`);
 const mutation = (name, inputs, fields?, type?) => (client) => client.mutate(name, inputs, fields, type);
@@ -87,6 +88,60 @@ function operations({ app, acme, root }) {
           'message fileName line traceback context',
         ),
     ],
+    allJobs: [
+      'super',
+      () => list('allJobs(statusId: "FAILED")', 'name statusId attempts error startedAt finishedAt'),
+    ],
+    retryJob: ['super', () => mutation('retryJob', { id: toGlobalId('JobNode', acme.clientId) }), HIDDEN],
+    registerWebservices: [
+      'super',
+      () => change('registerWebservices(webservices: []) { success registeredCount message }'),
+    ],
+    sessionGrants: [
+      'super',
+      () => query(`sessionGrants(userId: "${acme.clientId}", sessionId: "${acme.clientId}")`),
+    ],
+    clientExists: ['super', () => query(`clientExists(id: "${acme.clientId}")`)],
+    anonymizedUsers: [
+      'super',
+      () => list('anonymizedUsers(since: "2020-01-01T00:00:00Z")', 'id anonymizedAt'),
+    ],
+    allNotificationSeverities: ['public', () => list('allNotificationSeverities', CODE)],
+    allNotifications: [
+      'connected',
+      () =>
+        list(
+          'allNotifications(isRead: false, severityId: "INFO")',
+          'userId isRead batch { data type { code severity { code } } }',
+        ),
+    ],
+    unreadNotificationsCount: ['connected', () => query('unreadNotificationsCount { unreadCount }')],
+    markNotificationsAsRead: ['connected', () => change('markNotificationsAsRead(ids: []) { unreadCount }')],
+    markAllNotificationsAsRead: ['connected', () => change('markAllNotificationsAsRead { unreadCount }')],
+    configurableEvents: [
+      'connected',
+      () =>
+        query(
+          'configurableEvents { events { eventType email { default configurable } notification { default configurable } } }',
+        ),
+    ],
+    myEventPreferences: [
+      'connected',
+      () => query('myEventPreferences { preferences { eventType channel enabled } }'),
+    ],
+    setEventPreference: [
+      'connected',
+      () => mutation('setEventPreference', { eventType: 'NONE', channel: 'email', enabled: true }),
+      HIDDEN,
+    ],
+    dispatchNotificationBatch: [
+      'super',
+      () =>
+        change(
+          'dispatchNotificationBatch(typeId: "NONE", data: {}, additionalUserIds: [], organizationData: {}) { success }',
+        ),
+      HIDDEN,
+    ],
     allEmailings: ['super', () => list('allEmailings', 'statusId attempts')],
     retryEmailing: [
       'super',
@@ -97,8 +152,8 @@ function operations({ app, acme, root }) {
       'super',
       () =>
         list(
-          'allWebservices(enabled: true, appName: "base")',
-          'code enabled isPublic appName operationType accessLevels { code }',
+          'allWebservices(isAiTool: false, enabled: true, appName: "base")',
+          'code enabled isPublic appName operationType aiTool accessLevels { code }',
         ),
     ],
     setWebserviceEnabled: [

@@ -31,3 +31,10 @@ export { User, UserEmailAddress, UserPrivateData } from './user/user.entity.js';
 export { CreateUserInput, UpdateUserEmailInput, UpdateUserPrivateDataInput } from './user/user.inputs.js';
 export { UserNode } from './user/user.node.js';
 export { UserService } from './user/user.service.js';
+
+export { DispatchArgs, DispatchNode } from './notification/dispatch.webservices.js';
+export { type Notice, NotificationAudience } from './notification/notification-audience.js';
+export { notificationEmail } from './notification/notification-email.js';
+export { NotificationType } from './notification/notification.entity.js';
+export { NotificationSeverityFixtures } from './notification/notification.fixtures.js';
+export { NotificationService } from './notification/notification.service.js';

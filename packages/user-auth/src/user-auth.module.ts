@@ -2,11 +2,12 @@ import { BaseModule } from '@lys/base';
 import { LysApp } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
 import { AccountMailer } from './account/account-mailer.js';
+import { AccountPruning } from './account/account-pruning.js';
 import { AccountService } from './account/account.service.js';
 import { AdministrationWebservices } from './account/administration.webservices.js';
 import { UserStatusService } from './account/user-status.service.js';
 import { AnonymizationService } from './anonymization/anonymization.service.js';
-import { AnonymizationWebservices } from './anonymization/anonymization.webservices.js';
+import { AnonymizationFields, AnonymizationWebservices } from './anonymization/anonymization.webservices.js';
 import { AuditLogEraser } from './audit-log/audit-log-eraser.js';
 import { UserAuditLog, UserAuditLogType } from './audit-log/audit-log.entity.js';
 import { AuditLogTypeFixtures } from './audit-log/audit-log.fixtures.js';
@@ -17,9 +18,27 @@ import { Lockout } from './lockout/lockout.js';
 import { LoginFailure } from './lockout/login-failure.entity.js';
 import { createUsers } from './migrations/0001-create-users.js';
 import { createAccountRecords } from './migrations/0002-create-account-records.js';
+import { createNotifications } from './migrations/0003-create-notifications.js';
+import { DispatchWebservices } from './notification/dispatch.webservices.js';
+import { NotificationEraser } from './notification/notification-eraser.js';
+import {
+  Notification,
+  NotificationBatch,
+  NotificationSeverity,
+  NotificationType,
+} from './notification/notification.entity.js';
+import { NotificationSeverityFixtures } from './notification/notification.fixtures.js';
+import { NotificationBatchFields, NotificationNode } from './notification/notification.node.js';
+import { NotificationService } from './notification/notification.service.js';
+import { NotificationWebservices } from './notification/notification.webservices.js';
 import { PasswordHasher } from './password/password-hasher.js';
 import { PasswordService } from './password/password.service.js';
 import { PasswordWebservices } from './password/password.webservices.js';
+import { EventPreference } from './preference/event-preference.entity.js';
+import { EventPreferenceNode } from './preference/event-preference.node.js';
+import { EventPreferenceService } from './preference/event-preference.service.js';
+import { EventPreferenceWebservices } from './preference/event-preference.webservices.js';
+import { GrantWebservices } from './session/grant.webservices.js';
 import { LoginService } from './session/login.service.js';
 import { SessionCookies } from './session/session-cookies.js';
 import { SessionGrants } from './session/session-grants.js';
@@ -39,7 +58,7 @@ import { UserWebservices } from './user/user.webservices.js';
 import { VerificationService } from './verification/verification.service.js';
 import { VerificationWebservices } from './verification/verification.webservices.js';
 
-/** Users, their passwords and their sessions. */
+/** Users, their passwords, their sessions and their notifications. */
 @LysApp({
   name: 'user-auth',
   requires: [BaseModule],
@@ -54,6 +73,11 @@ import { VerificationWebservices } from './verification/verification.webservices
     UserOneTimeToken,
     UserAuditLogType,
     UserAuditLog,
+    NotificationSeverity,
+    NotificationType,
+    NotificationBatch,
+    Notification,
+    EventPreference,
   ],
   services: [
     UserService,
@@ -71,9 +95,22 @@ import { VerificationWebservices } from './verification/verification.webservices
     SessionGrants,
     AuditLogService,
     AnonymizationService,
+    AccountPruning,
+    NotificationService,
+    EventPreferenceService,
   ],
-  fixtures: [UserStatusFixtures, GenderFixtures, AuditLogTypeFixtures],
-  nodes: [UserNode, UserSessionNode, UserSessionFields, UserOneTimeTokenNode, UserAuditLogNode],
+  fixtures: [UserStatusFixtures, GenderFixtures, AuditLogTypeFixtures, NotificationSeverityFixtures],
+  nodes: [
+    UserNode,
+    UserSessionNode,
+    UserSessionFields,
+    UserOneTimeTokenNode,
+    UserAuditLogNode,
+    AnonymizationFields,
+    NotificationNode,
+    NotificationBatchFields,
+    EventPreferenceNode,
+  ],
   webservices: [
     UserWebservices,
     AdministrationWebservices,
@@ -83,9 +120,13 @@ import { VerificationWebservices } from './verification/verification.webservices
     OneTimeTokenWebservices,
     AuditLogWebservices,
     AnonymizationWebservices,
+    GrantWebservices,
+    NotificationWebservices,
+    DispatchWebservices,
+    EventPreferenceWebservices,
   ],
-  providers: [AuditLogEraser],
-  migrations: [createUsers, createAccountRecords],
+  providers: [AuditLogEraser, NotificationEraser],
+  migrations: [createUsers, createAccountRecords, createNotifications],
 })
 export class UserAuthModule {
   static forRoot(): DynamicModule {

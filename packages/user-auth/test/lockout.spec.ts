@@ -47,6 +47,7 @@ onEachDatabase('lockout', (on) => {
 
   it('treats an address with no account the same, in its answers and in the work that it does', async () => {
     expect(await attempts('nobody@example.com', 'a', 'b', 'c', 'd')).toEqual([WRONG, WRONG, WRONG, LOCKED]);
+    await app.runJobs();
     const work = async (address) =>
       (await app.statementsOf(() => login(app, address, 'wrong'))).map(({ text }) => text);
     expect(await work('nobody-else@example.com')).toEqual(await work(user.address));

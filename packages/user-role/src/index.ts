@@ -10,3 +10,5 @@ export { RoleAssignments, type RoleChange, type RoleRequest } from './user-role/
 export { UserRole } from './user-role/user-role.entity.js';
 export { CreateUserWithRolesInput, UpdateUserRolesInput } from './user-role/user-role.inputs.js';
 export { UserRoleService } from './user-role/user-role.service.js';
+
+export { NotificationTypeRole } from './notification/notification-type-role.entity.js';

@@ -2,6 +2,9 @@ import { LysApp } from '@lys/core';
 import { UserAuthModule } from '@lys/user-auth';
 import type { DynamicModule } from '@nestjs/common';
 import { createRoles } from './migrations/0001-create-roles.js';
+import { createNotificationRoles } from './migrations/0002-create-notification-roles.js';
+import { NotificationTypeRole } from './notification/notification-type-role.entity.js';
+import { StaffAudience } from './notification/staff-audience.js';
 import { Role, RoleWebservice } from './role/role.entity.js';
 import { RoleFixtures } from './role/role.fixtures.js';
 import { RoleFields, RoleNode } from './role/role.node.js';
@@ -20,13 +23,13 @@ import { UserRoleWebservices } from './user-role/user-role.webservices.js';
 @LysApp({
   name: 'user-role',
   requires: [UserAuthModule],
-  entities: [Role, RoleWebservice, UserRole],
+  entities: [Role, RoleWebservice, UserRole, NotificationTypeRole],
   services: [RoleService, UserRoleService, RoleAssignments, RoleGrants],
   fixtures: [RoleFixtures, UserAdministrationRoles],
   nodes: [RoleNode, RoleFields, UserRoleFields],
   webservices: [RoleAdministrationWebservices, UserRoleWebservices],
-  providers: [UserRoleEraser],
-  migrations: [createRoles],
+  providers: [UserRoleEraser, StaffAudience],
+  migrations: [createRoles, createNotificationRoles],
 })
 export class UserRoleModule {
   static forRoot(): DynamicModule {

@@ -5,3 +5,4 @@ export * from './listed-grants.js';
 export * from './relay.js';
 export * from './test-app.js';
 export * from './test-client.js';
+export * from './streams.js';

@@ -1,5 +1,5 @@
 import { Clock, Context, Database, LysModule, type LysOptions } from '@lys/core';
-import { Store } from '@lys/core/internal';
+import { JobWorker, Store } from '@lys/core/internal';
 import type { Abstract, INestApplication, ModuleMetadata, Type } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import { type DatabaseServer, sqlite, whenFileEnds } from './databases.js';
@@ -136,11 +136,18 @@ export class TestApp {
   /** The SQL statements that some work causes. */
   async statementsOf(work: () => Promise<unknown>): Promise<Statement[]> {
     const statements: Statement[] = [];
-    const observe = (statement: Statement): void => void statements.push(statement);
+    // Jobs and schedules go on in the background.
+    const observe = (statement: Statement): void =>
+      void (/lys_job|lys_schedule/.test(statement.text) || statements.push(statement));
     const { observers } = this.get(Store).connections;
     observers.add(observe);
     await work().finally(() => observers.delete(observe));
     return statements;
+  }
+
+  /** Runs the jobs that are due. Only without Redis are they sure to have ended. */
+  runJobs(): Promise<void> {
+    return this.get(JobWorker).runDue();
   }
 
   close(): Promise<void> {

@@ -2,11 +2,10 @@ import { Fixtures, type Values } from '@lys/core';
 import { ProductCategoryFixtures } from '../catalog/category/category.fixtures.js';
 import { Product } from '../catalog/product/product.entity.js';
 import { ACME, DEMO_ENVIRONMENTS, GLOBEX } from './accounts.js';
-import { DemoClients } from './client.fixtures.js';
 
 export class DemoProducts extends Fixtures(Product, {
   environments: DEMO_ENVIRONMENTS,
-  dependsOn: () => [DemoClients, ProductCategoryFixtures],
+  dependsOn: () => [ProductCategoryFixtures],
   key: ['clientId', 'sku'],
 }) {
   rows(): Values<Product>[] {

@@ -15,5 +15,6 @@ export class ProductRoleWebservices extends RoleWebservices(
     PRODUCT_READER_ROLE: ['product', 'allProducts'],
     PRODUCT_MANAGER_ROLE: ['product', 'allProducts', 'createProduct', 'updateProduct', 'deleteProduct'],
   },
-  { dependsOn: () => [ProductRoles] },
+  // In the split demo, the catalog is another service.
+  { dependsOn: () => [ProductRoles], remote: true },
 ) {}

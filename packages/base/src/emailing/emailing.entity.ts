@@ -12,7 +12,6 @@ export class Emailing extends LysEntity {
   @Column({ type: 'varchar', length: 20, enum: ['PENDING', 'SENT', 'ERROR'], default: 'PENDING' })
   statusId!: 'PENDING' | 'SENT' | 'ERROR';
   @Column({ default: 0 }) attempts!: number;
-  @Column({ type: 'timestamp' }) nextAttemptAt!: Date;
   @Column({ type: 'timestamp', nullable: true }) sentAt!: Date | null;
   @Column({ type: 'text', nullable: true }) lastError!: string | null;
   /** Encrypted, since a link in it may open an account, and dropped once it is delivered. */

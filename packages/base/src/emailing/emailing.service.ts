@@ -1,8 +1,8 @@
-import { Clock, type Context, EntityService, LysConfig, LysError, Sealer } from '@lys/core';
+import { Clock, type Context, EntityService, JobRecord, Jobs, LysConfig, LysError, Sealer } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
 import { BaseSettings } from '../base-settings.js';
-import { EmailDispatcher } from './email-dispatcher.js';
+import { deliverEmail } from './email-delivery.js';
 import type { EmailTemplate } from './email-template.js';
 import { Emailing } from './emailing.entity.js';
 import { MailTransport } from './mail-transport.js';
@@ -21,7 +21,7 @@ export class EmailingService extends EntityService(Emailing) {
   constructor(
     private readonly settings: BaseSettings,
     private readonly transport: MailTransport,
-    private readonly dispatcher: EmailDispatcher,
+    private readonly jobs: Jobs,
     private readonly sealer: Sealer,
     private readonly clock: Clock,
     private readonly config: LysConfig,
@@ -51,25 +51,30 @@ export class EmailingService extends EntityService(Emailing) {
       text,
       html: html.toString(),
     };
-    const now = this.clock.date();
-    await this.create(ctx.asSystem('the record of a message is restricted'), {
-      ...(this.usesMailbox && { statusId: 'SENT', attempts: 1, sentAt: now }),
-      typeId: template.type,
-      address,
-      userId,
-      nextAttemptAt: now,
-      sealedContent: sealMessage(this.sealer, message),
+    await this.database.transaction(ctx.asSystem('the record of a message is restricted'), async (system) => {
+      const { id } = await this.create(system, {
+        ...(this.usesMailbox && { statusId: 'SENT', attempts: 1, sentAt: this.clock.date() }),
+        typeId: template.type,
+        address,
+        userId,
+        sealedContent: sealMessage(this.sealer, message),
+      });
+      if (!this.usesMailbox) await this.jobs.queue(system, deliverEmail, { id }, { key: id });
     });
-    ctx.afterCommit(() => this.dispatcher.deliverDue());
   }
 
   /** Tries a message that has not been sent again, now. */
   async retry(ctx: Context, id: string): Promise<Emailing> {
     const { statusId } = await this.query(ctx).withId(id).forUpdate().one();
     if (statusId === 'SENT') throw LysError.at('id', 'names a message that has been sent');
-    const emailing = await this.update(ctx, id, { statusId: 'PENDING', nextAttemptAt: this.clock.date() });
-    ctx.afterCommit(() => this.dispatcher.deliverDue());
-    return emailing;
+    // A message has one job at a time, or it would be sent by each.
+    if (!(await this.jobs.queue(ctx, deliverEmail, { id }, { key: id }))) {
+      await this.database
+        .query(ctx, JobRecord)
+        .where({ name: deliverEmail.name, statusId: 'PENDING', payload: JSON.stringify({ id }) })
+        .updateAll({ runAt: this.clock.date() });
+    }
+    return this.update(ctx, id, { statusId: 'PENDING' });
   }
 
   /** The messages whose content is still held, newest first. */

@@ -1,6 +1,5 @@
-import { Context, Database, ErrorListener, type UnexpectedError } from '@lys/core';
+import { Context, Database, ErrorListener, storableText, type UnexpectedError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { storableText } from '../storable-text.js';
 import { Log } from './log.entity.js';
 import { originOf } from './stack-origin.js';
 

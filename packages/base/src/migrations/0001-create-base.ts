@@ -9,6 +9,9 @@ export const createBase: Migration = {
       columns: {
         served: { type: 'boolean', default: true },
         app_name: { type: 'string', nullable: true },
+        service_name: { type: 'string', nullable: true },
+        ai_tool: { type: 'json', nullable: true },
+        signed_out_only: { type: 'boolean', default: false },
         operation_type: { type: 'string', length: 20 },
         is_public: { type: 'boolean' },
         licensed: { type: 'boolean', nullable: true },
@@ -34,12 +37,11 @@ export const createBase: Migration = {
         user_id: { type: 'uuid', nullable: true },
         status_id: { type: 'string', length: 20 },
         attempts: { type: 'integer' },
-        next_attempt_at: { type: 'timestamp' },
         sent_at: { type: 'timestamp', nullable: true },
         last_error: { type: 'text', nullable: true },
         sealed_content: { type: 'text', nullable: true },
       },
-      indexes: [['status_id', 'next_attempt_at', 'id'], ['user_id'], ['address']],
+      indexes: [['status_id', 'id'], ['user_id'], ['address']],
     });
   },
 };

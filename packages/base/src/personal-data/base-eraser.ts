@@ -1,4 +1,4 @@
-import { type Context, Database } from '@lys/core';
+import { type Context, Database, JobRecord } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { Emailing } from '../emailing/emailing.entity.js';
 import { Log } from '../log/log.entity.js';
@@ -17,5 +17,6 @@ export class BaseEraser extends PersonalDataEraser {
     const logs = this.database.query(ctx, Log);
     await logs.where({ userId }).deleteAll();
     await rewriteMentions(logs, ['message', 'traceback'], person);
+    await rewriteMentions(this.database.query(ctx, JobRecord), ['payload', 'error'], person);
   }
 }

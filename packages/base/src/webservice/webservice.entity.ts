@@ -10,6 +10,10 @@ export class WebserviceRecord extends ParametricEntity {
   /** False once the schema no longer has it. The row stays, so that its switch survives a rollback. */
   @Column({ default: true }) served!: boolean;
   @Column({ type: 'varchar', nullable: true }) appName!: string | null;
+  /** The service that registered it. Null for this application's own. */
+  @Column({ type: 'varchar', nullable: true }) serviceName!: string | null;
+  @Column({ type: 'json', nullable: true }) aiTool!: object | null;
+  @Column({ default: false }) signedOutOnly!: boolean;
   @Column({ length: 20 }) operationType!: string;
   @Column() isPublic!: boolean;
   @Column({ type: 'boolean', nullable: true }) licensed!: boolean | null;

@@ -1,5 +1,6 @@
 import { type Context, Database, Fixtures, type Values, Webservices } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { IsNull } from 'typeorm';
 import { AccessLevel, WebserviceRecord } from './webservice.entity.js';
 
 @Injectable()
@@ -31,10 +32,12 @@ export class WebserviceFixtures extends Fixtures(WebserviceRecord) {
       appName: webservice.app,
       operationType: webservice.operation,
       isPublic: webservice.public !== false,
+      signedOutOnly: webservice.public === 'signed-out',
+      serviceName: null,
       licensed: webservice.licensed,
       accessLevelCodes: [...webservice.accessLevels],
     }));
-    const recorded = await this.database.query(ctx, WebserviceRecord).many();
+    const recorded = await this.database.query(ctx, WebserviceRecord).where({ serviceName: IsNull() }).many();
     const gone = recorded.filter(({ id }) => !served.some((webservice) => webservice.id === id));
     return [...served, ...gone.map(({ id }) => ({ id, served: false }))];
   }

@@ -1,4 +1,4 @@
-import { Context, Ctx, Database, ParametricNode } from '@lys/core';
+import { Context, Ctx, Database, Json, ParametricNode } from '@lys/core';
 import { Field, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { AccessLevel, WebserviceRecord } from './webservice.entity.js';
 import { WebserviceService } from './webservice.service.js';
@@ -11,6 +11,8 @@ export class WebserviceNode extends ParametricNode(WebserviceRecord) {
   @Field() isPublic!: boolean;
   @Field({ nullable: true }) appName?: string;
   @Field() operationType!: string;
+  @Field({ nullable: true, description: 'The service that registered it.' }) serviceName?: string;
+  @Field(() => Json, { nullable: true }) aiTool?: object;
 }
 
 @Resolver(() => WebserviceNode)
@@ -31,8 +33,8 @@ export class WebserviceFields {
   @ResolveField(() => [AccessLevelNode], {
     description: 'The access levels through which the caller may use it.',
   })
-  async userAccessLevels(@Ctx() ctx: Context, @Parent() { id }: WebserviceRecord): Promise<AccessLevel[]> {
-    return this.levels(ctx, await this.webservices.accessLevelsOfCaller(ctx, id));
+  async userAccessLevels(@Ctx() ctx: Context, @Parent() record: WebserviceRecord): Promise<AccessLevel[]> {
+    return this.levels(ctx, await this.webservices.accessLevelsOfCaller(ctx, record));
   }
 
   private async levels(ctx: Context, codes: readonly string[]): Promise<AccessLevel[]> {

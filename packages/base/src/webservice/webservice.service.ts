@@ -1,6 +1,14 @@
-import { type Context, EntityService, LysError, type Query, type Webservice, Webservices } from '@lys/core';
+import {
+  type Context,
+  EntityService,
+  LysError,
+  type Query,
+  type Values,
+  type Webservice,
+  Webservices,
+} from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { In } from 'typeorm';
+import { In, IsNull, Not } from 'typeorm';
 import { WebserviceSwitch } from './webservice-switch.js';
 import { WebserviceRecord } from './webservice.entity.js';
 
@@ -13,7 +21,7 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
     super();
   }
 
-  /** Those that the schema has. */
+  /** Those that the schema has, and those that other services have registered. */
   served(ctx: Context): Query<WebserviceRecord> {
     return this.query(ctx).where({ served: true });
   }
@@ -21,21 +29,21 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
   /** Those that the permission chain would let the caller use. */
   async accessible(ctx: Context): Promise<Query<WebserviceRecord>> {
     const codes: string[] = [];
-    for (const webservice of this.webservices.all) {
+    for (const webservice of [
+      ...this.webservices.all,
+      ...(await this.registered(ctx).many()).map(described),
+    ]) {
       if (await this.webservices.allows(ctx, webservice)) codes.push(webservice.code);
     }
     return this.query(ctx).where({ id: In(codes) });
   }
 
   /** Those of a webservice's access levels that would each be enough for the caller. */
-  async accessLevelsOfCaller(ctx: Context, code: string): Promise<string[]> {
-    const webservice = this.byCode(code);
+  async accessLevelsOfCaller(ctx: Context, record: WebserviceRecord): Promise<string[]> {
+    const webservice = this.byCode(record.id) ?? described(record);
     const held: string[] = [];
-    for (const level of webservice?.accessLevels ?? []) {
-      if (
-        webservice &&
-        (await this.webservices.allows(ctx, { ...webservice, public: false, accessLevels: [level] }))
-      )
+    for (const level of webservice.accessLevels) {
+      if (await this.webservices.allows(ctx, { ...webservice, public: false, accessLevels: [level] }))
         held.push(level);
     }
     return held;
@@ -53,7 +61,51 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
     return record;
   }
 
+  /** Whether an app here defines the code, or another service has registered it. */
+  async isKnown(ctx: Context, code: string): Promise<boolean> {
+    return this.webservices.isDefined(code) || this.registered(ctx).withId(code).exists();
+  }
+
+  /**
+   * Replaces the list of a service's webservices, and says how many it now has. Those that are served
+   * here are left out, and a known one keeps its switch.
+   */
+  register(
+    ctx: Context,
+    serviceName: string,
+    webservices: readonly (Values<WebserviceRecord> & { id: string })[],
+  ): Promise<number> {
+    const theirs = new Map(webservices.filter(({ id }) => !this.byCode(id)).map((each) => [each.id, each]));
+    return this.database.transaction(ctx, async (ctx) => {
+      await this.query(ctx).where({ serviceName }).updateAll({ served: false });
+      for (const { id, enabled, ...attributes } of theirs.values()) {
+        const values = { ...attributes, serviceName, served: true };
+        if ((await this.query(ctx).withId(id).updateAll(values)) === 0)
+          await this.create(ctx, { id, enabled, ...values });
+      }
+      ctx.afterCommit(() => this.webserviceSwitch.forget());
+      return theirs.size;
+    });
+  }
+
+  private registered(ctx: Context): Query<WebserviceRecord> {
+    return this.served(ctx).where({ serviceName: Not(IsNull()) });
+  }
+
   private byCode(code: string): Webservice | undefined {
     return this.webservices.all.find((webservice) => webservice.code === code);
   }
+}
+
+function described(record: WebserviceRecord): Webservice {
+  return {
+    name: record.id,
+    code: record.id,
+    app: record.appName ?? undefined,
+    operation: record.operationType as Webservice['operation'],
+    accessLevels: record.accessLevelCodes,
+    public: record.signedOutOnly ? 'signed-out' : record.isPublic,
+    licensed: record.licensed ?? undefined,
+    description: record.description ?? undefined,
+  };
 }

@@ -9,6 +9,7 @@ import {
   type Query,
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
+import { IsNull, Not } from 'typeorm';
 import { AccessLevel, type WebserviceRecord } from './webservice.entity.js';
 import { AccessLevelNode, WebserviceNode } from './webservice.node.js';
 import { WebserviceService } from './webservice.service.js';
@@ -46,8 +47,10 @@ export class WebserviceWebservices {
     @Ctx() ctx: Context,
     @Args('enabled', { nullable: true }) enabled?: boolean,
     @Args('appName', { nullable: true }) appName?: string,
+    @Args('isAiTool', { nullable: true }) isAiTool?: boolean,
   ): Query<WebserviceRecord> {
-    return this.webservices.served(ctx).whereGiven({ enabled, appName });
+    const aiTool = typeof isAiTool === 'boolean' ? (isAiTool ? Not(IsNull()) : IsNull()) : undefined;
+    return this.webservices.served(ctx).whereGiven({ enabled, appName, aiTool });
   }
 
   @LysEdition(WebserviceNode, {

@@ -8,7 +8,7 @@ import { ANONYMOUS, type Caller, type Grants, type SessionReference } from './ca
 /** Says what a session may do. User-auth provides one; an application has at most one. */
 export abstract class GrantSource {
   /** Undefined when the session has ended or its user may no longer sign in. */
-  abstract grantsOf(session: SessionReference): Promise<Grants | undefined>;
+  abstract grantsOf(session: SessionReference, requestId?: string): Promise<Grants | undefined>;
 }
 
 interface Entry {
@@ -23,6 +23,7 @@ const LIFETIME_MS = 5000;
 @Injectable()
 export class GrantCache implements OnModuleInit {
   readonly #entries = new LRUCache<string, Entry>({ max: 10_000 });
+  readonly #onForget: ((userId: string) => void)[] = [];
   #source: GrantSource | undefined;
 
   constructor(
@@ -44,23 +45,29 @@ export class GrantCache implements OnModuleInit {
     for (const [sessionId, entry] of [...this.#entries]) {
       if (userId === undefined || entry.userId === userId) this.#entries.delete(sessionId);
     }
+    if (userId) for (const listener of this.#onForget) listener(userId);
   }
 
   /** @internal */
-  callerOf({ userId, sessionId }: SessionReference): Promise<Caller> {
+  onForget(listener: (userId: string) => void): void {
+    this.#onForget.push(listener);
+  }
+
+  /** @internal */
+  callerOf({ userId, sessionId }: SessionReference, requestId: string): Promise<Caller> {
     const now = this.clock.now();
     const known = this.#entries.get(sessionId);
     if (known?.userId === userId && now >= known.askedAt && now - known.askedAt < LIFETIME_MS) {
       return known.caller;
     }
-    const caller = this.load({ userId, sessionId });
+    const caller = this.load({ userId, sessionId }, requestId);
     this.#entries.set(sessionId, { userId, askedAt: now, caller });
     caller.catch(() => this.#entries.delete(sessionId));
     return caller;
   }
 
-  private async load(session: SessionReference): Promise<Caller> {
-    const grants = await this.#source?.grantsOf(session);
+  private async load(session: SessionReference, requestId: string): Promise<Caller> {
+    const grants = await this.#source?.grantsOf(session, requestId);
     return grants ? { kind: 'user', ...session, grants } : ANONYMOUS;
   }
 }

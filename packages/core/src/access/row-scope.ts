@@ -23,6 +23,15 @@ export class RowScope {
     return new RowScope(false, undefined, [...ids]);
   }
 
+  /** Whether this scope has every row that another has. */
+  covers(other: RowScope): boolean {
+    if (this.all || other.all) return this.all;
+    return (
+      (!other.ownerId || other.ownerId === this.ownerId) &&
+      other.organizationIds.every((id) => this.organizationIds.includes(id))
+    );
+  }
+
   /** The rows of either scope. */
   plus(other: RowScope): RowScope {
     if (this.all || other === RowScope.SHARED) return this;

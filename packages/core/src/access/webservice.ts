@@ -19,7 +19,7 @@ export interface Webservice {
   readonly code: string;
   /** The name of the app that defines it, if its module is one. */
   readonly app?: string;
-  readonly operation: 'query' | 'mutation';
+  readonly operation: 'query' | 'mutation' | 'subscription';
   readonly accessLevels: readonly string[];
   readonly public: boolean | 'signed-out';
   /** Undefined when the webservice does not say. */

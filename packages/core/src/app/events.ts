@@ -1,6 +1,7 @@
 import { Injectable, type Type } from '@nestjs/common';
 import type { Context } from '../access/context.js';
 import { Discovery } from '../config/discovery.js';
+import { type MarkedMethod, MethodMarks } from '../config/marked-methods.js';
 
 export interface ListenerOptions {
   /**
@@ -10,56 +11,38 @@ export interface ListenerOptions {
   readonly afterCommit?: boolean;
 }
 
-interface Subscription extends ListenerOptions {
-  readonly event: Type;
-  readonly method: string | symbol;
-}
+/** A decorator that only fits a method of this signature. */
+export type DecoratorOf<Signature> = <Method extends Signature>(
+  prototype: object,
+  method: string | symbol,
+  descriptor: TypedPropertyDescriptor<Method>,
+) => void;
 
-type Listener<Event> = (ctx: Context, event: Event) => unknown;
+type Subscription = ListenerOptions & { readonly event: Type };
 
-const SUBSCRIPTIONS = Symbol('lys:subscriptions');
-
-function subscriptionsOf(provider: object): Subscription[] {
-  return (Reflect.getMetadata(SUBSCRIPTIONS, provider) as Subscription[] | undefined) ?? [];
-}
+const LISTENERS = new MethodMarks<Subscription>((a, b) => a.event === b.event);
 
 /** Calls a provider's method with `(ctx, event)` for each event of a class. `ctx` is that of whoever caused it. */
 export function OnEvent<Event extends object>(
   event: Type<Event>,
   options: ListenerOptions = {},
-): <Method extends Listener<Event>>(
-  prototype: object,
-  method: string | symbol,
-  descriptor: TypedPropertyDescriptor<Method>,
-) => void {
-  return (prototype, method) => {
-    const others = subscriptionsOf(prototype).filter(
-      (other) => other.method !== method || other.event !== event,
-    );
-    Reflect.defineMetadata(SUBSCRIPTIONS, [...others, { ...options, event, method }], prototype);
-  };
+): DecoratorOf<(ctx: Context, event: Event) => unknown> {
+  return (prototype, method) => LISTENERS.add(prototype, method, { ...options, event });
 }
 
 /** Tells listeners what has happened. An event is an instance of any class. */
 @Injectable()
 export class Events {
-  #listeners: (Subscription & { provider: Record<string | symbol, Listener<object>> })[] | undefined;
+  #listeners: MarkedMethod<Subscription>[] | undefined;
 
   constructor(private readonly discovery: Discovery) {}
 
   /** Listeners run one after another, in import order. */
   async emit(ctx: Context, event: object): Promise<void> {
-    this.#listeners ??= this.discovery.all<object>(Object).flatMap((provider) =>
-      subscriptionsOf(provider).map((each) => ({
-        ...each,
-        provider: provider as Record<string, Listener<object>>,
-      })),
-    );
-    for (const { provider, method, afterCommit } of this.#listeners.filter(
-      (each) => event instanceof each.event,
-    )) {
-      if (afterCommit) ctx.afterCommit(() => provider[method]?.(ctx, event));
-      else await provider[method]?.(ctx, event);
+    this.#listeners ??= LISTENERS.find(this.discovery);
+    for (const { mark, call } of this.#listeners.filter((listener) => event instanceof listener.mark.event)) {
+      if (mark.afterCommit) ctx.afterCommit(() => call(ctx, event));
+      else await call(ctx, event);
     }
   }
 }

@@ -7,11 +7,7 @@ import { Migrator } from '../data/migrations/migrator.js';
 import { EntityModels } from '../data/model/entity-models.js';
 import { BootError } from '../errors/boot-error.js';
 import type { Composition } from './composition.js';
-
-/** Provided only by `migrate`, which applies migrations in any environment and collects their names. */
-export class MigrationRun {
-  readonly applied: string[] = [];
-}
+import type { MigrationRun } from './entry-points.js';
 
 /** Opens the database and sees to its migrations, before any service can use it. */
 export async function openStore(

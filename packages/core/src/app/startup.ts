@@ -1,10 +1,11 @@
-import { Injectable, type OnModuleInit, type Type } from '@nestjs/common';
+import { Injectable, type OnModuleInit, Optional, type Type } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import type { Row } from '../data/entity/base-entities.js';
 import { FixtureLoader } from '../data/fixtures/fixture-loader.js';
 import { RowFixtures } from '../data/fixtures/fixtures.js';
 import { BootError } from '../errors/boot-error.js';
 import { Composition } from './composition.js';
+import { WorkerRun } from './entry-points.js';
 
 /** Loads the apps' fixtures, once their services exist. */
 @Injectable()
@@ -13,9 +14,11 @@ export class Startup implements OnModuleInit {
     private readonly composition: Composition,
     private readonly loader: FixtureLoader,
     private readonly moduleRef: ModuleRef,
+    @Optional() private readonly workerRun?: WorkerRun,
   ) {}
 
   async onModuleInit(): Promise<void> {
+    if (this.workerRun) return;
     await this.loader.load(
       new Map(this.composition.listed('fixtures').map((token) => [token, this.fixture(token)])),
     );

@@ -13,6 +13,9 @@ export class LysConfig {
   readonly dataDir: string;
   readonly frontUrl: string | undefined;
   readonly limits: Readonly<Limits>;
+  readonly serviceName: string;
+  /** Set when the users are in another service. */
+  readonly authService: string | undefined;
   /** @internal */
   readonly traits: EnvironmentTraits;
   /** @internal */
@@ -30,6 +33,9 @@ export class LysConfig {
     if (environment && environment !== 'dev' && given?.secret === undefined) {
       problems.push(`Option secret is required in ${environment}. Make one with: openssl rand -hex 32`);
     }
+    if (given?.authService && !given.services?.[given.authService]) {
+      problems.push('Option authService must be a key of the option services.');
+    }
     const address = locateDatabase(given?.database ?? {}, parsed.data?.dataDir ?? '', problems);
     if (!parsed.data || problems.length > 0) throw new BootError(problems);
 
@@ -38,6 +44,8 @@ export class LysConfig {
     this.dataDir = options.dataDir;
     this.frontUrl = options.frontUrl;
     this.limits = options.limits;
+    this.serviceName = options.serviceName;
+    this.authService = options.authService;
     this.traits = TRAITS[options.environment];
     this.options = options;
     this.#secrets = [secret ?? devSecret(options.dataDir), ...previousSecrets];

@@ -7,6 +7,7 @@ import type { LysOptions } from './options.js';
 type Nested<K extends 'log' | 'graphql'> = Required<NonNullable<LysOptions[K]>>;
 
 const text = z.string('must be text').min(1, 'must not be empty');
+const name = text.regex(/^[\w.-]{1,100}$/, 'must be up to 100 letters, digits, dots and hyphens');
 const flag = z.boolean('must be true or false');
 const atLeast = (least: number): z.ZodInt => {
   const message = `must be a whole number, ${least} or more`;
@@ -59,6 +60,7 @@ const limits = z
     defaultPageSize: atLeast(1).default(50),
     maxPageSize: atLeast(1).default(250),
     searchLength: atLeast(1).default(200),
+    streamsPerUser: atLeast(1).default(20),
   })
   .refine(({ defaultPageSize, maxPageSize }) => defaultPageSize <= maxPageSize, {
     path: ['defaultPageSize'],
@@ -90,6 +92,17 @@ export const optionsSchema = z.strictObject({
   dataDir: text.default('data'),
   database: database.prefault({}),
   redisUrl: z.url({ protocol: /^rediss?$/, error: 'must be a redis:// or rediss:// URL' }).optional(),
+  redisPrefix: name.default('lys'),
+  jobs: z
+    .strictObject({
+      inApi: flag.default(true),
+      leaseSeconds: seconds.max(86_400, 'must be a day at most').default(30),
+      keepDays: atLeast(1).default(14),
+    })
+    .prefault({}),
+  serviceName: name.default('app'),
+  services: z.record(z.string(), webUrl).default({}),
+  authService: text.optional(),
   frontUrl: webUrl.optional(),
   corsOrigins: z.array(webUrl.refine((url) => !url.includes('*'), 'must not hold a wildcard')).default([]),
   trustProxy: z

@@ -56,6 +56,8 @@ export interface Limits {
   maxPageSize: number;
   /** Characters in a search text. Default 200. */
   searchLength: number;
+  /** Signal streams and subscriptions of one user, or one address, on one instance. Default 20. */
+  streamsPerUser: number;
 }
 
 /** An operation that the playground opens with. */
@@ -75,8 +77,24 @@ export interface LysOptions {
   dataDir?: string;
   /** Defaults to a SQLite file in `dataDir`. */
   database?: DatabaseOptions;
-  /** Shares rate limits between instances. */
+  /** Carries jobs to workers, and shares signals and rate limits between instances. */
   redisUrl?: string;
+  /** Starts every Redis key and channel. Default `lys`. */
+  redisPrefix?: string;
+  jobs?: {
+    /** `false` leaves jobs to workers. Default true. */
+    inApi?: boolean;
+    /** How long a worker may be silent before its jobs go to another. Default 30. */
+    leaseSeconds?: number;
+    /** How long finished jobs stay in the history. Default 14. */
+    keepDays?: number;
+  };
+  /** This application's name among several services. Default `app`. */
+  serviceName?: string;
+  /** The GraphQL URLs of other services, by name. They share this application's secret. */
+  services?: Record<string, string>;
+  /** The one of `services` that holds the users, for an application that does not. */
+  authService?: string;
   /** Where the front end is served. Its origin may call the API with cookies. */
   frontUrl?: string;
   /** Further origins that may call the API with cookies. */
@@ -88,7 +106,7 @@ export interface LysOptions {
   limits?: Partial<Limits>;
   /** Field names of webservices to leave out of the schema. */
   disabledWebservices?: string[];
-  /** How long requests in progress may take to finish at shutdown. Default 10. */
+  /** How long requests and jobs in progress may take to finish at shutdown. Default 10. */
   shutdownTimeoutSeconds?: number;
   log?: {
     /** Defaults to the environment's. */

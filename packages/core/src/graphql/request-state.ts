@@ -23,6 +23,13 @@ export class RequestState {
     this.#authorized.set(path.key, ctx);
   }
 
+  /** That of a subscription, which has one root field. */
+  get onlyContext(): Context {
+    const [ctx] = this.#authorized.values();
+    if (!ctx) throw new Error('The subscription has not been through the permission chain.');
+    return ctx;
+  }
+
   contextAt(info: GraphQLResolveInfo): Context {
     let { path } = info;
     while (path.prev) path = path.prev;

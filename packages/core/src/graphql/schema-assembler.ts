@@ -44,7 +44,7 @@ export class SchemaAssembler {
     const roots = new RootFields(this.store, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
     const mutations = this.servedFields(draft.getMutationType(), roots, problems);
-    this.servedFields(draft.getSubscriptionType(), roots, problems);
+    const subscriptions = this.servedFields(draft.getSubscriptionType(), roots, problems);
 
     const nodes = new Map<GraphQLObjectType, EntityModel>();
     const nodeInterface = createNodeInterface(
@@ -54,13 +54,13 @@ export class SchemaAssembler {
       name: 'Query',
       fields: { node: nodeQuery(nodeInterface, this.getters(queries)), ...queries },
     });
-    const mutation =
-      Object.keys(mutations).length > 0
-        ? new GraphQLObjectType({ name: 'Mutation', fields: mutations })
-        : undefined;
+    const [mutation, subscription] = [
+      rootType('Mutation', mutations),
+      rootType('Subscription', subscriptions),
+    ];
     const listed = this.listedNodes.flatMap((node) => draft.getType(typeNameOf(node)) ?? []);
     const schemaWith = (types: GraphQLNamedType[]): GraphQLSchema =>
-      new GraphQLSchema({ query, mutation, types, directives: draft.getDirectives() });
+      new GraphQLSchema({ query, mutation, subscription, types, directives: draft.getDirectives() });
 
     // The draft also holds types of packages that are merely imported, so only what is reached is kept.
     const reached = schemaWith(listed).getTypeMap();
@@ -127,6 +127,10 @@ export class SchemaAssembler {
     else if (entity)
       problems.push(`Node ${type.name} shows ${entity.name}, which no composed app lists in its entities.`);
   }
+}
+
+function rootType(name: string, fields: FieldMap): GraphQLObjectType | undefined {
+  return Object.keys(fields).length > 0 ? new GraphQLObjectType({ name, fields }) : undefined;
 }
 
 /** Nest cannot build a draft with no query, so Lys gives it one and drops it here. */

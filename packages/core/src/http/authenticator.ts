@@ -47,7 +47,7 @@ export class Authenticator {
   async contextOf(exchange: Exchange, credential = this.credentialOf(exchange)): Promise<Context> {
     let caller: Caller = credential.kind === 'service' ? credential : ANONYMOUS;
     if (credential.kind === 'session') {
-      caller = await this.grants.callerOf(credential.session);
+      caller = await this.grants.callerOf(credential.session, exchange.id);
       if (caller.kind === 'user' && credential.lacksXsrf) {
         throw new LysError(
           'INVALID_XSRF_TOKEN_ERROR',

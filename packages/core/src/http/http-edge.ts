@@ -1,3 +1,4 @@
+import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import proxyAddress from 'proxy-addr';
@@ -40,23 +41,31 @@ export class HttpEdge {
     });
   }
 
-  private hook(): Hook {
-    const { traits, options } = this.config;
-    const { trustProxy } = options;
-    const host: ExchangeHost = {
-      httpsOnly: traits.httpsOnly,
+  /** A WebSocket's handshake passes no hook, and has no response to write to. */
+  exchangeOfUpgrade(request: IncomingMessage): Exchange {
+    return new Exchange(request, new ServerResponse(request), this.host());
+  }
+
+  private host(): ExchangeHost {
+    const { trustProxy } = this.config.options;
+    return {
+      httpsOnly: this.config.traits.httpsOnly,
       trusts:
         typeof trustProxy === 'number'
           ? (_address, hop) => hop < trustProxy
           : proxyAddress.compile(trustProxy),
       contextOf: (exchange) => this.authenticator.contextOf(exchange),
     };
+  }
+
+  private hook(): Hook {
+    const host = this.host();
     const answerCrossOrigin = crossOrigin(this.config);
     return (request, response, next) => {
       const exchange = new Exchange(request, response, host);
       response.setHeader('x-request-id', exchange.id);
       for (const [name, value] of SECURITY_HEADERS) response.setHeader(name, value);
-      if (traits.httpsOnly) response.setHeader('strict-transport-security', 'max-age=31536000');
+      if (host.httpsOnly) response.setHeader('strict-transport-security', 'max-age=31536000');
       this.lifecycle.track(response);
       if (this.logger.writes('info')) this.logWhenDone(exchange);
       answerCrossOrigin(request, response, next);

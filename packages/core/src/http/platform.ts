@@ -9,8 +9,14 @@ export interface Reply {
   readonly body: string | Buffer;
 }
 
-/** `native` holds the platform's own request and response, which a host's guards expect. */
-export type Route = (exchange: Exchange, native: { req: object; res: object }) => Reply | Promise<Reply>;
+/**
+ * `native` holds the platform's own request and response, which a host's guards expect.
+ * A route that gives no reply is writing to the response itself.
+ */
+export type Route = (
+  exchange: Exchange,
+  native: { req: object; res: object },
+) => Reply | Promise<Reply | undefined>;
 export type Hook = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
 
 /** The little that Lys asks of Express or Fastify. Its routes bypass the host's prefix and REST guards. */
@@ -61,7 +67,9 @@ function onExpress(express: Express): Platform {
     route(method, path, route) {
       express[method](path, (req, res, next) => {
         void (async () => {
-          const { status, headers, body } = await route(Exchange.of(req), { req, res });
+          const reply = await route(Exchange.of(req), { req, res });
+          if (!reply) return;
+          const { status, headers, body } = reply;
           res.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
         })().catch(next);
       });
@@ -71,6 +79,7 @@ function onExpress(express: Express): Platform {
 
 interface FastifyReply {
   readonly raw: ServerResponse;
+  hijack(): unknown;
   code(status: number): FastifyReply;
   headers(headers: Reply['headers']): FastifyReply;
 }
@@ -99,9 +108,10 @@ function onFastify(fastify: Fastify): Platform {
         scope.removeAllContentTypeParsers();
         scope.addContentTypeParser('*', (_request, _body, done) => done(null));
         scope[method](path, async (req, res) => {
-          const { status, headers, body } = await route(Exchange.of(req), { req, res });
-          res.code(status).headers(headers);
-          return body;
+          const reply = await route(Exchange.of(req), { req, res });
+          if (!reply) return void res.hijack();
+          res.code(reply.status).headers(reply.headers);
+          return reply.body;
         });
         registered();
       });

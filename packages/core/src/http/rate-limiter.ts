@@ -1,5 +1,4 @@
-import { Injectable, type OnApplicationShutdown, type OnModuleInit } from '@nestjs/common';
-import type { Redis } from 'ioredis';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import {
   type RateLimiterAbstract,
   RateLimiterMemory,
@@ -7,73 +6,60 @@ import {
   RateLimiterRes,
 } from 'rate-limiter-flexible';
 import { LysConfig } from '../config/lys-config.js';
-import { LysLogger } from '../config/lys-logger.js';
-import { loadOptional } from '../config/optional-package.js';
+import { FAIL_FAST, firstAttempt, RedisConnections } from '../config/redis-connections.js';
+import { LysError } from '../errors/lys-error.js';
 import { addressGroup } from './address-group.js';
 import type { Credential } from './authenticator.js';
 import type { Exchange } from './exchange.js';
 
-const REDIS_TIMEOUT_MS = 250;
+class RateLimitError extends LysError {
+  constructor(readonly seconds: number) {
+    super('RATE_LIMIT_ERROR', `Too many requests. Try again in ${seconds} seconds.`);
+  }
+}
+
+export function retryHeaders(error: unknown): Record<string, string> {
+  return error instanceof RateLimitError ? { 'retry-after': String(error.seconds) } : {};
+}
 
 /** Counts requests per minute in Redis, or in memory when there is no Redis or it does not answer. */
 @Injectable()
-export class RateLimiter implements OnModuleInit, OnApplicationShutdown {
+export class RateLimiter implements OnModuleInit {
   readonly #budget: { points: number; duration: number; keyPrefix: string };
   #counter: RateLimiterAbstract;
-  #redis: Redis | undefined;
 
   constructor(
-    private readonly config: LysConfig,
-    private readonly logger: LysLogger,
+    private readonly redis: RedisConnections,
+    { options, serviceName }: LysConfig,
   ) {
-    this.#budget = { points: config.options.rateLimitPerMinute, duration: 60, keyPrefix: 'lys:rate' };
+    this.#budget = {
+      points: options.rateLimitPerMinute,
+      duration: 60,
+      keyPrefix: `${options.redisPrefix}:rate:${serviceName}`,
+    };
     this.#counter = new RateLimiterMemory(this.#budget);
   }
 
   async onModuleInit(): Promise<void> {
-    if (!this.config.redisUrl) return;
-    const { Redis } = await loadOptional('ioredis', 'Option redisUrl', () => import('ioredis'));
-    // With no queue and a short time-out, an outage costs a request little.
-    const redis = new Redis(this.config.redisUrl, {
-      lazyConnect: true,
-      enableOfflineQueue: false,
-      maxRetriesPerRequest: 0,
-      commandTimeout: REDIS_TIMEOUT_MS,
-      connectTimeout: 2000,
-    });
-    let reported = false;
-    redis.on('ready', () => (reported = false));
-    redis.on('error', (error) => {
-      if (!reported)
-        this.logger.error('Redis is not available, so rate limits are counted in memory', { error });
-      reported = true;
-    });
-    this.#redis = redis;
-    this.#counter = new RateLimiterRedis({
-      ...this.#budget,
-      storeClient: redis,
-      insuranceLimiter: this.#counter,
-    });
-    await redis.connect().catch(() => undefined);
+    const storeClient = (await this.redis.connector())?.(FAIL_FAST);
+    if (!storeClient) return;
+    this.#counter = new RateLimiterRedis({ ...this.#budget, storeClient, insuranceLimiter: this.#counter });
+    await firstAttempt(storeClient);
   }
 
-  onApplicationShutdown(): void {
-    this.#redis?.disconnect();
-  }
-
-  /** Counts a request. Returns the seconds to wait if it is over the limit. */
-  async count(exchange: Exchange, credential: Credential): Promise<number | undefined> {
-    if (credential.kind === 'service') return undefined;
+  /** Counts a request, and throws `RATE_LIMIT_ERROR` if it is over the limit. */
+  async count(exchange: Exchange, credential: Credential): Promise<void> {
+    if (credential.kind === 'service') return;
     // A request that another site made the browser send must not use up the user's share.
     const signedIn = credential.kind === 'session' && !credential.lacksXsrf;
     try {
       await this.#counter.consume(
         signedIn ? credential.session.userId : `@${addressGroup(exchange.address)}`,
       );
-      return undefined;
     } catch (refusal) {
-      if (refusal instanceof RateLimiterRes) return Math.max(1, Math.ceil(refusal.msBeforeNext / 1000));
-      throw refusal;
+      throw refusal instanceof RateLimiterRes
+        ? new RateLimitError(Math.max(1, Math.ceil(refusal.msBeforeNext / 1000)))
+        : refusal;
     }
   }
 }

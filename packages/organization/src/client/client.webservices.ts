@@ -2,6 +2,8 @@ import {
   Context,
   Ctx,
   IdArg,
+  INTERNAL_SERVICE,
+  LysQuery,
   LysConnection,
   LysCreation,
   LysEdition,
@@ -66,5 +68,17 @@ export class ClientWebservices {
     @Args('inputs') inputs: TransferClientOwnershipInput,
   ): Promise<Client> {
     return this.clients.transfer(ctx, id, inputs.newOwnerId);
+  }
+
+  @LysQuery(() => Boolean, {
+    accessLevels: [INTERNAL_SERVICE],
+    licensed: false,
+    description: 'Says whether a client exists, for a service that holds none.',
+  })
+  clientExists(
+    @Ctx() ctx: Context,
+    @IdArg('id', () => ClientNode, { bare: true }) id: string,
+  ): Promise<boolean> {
+    return this.clients.query(ctx).withId(id).exists();
   }
 }

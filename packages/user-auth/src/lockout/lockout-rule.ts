@@ -3,7 +3,7 @@ export interface Failures {
   readonly lastFailureAt: Date;
 }
 
-const FORGOTTEN_AFTER_MS = 24 * 3600_000;
+export const FORGOTTEN_AFTER_MS = 24 * 3600_000;
 
 /** Three failures lock for a minute, and five for a quarter of an hour, from the last of them. */
 export function secondsLocked({ failures, lastFailureAt }: Failures, now: number): number {

@@ -14,13 +14,21 @@ export interface RoleWebserviceFixtures extends RowFixtures<RoleWebservice> {
   rows(): Values<RoleWebservice>[];
 }
 
+export interface RoleWebserviceOptions extends Pick<
+  FixtureOptions<RoleWebservice>,
+  'dependsOn' | 'environments'
+> {
+  /** They may be another service's, which registers them only once this one has started. */
+  readonly remote?: boolean;
+}
+
 /**
  * The base class for fixtures that open webservices to roles, built-in ones too, by their field names.
  * A webservice that is taken off the list is closed again.
  */
 export function RoleWebservices(
   webservicesByRole: Readonly<Record<string, readonly string[]>>,
-  { environments, dependsOn }: Pick<FixtureOptions<RoleWebservice>, 'dependsOn' | 'environments'> = {},
+  { environments, dependsOn, remote = false }: RoleWebserviceOptions = {},
 ): new () => RoleWebserviceFixtures {
   class Listed extends Fixtures(RoleWebservice, {
     environments,
@@ -34,7 +42,7 @@ export function RoleWebservices(
       const unknown = Object.values(webservicesByRole)
         .flat()
         .filter((name) => !this.webservices.isDefined(webserviceCode(name)));
-      if (unknown.length > 0)
+      if (unknown.length > 0 && !remote)
         throw new Error(`no app defines the webservice ${[...new Set(unknown)].join(', ')}.`);
       return Object.entries(webservicesByRole).flatMap(([roleId, names]) =>
         names.map((name) => ({ roleId, webserviceCode: webserviceCode(name) })),

@@ -1,12 +1,5 @@
-import {
-  type Context,
-  EntityService,
-  GrantCache,
-  LysError,
-  type Query,
-  webserviceCode,
-  Webservices,
-} from '@lys/core';
+import { WebserviceService } from '@lys/base';
+import { type Context, EntityService, GrantCache, LysError, type Query, webserviceCode } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
 import { Role, RoleWebservice } from './role.entity.js';
@@ -23,7 +16,7 @@ export interface RoleChanges {
 @Injectable()
 export class RoleService extends EntityService(Role) {
   constructor(
-    private readonly webservices: Webservices,
+    private readonly webservices: WebserviceService,
     private readonly grants: GrantCache,
   ) {
     super();
@@ -70,13 +63,15 @@ export class RoleService extends EntityService(Role) {
       const before = (await opened.many()).map((each) => each.webserviceCode);
       const after = [...new Set(webserviceCodes?.map(webserviceCode) ?? before)];
       const added = after.filter((each) => !before.includes(each));
-      const unknown = added.find((each) => !this.webservices.isDefined(each));
-      if (unknown !== undefined)
-        throw LysError.at(
-          'webserviceCodes',
-          `names ${unknown.slice(0, 100)}, which no app defines`,
-          'UNKNOWN_WEBSERVICE',
-        );
+      for (const each of added) {
+        if (!(await this.webservices.isKnown(ctx, each))) {
+          throw LysError.at(
+            'webserviceCodes',
+            `names ${each.slice(0, 100)}, which no app defines`,
+            'UNKNOWN_WEBSERVICE',
+          );
+        }
+      }
       refuseUnheld(ctx, [...before, ...added]);
 
       await opened.where({ webserviceCode: In(before.filter((each) => !after.includes(each))) }).deleteAll();

@@ -9,6 +9,7 @@ import { ConnectionPool, databaseUnavailable } from './connection-pool.js';
 export class Connections {
   readonly dialect: Dialect;
   readonly writers: ConnectionPool;
+  readonly maxWriters: number;
   readonly #readers: ConnectionPool;
   /** Told of every statement that is about to run. */
   readonly observers = new Set<(statement: Statement) => void>();
@@ -19,6 +20,7 @@ export class Connections {
       ? { ...settings, poolSize: 1, poolOverflow: 0, prePing: false }
       : settings;
     this.dialect = dialect;
+    this.maxWriters = sized.poolSize + sized.poolOverflow;
     this.writers = new ConnectionPool(() => dialect.connect(settings, 'writer'), sized);
     this.#readers = dialect.singleWriter
       ? new ConnectionPool(() => dialect.connect(settings, 'reader'), sized)
@@ -41,12 +43,21 @@ export class Connections {
   }
 
   /** Runs a statement outside any transaction. */
-  async read(statement: Statement): Promise<Result> {
-    const connection = await this.#readers.acquire();
+  read(statement: Statement): Promise<Result> {
+    return this.runIn(this.#readers, statement);
+  }
+
+  /** Runs a statement that commits by itself. */
+  write(statement: Statement): Promise<Result> {
+    return this.runIn(this.writers, statement);
+  }
+
+  private async runIn(pool: ConnectionPool, statement: Statement): Promise<Result> {
+    const connection = await pool.acquire();
     try {
       return await this.runOn(connection, statement);
     } finally {
-      this.#readers.release(connection);
+      pool.release(connection);
     }
   }
 

@@ -9,6 +9,8 @@ import { Transaction } from './transaction.js';
 /** What the data layer shares inside itself. It applies no scope, so it is never handed to an app. */
 export class Store {
   readonly dialect: Dialect;
+  /** Set when the clients are in another service. */
+  remoteClientExists: ((ctx: Context, id: string) => Promise<boolean>) | undefined;
 
   constructor(
     readonly connections: Connections,

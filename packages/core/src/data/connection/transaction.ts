@@ -15,11 +15,18 @@ export class Transaction implements UnitOfWork {
   #release: string | undefined;
   readonly #effects: (() => void)[] = [];
 
-  private constructor(private readonly connections: Connections) {}
+  private constructor(
+    private readonly connections: Connections,
+    private readonly turn?: () => Promise<void>,
+  ) {}
 
-  /** Commits if the work succeeds, and rolls back if not. */
-  static async run<T>(connections: Connections, work: (transaction: Transaction) => Promise<T>): Promise<T> {
-    const transaction = new Transaction(connections);
+  /** Commits if the work succeeds, and rolls back if not. `turn` is awaited before a connection is taken. */
+  static async run<T>(
+    connections: Connections,
+    work: (transaction: Transaction) => Promise<T>,
+    turn?: () => Promise<void>,
+  ): Promise<T> {
+    const transaction = new Transaction(connections, turn);
     let result: T;
     try {
       result = await work(transaction);
@@ -29,6 +36,11 @@ export class Transaction implements UnitOfWork {
     }
     await transaction.end(!transaction.#abandoned);
     return result;
+  }
+
+  /** Whether it holds a connection, which it does from its first write or lock. */
+  get begun(): boolean {
+    return this.#connection !== undefined;
   }
 
   get committed(): boolean {
@@ -77,6 +89,7 @@ export class Transaction implements UnitOfWork {
   }
 
   private async begin(): Promise<Connection> {
+    if (this.turn) await this.turn();
     const connection = await this.connections.writers.acquire();
     try {
       await this.connections.runOn(connection, { text: this.connections.dialect.begin });

@@ -62,6 +62,11 @@ export interface Dialect {
   /** Whether `(a, b) > (x, y)` seeks in an index. Where it does not, a page needs more care. */
   readonly seeksByRow: boolean;
   pageLimit(size: number, bind: Bind): string;
+  readonly returnsUpdatedRows: boolean;
+  /** A true condition that lets its statement commit without waiting for the disk. */
+  readonly withoutFlush?: string;
+  /** `into` is the table, its columns and their values. */
+  insertUnlessDuplicate(into: string): string;
 
   columnType(column: ColumnShape, serverVersion: string): string;
   literal(value: unknown): string;

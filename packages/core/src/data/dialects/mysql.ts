@@ -67,6 +67,8 @@ export const mysql: Dialect = {
   seeksByRow: false,
   // The driver sends a number as a double, which MySQL refuses in LIMIT.
   pageLimit: (size) => String(size),
+  returnsUpdatedRows: false,
+  insertUnlessDuplicate: (into) => `INSERT IGNORE INTO ${into}`,
 
   columnType({ type, length = DEFAULT_LENGTH, precision, scale = 0 }, serverVersion) {
     // The default collations take `a`, `A`, `à` and `a ` for one value.

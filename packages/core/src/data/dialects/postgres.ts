@@ -55,6 +55,9 @@ export const postgres: Dialect = {
   containsRun: (expression, run, bind) => `${expression} ~ ${bind(regexOf(run))}`,
   seeksByRow: true,
   pageLimit: (size, bind) => bind(size),
+  returnsUpdatedRows: true,
+  withoutFlush: "(SELECT set_config('synchronous_commit', 'off', true)) = 'off'",
+  insertUnlessDuplicate: (into) => `INSERT INTO ${into} ON CONFLICT DO NOTHING`,
 
   columnType({ type, length = DEFAULT_LENGTH, precision, scale = 0 }) {
     if (type === 'string') return `varchar(${length}) COLLATE "C"`;

@@ -47,6 +47,8 @@ export const sqlite: Dialect = {
   containsRun: (expression, run, bind) => `${expression} GLOB ${bind(`*${run.map(asGlob).join('')}*`)}`,
   seeksByRow: true,
   pageLimit: (size, bind) => bind(size),
+  returnsUpdatedRows: true,
+  insertUnlessDuplicate: (into) => `INSERT INTO ${into} ON CONFLICT DO NOTHING`,
 
   columnType({ type }) {
     if (type === 'float') return 'REAL';

@@ -96,3 +96,8 @@ export function storable(column: ColumnModel, value: unknown): unknown {
     throw LysError.at(property, `must be one of ${allowed.join(', ')}`);
   return checked;
 }
+
+/** Text from elsewhere, such as an error's message, cut and cleaned so that storing it cannot fail. */
+export function storableText(text: string, length: number): string {
+  return text.slice(0, length).replace(new RegExp(UNSTORABLE, 'gu'), '\ufffd');
+}

@@ -1,4 +1,4 @@
-import { LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
+import { In, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import type { Context } from '../../access/context.js';
 import { type Store, transactionOf } from '../connection/store.js';
 import type { Result, Statement } from '../dialects/dialect.js';
@@ -189,6 +189,13 @@ export class Query<E extends Row> {
   /** Deletes every matching row that the caller may write, and says how many there were. */
   deleteAll(): Promise<number> {
     return this.#write((writer) => writer.delete(this.#filter));
+  }
+
+  /** `deleteAll` for very many rows. Outside a transaction, each thousand commits by itself. */
+  async deleteInBatches(): Promise<void> {
+    for (let rows = await this.many(1000); rows.length > 0; rows = await this.many(1000)) {
+      if ((await this.where({ id: In(rows.map(({ id }) => id)) } as object).deleteAll()) === 0) return;
+    }
   }
 
   get #order(): Order {

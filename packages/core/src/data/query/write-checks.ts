@@ -79,7 +79,12 @@ async function byLookUp(
   id: unknown,
 ): Promise<boolean> {
   const target = column.reference?.target;
-  if (!target) return true;
+  if (!target) {
+    // Only a user with all rows can name a client that their grants do not vouch for.
+    const isUnvouched =
+      column === model.access.organization && ctx.caller.kind === 'user' && !ctx.state.systemReason;
+    return !isUnvouched || ((await store.remoteClientExists?.(ctx, id as string)) ?? true);
+  }
   const sql = new Sql(store.dialect);
   const source = sql.root(target);
   // Adding a child to a row, or bringing the row into a client, is a write to that row.

@@ -13,6 +13,7 @@ import {
 } from 'graphql';
 import type { Limits } from '../../config/options.js';
 import { CONNECTION_EXTENSION } from '../webservices/connection-types.js';
+import { tooComplex } from './document-limits.js';
 
 type Variables = Readonly<Record<string, unknown>>;
 export type Cost = (variables: Variables) => number;
@@ -86,4 +87,8 @@ export function costOf(
 
   const cost = ofSelections(operation.selectionSet, schema.getRootType(operation.operation));
   return (variables) => cost({ ...defaults, ...variables });
+}
+
+export function refuseCost(fields: number, limits: Limits): void {
+  if (fields > limits.cost) throw tooComplex(`The operation could resolve ${fields} fields`, limits, 'cost');
 }

@@ -72,6 +72,10 @@ export function formatError(
   };
 }
 
+export function withRequestId(error: GraphQLFormattedError, requestId: string): GraphQLFormattedError {
+  return { ...error, extensions: { ...error.extensions, requestId } };
+}
+
 // GraphQL's message repeats the whole value, password and all, so only its path and its reason are kept.
 function badVariable(message: string): LysError {
   const variable = /^Variable "\$(\w+)"/.exec(message)?.[1];

@@ -1,16 +1,16 @@
 import { type ApolloServer, HeaderMap } from '@apollo/server';
 import { Injectable } from '@nestjs/common';
-import type { FormattedExecutionResult, GraphQLFormattedError } from 'graphql';
+import type { FormattedExecutionResult } from 'graphql';
 import { LysConfig } from '../../config/lys-config.js';
-import { LysError } from '../../errors/lys-error.js';
+
 import { Authenticator } from '../../http/authenticator.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Reply, Route } from '../../http/platform.js';
-import { RateLimiter } from '../../http/rate-limiter.js';
+import { RateLimiter, retryHeaders } from '../../http/rate-limiter.js';
 import { API_HEADERS, jsonReply } from '../../http/replies.js';
 import { readJson } from '../../http/request-body.js';
 import { type GraphqlContext, RequestState } from '../request-state.js';
-import { formatError, refusalFor } from './client-errors.js';
+import { formatError, refusalFor, withRequestId } from './client-errors.js';
 import { ErrorReporter } from './error-reporter.js';
 import { Playground } from './playground.js';
 
@@ -32,11 +32,7 @@ export class GraphqlRoute {
     if (this.playground.isAskedFor(exchange)) return this.playground.page();
     try {
       const credential = this.authenticator.credentialOf(exchange);
-      const wait = await this.rateLimiter.count(exchange, credential);
-      if (wait !== undefined) {
-        const error = new LysError('RATE_LIMIT_ERROR', `Too many requests. Try again in ${wait} seconds.`);
-        return await this.refuse(exchange, error, { 'retry-after': String(wait) });
-      }
+      await this.rateLimiter.count(exchange, credential);
       const body =
         exchange.method === 'POST' ? await readJson(exchange, this.config.limits.bodyBytes) : undefined;
       const lys = new RequestState(await this.authenticator.contextOf(exchange, credential));
@@ -50,16 +46,12 @@ export class GraphqlRoute {
     }
   }
 
-  private async refuse(
-    { id: requestId }: Exchange,
-    error: unknown,
-    headers?: Reply['headers'],
-  ): Promise<Reply> {
+  private async refuse({ id: requestId }: Exchange, error: unknown): Promise<Reply> {
     await this.reporter.report(error, { requestId });
     const refusal = refusalFor(error, this.config);
     const isAboutHttp = ['BAD_REQUEST', 'RATE_LIMIT_ERROR'].includes(refusal.code);
     const errors = [withRequestId(formatError(error, this.config), requestId)];
-    return jsonReply(isAboutHttp ? refusal.getStatus() : 200, { errors }, headers);
+    return jsonReply(isAboutHttp ? refusal.getStatus() : 200, { errors }, retryHeaders(error));
   }
 }
 
@@ -94,8 +86,4 @@ function stamped(json: string, requestId: string): string {
     ...result,
     errors: result.errors?.map((error) => withRequestId(error, requestId)),
   });
-}
-
-function withRequestId(error: GraphQLFormattedError, requestId: string): GraphQLFormattedError {
-  return { ...error, extensions: { ...error.extensions, requestId } };
 }

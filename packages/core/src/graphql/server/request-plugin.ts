@@ -1,8 +1,8 @@
 import type { ApolloServerPlugin, GraphQLRequestListener } from '@apollo/server';
-import { GraphQLError, type OperationDefinitionNode } from 'graphql';
+import { GraphQLError, type OperationDefinitionNode, OperationTypeNode } from 'graphql';
 import type { LysConfig } from '../../config/lys-config.js';
-import { tooComplex } from '../limits/document-limits.js';
-import { type Cost, costOf } from '../limits/operation-cost.js';
+import { LysError } from '../../errors/lys-error.js';
+import { type Cost, costOf, refuseCost } from '../limits/operation-cost.js';
 import type { GraphqlContext } from '../request-state.js';
 import type { ErrorReporter } from './error-reporter.js';
 
@@ -21,14 +21,20 @@ export function requestPlugin(
     },
     didResolveOperation({ schema, document, operation, request }) {
       if (!operation) return Promise.resolve();
-      const cost = costs.get(operation) ?? costOf(schema, document, operation, config.limits);
-      costs.set(operation, cost);
-      const fields = cost(request.variables ?? {});
-      if (fields <= config.limits.cost) return Promise.resolve();
-      const originalError = tooComplex(`The operation could resolve ${fields} fields`, config.limits, 'cost');
-      return Promise.reject(
-        new GraphQLError(originalError.detail, { originalError, extensions: { http: { status: 400 } } }),
-      );
+      try {
+        if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
+          throw new LysError('BAD_REQUEST', 'Send a subscription over a WebSocket, with graphql-ws.');
+        }
+        const cost = costs.get(operation) ?? costOf(schema, document, operation, config.limits);
+        costs.set(operation, cost);
+        refuseCost(cost(request.variables ?? {}), config.limits);
+        return Promise.resolve();
+      } catch (error) {
+        const originalError = error as Error;
+        return Promise.reject(
+          new GraphQLError(originalError.message, { originalError, extensions: { http: { status: 400 } } }),
+        );
+      }
     },
     async didEncounterErrors({ errors, contextValue, operationName, request }) {
       const { requestId, caller } = contextValue.lys.unauthorized;

@@ -1,5 +1,5 @@
 import { type Type, UseInterceptors, UsePipes } from '@nestjs/common';
-import { Mutation, Query, type QueryOptions, type ReturnTypeFunc } from '@nestjs/graphql';
+import { Mutation, Query, type QueryOptions, type ReturnTypeFunc, Subscription } from '@nestjs/graphql';
 import { Context } from '../../access/context.js';
 import { type Webservice, webserviceCode } from '../../access/webservice.js';
 import type { ColumnKey, Row } from '../../data/entity/base-entities.js';
@@ -83,6 +83,15 @@ export function LysMutation(
   return webservice('mutation', 'field', returns, options);
 }
 
+/** A subscription. The method returns an async iterator, such as `signals.watch(ctx, Product)`. */
+export function LysSubscription(
+  returns: ReturnTypeFunc,
+  options: WebserviceOptions & Nullability = {},
+): MethodDecorator {
+  return webservice('subscription', 'field', returns, options);
+}
+
+const ROOT_DECORATORS = { query: Query, mutation: Mutation, subscription: Subscription };
 const NEEDS_NO_VALIDATION: readonly unknown[] = [Context, String, Number, Boolean, Date];
 let drafts = 0;
 
@@ -119,7 +128,7 @@ function webservice(
     declare(declaration);
 
     const field = { name: declaration.draftName, description, deprecationReason, nullable } as QueryOptions;
-    const decorators = [(operation === 'query' ? Query : Mutation)(returns, field)];
+    const decorators = [(ROOT_DECORATORS[operation] as typeof Query)(returns, field)];
     const parameters = (Reflect.getMetadata('design:paramtypes', prototype, key) ?? []) as unknown[];
     if (parameters.some((type) => !NEEDS_NO_VALIDATION.includes(type)))
       decorators.push(UsePipes(new InputPipe(declaration)));

@@ -2,6 +2,7 @@ import type { PipeTransform } from '@nestjs/common';
 import { Args, Field, ID } from '@nestjs/graphql';
 import { Transform } from 'class-transformer';
 import { Allow } from 'class-validator';
+import { isUuid } from '../../data/model/column-values.js';
 import { fromGlobalId } from '../nodes/global-id.js';
 import { describeNode, type NodeReference } from '../nodes/node.js';
 import { declarationsOf } from './declaration.js';
@@ -11,14 +12,16 @@ export interface IdOptions {
   /** A list of ids. */
   readonly list?: boolean;
   readonly description?: string;
+  /** Takes a bare UUID too, as other services send. */
+  readonly bare?: boolean;
 }
 
 /** Ids are decoded in this group alone, so that a host's own ValidationPipe does not decode them too. */
 export const DECODE_IDS = 'lys:ids';
 
 /** An input field that takes a node's global id, and holds the row's own id. */
-export function IdField(node: NodeReference, { list, ...options }: IdOptions = {}): PropertyDecorator {
-  const decode = Transform(({ value, key }) => decodeIds(value, node, key), { groups: [DECODE_IDS] });
+export function IdField(node: NodeReference, { list, bare, ...options }: IdOptions = {}): PropertyDecorator {
+  const decode = Transform(({ value, key }) => decodeIds(value, node, key, bare), { groups: [DECODE_IDS] });
   return (prototype, property) => {
     for (const decorate of [Field(() => (list ? [ID] : ID), options), Allow(), decode])
       decorate(prototype, property);
@@ -29,7 +32,7 @@ export function IdField(node: NodeReference, { list, ...options }: IdOptions = {
 export function IdArg(
   name = 'id',
   node?: NodeReference,
-  { list, ...options }: IdOptions = {},
+  { list, bare, ...options }: IdOptions = {},
 ): ParameterDecorator {
   return (prototype, method, index) => {
     const ownNode: NodeReference = () => {
@@ -42,14 +45,14 @@ export function IdArg(
         );
       return declared;
     };
-    const pipe: PipeTransform = { transform: (value) => decodeIds(value, node ?? ownNode, name) };
+    const pipe: PipeTransform = { transform: (value) => decodeIds(value, node ?? ownNode, name, bare) };
     Args(name, { ...options, type: () => (list ? [ID] : ID) }, pipe)(prototype, method, index);
   };
 }
 
-function decodeIds(value: unknown, node: NodeReference, path: string): unknown {
-  if (value === undefined || value === null) return value;
+function decodeIds(value: unknown, node: NodeReference, path: string, bare = false): unknown {
+  if (value === undefined || value === null || (bare && isUuid(value))) return value;
   return Array.isArray(value)
-    ? value.map((id) => decodeIds(id, node, path))
+    ? value.map((id) => decodeIds(id, node, path, bare))
     : fromGlobalId(value, describeNode(node), path);
 }

@@ -1,8 +1,9 @@
 import type { ArgumentMetadata, PipeTransform, Type } from '@nestjs/common';
 import { TypeMetadataStorage } from '@nestjs/graphql';
 import { plainToInstance } from 'class-transformer';
-import { validate, type ValidationError } from 'class-validator';
+import { validate } from 'class-validator';
 import { type FieldProblem, LysError } from '../../errors/lys-error.js';
+import { problemsOf } from '../../errors/validation-problems.js';
 import type { Declaration } from './declaration.js';
 import { DECODE_IDS } from './id-decorators.js';
 
@@ -32,9 +33,11 @@ export class InputPipe implements PipeTransform {
   // TypeScript records `Object` or `Array` for an optional input or a list, but GraphQL knows the class.
   private inputClassOf(argument: string | undefined): Type<object> | undefined {
     const storage = TypeMetadataStorage;
-    const field = [...storage.getQueriesMetadata(), ...storage.getMutationsMetadata()].find(
-      ({ schemaName }) => schemaName === this.declaration.draftName,
-    );
+    const field = [
+      ...storage.getQueriesMetadata(),
+      ...storage.getMutationsMetadata(),
+      ...storage.getSubscriptionsMetadata(),
+    ].find(({ schemaName }) => schemaName === this.declaration.draftName);
     const declared = field?.methodArgs?.find(
       (each) => (each.kind === 'arg' ? each.name : undefined) === argument,
     );
@@ -44,11 +47,4 @@ export class InputPipe implements PipeTransform {
       (storage.getInputTypeMetadataByTarget(type) ?? storage.getArgumentsMetadataByTarget(type));
     return isInput ? type : undefined;
   }
-}
-
-function problemsOf(errors: readonly ValidationError[], prefix: string): FieldProblem[] {
-  return errors.flatMap(({ property, constraints = {}, children = [] }) => [
-    ...Object.values(constraints).map((message) => ({ path: prefix + property, message })),
-    ...problemsOf(children, `${prefix}${property}.`),
-  ]);
 }

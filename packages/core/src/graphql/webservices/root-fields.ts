@@ -31,6 +31,9 @@ export class RootFields {
   complete(declaration: Declaration, draft: RootField): RootField {
     const { kind, webservice, orderBy, transaction } = declaration;
     this.check(declaration, draft);
+    // An event is the field's value. The guard ran when the stream was opened.
+    if (webservice.operation === 'subscription')
+      return { ...draft, astNode: undefined, resolve: (event) => event };
     const resolve = this.withResultOf(declaration, draft.resolve ?? defaultFieldResolver);
     const field = {
       ...draft,

@@ -1,17 +1,16 @@
 import { LysApp } from '@lys/core';
 import { OrganizationModule } from '@lys/organization';
 import type { DynamicModule } from '@nestjs/common';
-import { CatalogModule } from '../catalog/catalog.module.js';
 import { DemoPassword } from './accounts.js';
 import { DemoClients, DemoMembershipRoles, DemoMemberships } from './client.fixtures.js';
-import { DemoProducts } from './product.fixtures.js';
+import { DemoNotificationTypes } from './notification.fixtures.js';
 import { ProductRoles, ProductRoleWebservices } from './role.fixtures.js';
 import { DemoAddresses, DemoProfiles, DemoUsers } from './user.fixtures.js';
 
-/** The catalog's roles and, in dev and demo, two clients with their users and products. */
+/** The catalog's roles and, in dev and demo, two clients with their users. */
 @LysApp({
-  name: 'demo',
-  requires: [OrganizationModule, CatalogModule],
+  name: 'demo-accounts',
+  requires: [OrganizationModule],
   fixtures: [
     ProductRoles,
     ProductRoleWebservices,
@@ -21,13 +20,13 @@ import { DemoAddresses, DemoProfiles, DemoUsers } from './user.fixtures.js';
     DemoClients,
     DemoMemberships,
     DemoMembershipRoles,
-    DemoProducts,
+    DemoNotificationTypes,
   ],
 })
-export class DemoModule {
+export class DemoAccountsModule {
   static forRoot(password: string): DynamicModule {
     return {
-      module: DemoModule,
+      module: DemoAccountsModule,
       providers: [{ provide: DemoPassword, useValue: new DemoPassword(password) }],
     };
   }

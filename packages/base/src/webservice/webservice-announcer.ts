@@ -1,0 +1,108 @@
+import {
+  Context,
+  LysConfig,
+  LysLogger,
+  ServiceClient,
+  ServiceOperation,
+  type Webservice,
+  Webservices,
+} from '@lys/core';
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import type { RegistrationArgs, WebserviceFixturesInput } from './registration.inputs.js';
+
+interface SwitchedOff {
+  allWebservices: {
+    edges: { node: { code: string } }[];
+    pageInfo: { endCursor: string; hasNextPage: boolean };
+  };
+}
+
+const REGISTER =
+  'mutation ($webservices: [WebserviceFixturesInput!]!) { registerWebservices(webservices: $webservices) { success } }';
+const SWITCHED_OFF =
+  'query ($after: String) { allWebservices(enabled: false, after: $after) { edges { node { code } } pageInfo { endCursor hasNextPage } } }';
+
+const system = (): Context => Context.anonymous().asSystem('the registry belongs to no caller');
+
+/** In a service that has an `authService`, keeps that one's registry informed, and reads its switches. */
+@Injectable()
+export class WebserviceAnnouncer implements OnApplicationBootstrap, OnModuleDestroy {
+  #retry: NodeJS.Timeout | undefined;
+  #stopped = false;
+  #switchedOff: readonly string[] = [];
+
+  constructor(
+    private readonly webservices: Webservices,
+    private readonly client: ServiceClient,
+    private readonly config: LysConfig,
+    private readonly logger: LysLogger,
+    private readonly adapterHost: HttpAdapterHost,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { authService } = this.config;
+    if (authService && this.adapterHost.httpAdapter) await this.register(authService, 1);
+  }
+
+  onModuleDestroy(): void {
+    this.#stopped = true;
+    clearTimeout(this.#retry);
+  }
+
+  /** The last known list stands during an outage, so that public webservices go on answering. */
+  async switchedOff(): Promise<readonly string[]> {
+    const { authService } = this.config;
+    if (authService) this.#switchedOff = await this.readSwitches(authService).catch(() => this.#switchedOff);
+    return this.#switchedOff;
+  }
+
+  private async readSwitches(authService: string, after?: string): Promise<string[]> {
+    const operation = new ServiceOperation<SwitchedOff, { after?: string }>(authService, SWITCHED_OFF, {
+      timeoutSeconds: 1,
+    });
+    const { edges, pageInfo } = (await this.client.asService(system(), operation, { after })).allWebservices;
+    const rest = pageInfo.hasNextPage ? await this.readSwitches(authService, pageInfo.endCursor) : [];
+    return [...edges.map(({ node }) => node.code), ...rest];
+  }
+
+  private async register(authService: string, retrySeconds: number): Promise<void> {
+    const operation = new ServiceOperation<unknown, RegistrationArgs>(authService, REGISTER);
+    try {
+      await this.client.asService(system(), operation, { webservices: this.webservices.all.map(asInput) });
+    } catch (error) {
+      if (this.#stopped) return;
+      this.logger.error('The webservices are not registered with the auth service yet', {
+        error,
+        retrySeconds,
+      });
+      this.#retry = setTimeout(
+        () => void this.register(authService, Math.min(retrySeconds * 2, 60)),
+        retrySeconds * 1000,
+      ).unref();
+    }
+  }
+}
+
+function asInput({
+  code,
+  app,
+  operation,
+  accessLevels,
+  public: isPublic,
+  licensed,
+  description,
+}: Webservice): WebserviceFixturesInput {
+  const publicType = isPublic === 'signed-out' ? 'DISCONNECTED' : isPublic ? 'NO_LIMITATION' : null;
+  return {
+    id: code,
+    attributes: {
+      publicType,
+      isLicenced: licensed,
+      accessLevels: [...accessLevels],
+      operationType: operation,
+      appName: app,
+      description: description?.slice(0, 2000),
+    },
+  };
+}

@@ -1,0 +1,115 @@
+import { Transaction } from '../data/connection/transaction.js';
+import type { Store } from '../data/connection/store.js';
+import type { Values } from '../data/entity/base-entities.js';
+import type { JobRecord } from '../data/entity/job.entity.js';
+import type { JobHandler } from './job-handlers.js';
+import type { ClaimedJob, JobTable } from './job-table.js';
+import { type JobRun, PermanentJobError } from './job.js';
+import { restoreContext } from './stored-context.js';
+import type { Turnstile } from './turnstile.js';
+
+/** The attempt ends through no fault of the job's. */
+export class Interruption extends Error {}
+
+// A job that brings its worker down each time must not do so for ever.
+const MAX_INTERRUPTIONS = 20;
+
+export function ended(statusId: 'COMPLETED' | 'FAILED', finishedAt: Date): Values<JobRecord> {
+  const completed = { progress: 100, error: null, payload: null, context: null };
+  return {
+    statusId,
+    finishedAt,
+    runAt: null,
+    claim: null,
+    dedupKey: null,
+    ...(statusId === 'COMPLETED' && completed),
+  };
+}
+
+/** One run of a handler. */
+export class JobAttempt {
+  /** Reported by the handler, and not stored yet. */
+  progress: number | undefined;
+  #controller: AbortController | undefined;
+  #stopped: { reason: Error } | undefined;
+  #onStop: ((reason: Error) => void) | undefined;
+
+  constructor(
+    readonly job: ClaimedJob,
+    readonly handler: JobHandler,
+    private readonly store: Store,
+    private readonly table: JobTable,
+    private readonly writers: Turnstile,
+  ) {}
+
+  /** Ends the attempt now. The handler cannot be killed, but its transaction takes no more writes. */
+  stop(reason: Error): void {
+    this.#stopped ??= { reason };
+    this.#controller?.abort(reason);
+    this.#onStop?.(reason);
+    this.writers.turnAway(this, reason);
+  }
+
+  /** Resolves with whether the completion has been stored, which it is with the handler's writes if it made any. */
+  async run(): Promise<boolean> {
+    const { job, store } = this;
+    const { timeoutSeconds, transaction: inTransaction } = this.handler.mark.job.options;
+    if (job.attempts - job.failures > MAX_INTERRUPTIONS)
+      throw new PermanentJobError(`Its worker stopped ${MAX_INTERRUPTIONS} times while running it.`);
+    const timer = setTimeout(
+      () => this.stop(new Error(`Timed out after ${timeoutSeconds} seconds.`)),
+      timeoutSeconds * 1000,
+    );
+    try {
+      if (!inTransaction) return await this.call().then(() => false);
+      return await Transaction.run(
+        store.connections,
+        async (transaction) => {
+          await this.call(transaction);
+          if (!transaction.begun) return false;
+          if ((await this.table.update([job], ended('COMPLETED', store.clock.date()), transaction)) === 1)
+            return true;
+          throw new Interruption('Another worker has taken the job over.');
+        },
+        () => this.writers.enter(this),
+      );
+    } finally {
+      clearTimeout(timer);
+      this.writers.leave(this);
+    }
+  }
+
+  private call(transaction?: Transaction): Promise<unknown> {
+    const { job, handler } = this;
+    const ctx = restoreContext(job.context, job.requestId).with({ transaction });
+    const args = handler.mark.schedule ? [ctx, this.described()] : [ctx, this.payload(), this.described()];
+    return new Promise((resolve, reject) => {
+      this.#onStop = reject;
+      Promise.resolve(handler.call(...args)).then(resolve, reject);
+    });
+  }
+
+  private payload(): object {
+    try {
+      return this.handler.mark.job.read(this.job.payload);
+    } catch (error) {
+      throw new PermanentJobError(`Its payload is no longer valid: ${(error as Error).message}`);
+    }
+  }
+
+  private described(): JobRun {
+    // Few handlers ask for the signal, and making one costs more than the rest of an attempt.
+    const signal = (): AbortSignal =>
+      this.#stopped
+        ? AbortSignal.abort(this.#stopped.reason)
+        : (this.#controller ??= new AbortController()).signal;
+    return {
+      id: this.job.id,
+      attempt: this.job.attempts,
+      progress: (percent) => void (this.progress = Math.round(Math.min(100, Math.max(0, percent || 0)))),
+      get signal() {
+        return signal();
+      },
+    };
+  }
+}

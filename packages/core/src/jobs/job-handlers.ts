@@ -1,0 +1,75 @@
+import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Cron } from 'croner';
+import type { Context } from '../access/context.js';
+import type { DecoratorOf } from '../app/events.js';
+import { Discovery } from '../config/discovery.js';
+import { type MarkedMethod, MethodMarks } from '../config/marked-methods.js';
+import { namesakes } from '../config/names.js';
+import { refuseBootOn } from '../errors/boot-error.js';
+import { Job, type JobOptions, type JobRun } from './job.js';
+
+export interface Schedule {
+  /** Five fields from the minute on, or six from the second. */
+  readonly cron: string;
+  /** Such as `Europe/Paris`. Default `UTC`. */
+  readonly timeZone?: string;
+}
+
+export type JobHandler = MarkedMethod<{ readonly job: Job<object>; readonly schedule?: Schedule }>;
+
+const HANDLERS = new MethodMarks<JobHandler['mark']>((a, b) => a.job.name === b.job.name);
+
+/** Runs a provider's method for each job of a kind, with the context of whoever queued it. */
+export function OnJob<Payload extends object>(
+  job: Job<Payload>,
+): DecoratorOf<(ctx: Context, payload: Payload, run: JobRun) => unknown> {
+  return (prototype, method) => HANDLERS.add(prototype, method, { job });
+}
+
+class NoPayload {}
+
+/** Runs a provider's method as a job on a schedule, once across all instances. Its context has no caller. */
+export function Periodic(
+  name: string,
+  { cron, timeZone, ...options }: Schedule & JobOptions,
+): DecoratorOf<(ctx: Context, run: JobRun) => unknown> {
+  return (prototype, method) =>
+    HANDLERS.add(prototype, method, { job: new Job(name, NoPayload, options), schedule: { cron, timeZone } });
+}
+
+/** An hour that the clocks skip is made up for when they do, and one that they repeat counts once. */
+export function nextFiring({ cron, timeZone = 'UTC' }: Schedule, after: Date): Date | undefined {
+  return new Cron(cron, { timezone: timeZone }).nextRun(after) ?? undefined;
+}
+
+@Injectable()
+export class JobHandlers implements OnModuleInit {
+  #byName: ReadonlyMap<string, JobHandler> | undefined;
+
+  constructor(private readonly discovery: Discovery) {}
+
+  get byName(): ReadonlyMap<string, JobHandler> {
+    return (this.#byName ??= new Map(
+      HANDLERS.find(this.discovery).map((handler) => [handler.mark.job.name, handler]),
+    ));
+  }
+
+  onModuleInit(): void {
+    const handlers = HANDLERS.find(this.discovery);
+    refuseBootOn([
+      ...namesakes(handlers, ({ mark }) => mark.job.name).map(
+        ([name, group]) =>
+          `Job ${name} is handled by ${group.map(({ label }) => label).join(' and by ')}. Keep one.`,
+      ),
+      ...handlers.flatMap(({ mark: { job, schedule } }) => {
+        try {
+          return !schedule || nextFiring(schedule, new Date())
+            ? []
+            : `The schedule of job ${job.name} never fires.`;
+        } catch (error) {
+          return `The schedule of job ${job.name} is not valid: ${(error as Error).message}`;
+        }
+      }),
+    ]);
+  }
+}

@@ -1,0 +1,26 @@
+import { Injectable } from '@nestjs/common';
+import { In, LessThan } from 'typeorm';
+import { Context } from '../access/context.js';
+import { Clock } from '../config/clock.js';
+import { LysConfig } from '../config/lys-config.js';
+import { Database } from '../data/database.js';
+import { JobRecord } from '../data/entity/job.entity.js';
+import { Periodic } from './job-handlers.js';
+
+@Injectable()
+export class JobPruning {
+  constructor(
+    private readonly database: Database,
+    private readonly config: LysConfig,
+    private readonly clock: Clock,
+  ) {}
+
+  @Periodic('core.prune-jobs', { cron: '10 3 * * *', transaction: false, timeoutSeconds: 3600 })
+  async prune(ctx: Context): Promise<void> {
+    const limit = new Date(this.clock.now() - this.config.options.jobs.keepDays * 86_400_000);
+    const jobs = this.database.query(ctx.asSystem('jobs are restricted'), JobRecord);
+    await jobs
+      .where({ statusId: In(['COMPLETED', 'FAILED']), finishedAt: LessThan(limit) })
+      .deleteInBatches();
+  }
+}

@@ -1,0 +1,93 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy, Optional } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { WorkerRun } from '../app/entry-points.js';
+import { LysConfig } from '../config/lys-config.js';
+import { LysLogger } from '../config/lys-logger.js';
+import { Repeater } from '../config/repeater.js';
+import { JobHandlers } from './job-handlers.js';
+import { JobRelay } from './job-relay.js';
+import { JobRunner } from './job-runner.js';
+import { Scheduler } from './scheduler.js';
+
+const SWEEP_MS = 1000;
+const HURRIED_SWEEP_MS = 100;
+
+/** Starts and stops the running of jobs in this process: a worker's, or an API's unless `jobs.inApi` is off. */
+@Injectable()
+export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
+  #feeding: Repeater[] = [];
+  #tending: Repeater[] = [];
+  #stopping = false;
+  #stopped: Promise<void> | undefined;
+
+  constructor(
+    private readonly handlers: JobHandlers,
+    private readonly relay: JobRelay,
+    private readonly runner: JobRunner,
+    private readonly scheduler: Scheduler,
+    private readonly config: LysConfig,
+    private readonly logger: LysLogger,
+    private readonly adapterHost: HttpAdapterHost,
+    @Optional() private readonly workerRun?: WorkerRun,
+  ) {}
+
+  async onApplicationBootstrap(): Promise<void> {
+    const { inApi, leaseSeconds } = this.config.options.jobs;
+    // A script or a migration queues jobs, and runs none.
+    if (!this.workerRun && !(inApi && this.adapterHost.httpAdapter)) return;
+    if (this.workerRun) this.workerRun.drain = () => this.stop();
+    await this.scheduler.register();
+    for (const [name, handler] of this.handlers.byName) {
+      this.relay.queue.consume(name, handler.mark.job.options.concurrency, (id) =>
+        this.#stopping ? Promise.resolve() : this.runner.take(handler, id),
+      );
+    }
+    const every = (ms: number, work: () => Promise<number | void>): Repeater =>
+      new Repeater(
+        ms,
+        work,
+        (error) => this.logger.error('Jobs cannot be looked after just now', { error }),
+        !!this.workerRun,
+      );
+    this.#feeding = [
+      every(SWEEP_MS, async () => ((await this.relay.sweep()) ? HURRIED_SWEEP_MS : undefined)).start(0),
+      every(SWEEP_MS / 4, () => this.scheduler.fireDue()).start(),
+    ];
+    this.#tending = [
+      every(SWEEP_MS / 2, () => this.runner.storeProgress()).start(),
+      every((leaseSeconds * 1000) / 3, () => this.runner.renewLeases()).start(),
+    ];
+  }
+
+  onModuleDestroy(): Promise<void> {
+    return this.stop();
+  }
+
+  /** Lets running jobs finish, for a time. Those that do not are rolled back, and due at once elsewhere. */
+  stop(): Promise<void> {
+    return (this.#stopped ??= this.drain());
+  }
+
+  /** For tests: fires what is due, and waits for the jobs that this process takes. */
+  async runDue(): Promise<void> {
+    await this.scheduler.fireDue();
+    await this.runner.idle();
+    await this.relay.sweep();
+    await this.runner.idle();
+  }
+
+  private async drain(): Promise<void> {
+    this.#stopping = true;
+    // A sweep may be waiting for Redis, so it is not waited for.
+    for (const repeater of this.#feeding) void repeater.stop();
+    this.relay.queue.pause();
+    const deadline = setTimeout(
+      () => this.runner.interruptAll(),
+      this.config.options.shutdownTimeoutSeconds * 1000,
+    );
+    await this.runner.idle();
+    clearTimeout(deadline);
+    await Promise.all(this.#tending.map((repeater) => repeater.stop()));
+    await this.relay.queue.close();
+  }
+}

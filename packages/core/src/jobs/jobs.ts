@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { v7 as uuidV7 } from 'uuid';
+import type { Context } from '../access/context.js';
+import { Store, transactionOf } from '../data/connection/store.js';
+import { Database } from '../data/database.js';
+import { JobRecord } from '../data/entity/job.entity.js';
+import { LysError } from '../errors/lys-error.js';
+import { JobHandlers } from './job-handlers.js';
+import { JobRelay } from './job-relay.js';
+import { JobTable } from './job-table.js';
+import type { Job } from './job.js';
+import { storeContext } from './stored-context.js';
+
+export interface QueueOptions {
+  /** The job starts within about a second of its time. */
+  readonly delaySeconds?: number;
+  /** While a job of this kind, scope and key is pending or running, another is not queued. */
+  readonly key?: string;
+}
+
+const MAX_DELAY_SECONDS = 10 * 366 * 86_400;
+
+/** Queues background work. */
+@Injectable()
+export class Jobs {
+  constructor(
+    private readonly handlers: JobHandlers,
+    private readonly table: JobTable,
+    private readonly relay: JobRelay,
+    private readonly store: Store,
+    private readonly database: Database,
+  ) {}
+
+  /**
+   * Queues a job in the caller's transaction, to run with the caller's scope once that has committed.
+   * Gives its id, or undefined if its key is taken.
+   */
+  async queue<Payload extends object>(
+    ctx: Context,
+    job: Job<Payload>,
+    payload: NoInfer<Payload>,
+    { delaySeconds = 0, key }: QueueOptions = {},
+  ): Promise<string | undefined> {
+    const { name } = job;
+    if (!this.handlers.byName.has(name))
+      throw new Error(`Job ${name} has no handler. Provide a class with an @OnJob method for it.`);
+    if (!(delaySeconds >= 0 && delaySeconds <= MAX_DELAY_SECONDS))
+      throw LysError.at('delaySeconds', 'must be from 0 seconds to ten years');
+    // What is checked is what the handler will get, after its trip through JSON.
+    const json = JSON.stringify(payload);
+    job.read(json);
+
+    const id = uuidV7();
+    const inserted = await this.table.insert(transactionOf(ctx), {
+      id,
+      name,
+      payload: json,
+      context: storeContext(ctx),
+      userId: ctx.caller.kind === 'user' ? ctx.caller.userId : null,
+      requestId: ctx.requestId,
+      dedupKey: key === undefined ? null : dedupKey(ctx, name, key),
+      runAt: new Date(this.store.clock.now() + delaySeconds * 1000),
+    });
+    if (inserted && delaySeconds === 0) ctx.afterCommit(() => this.relay.offer(name, { id, attempts: 0 }));
+    return inserted ? id : undefined;
+  }
+
+  /** Gives a failed job all its attempts again, with the scope that it had. The caller must reach every row. */
+  retry(ctx: Context, id: string): Promise<JobRecord> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const { statusId, name } = await this.database.query(ctx, JobRecord).withId(id).forUpdate().one();
+      if (statusId !== 'FAILED') throw LysError.at('id', 'names a job that has not failed');
+      const again = {
+        statusId: 'PENDING',
+        attempts: 0,
+        failures: 0,
+        progress: 0,
+        finishedAt: null,
+        runAt: this.store.clock.date(),
+      } as const;
+      const record = await this.database.update(ctx, JobRecord, id, again);
+      ctx.afterCommit(() => this.relay.offer(name, { id, attempts: 0 }));
+      return record;
+    });
+  }
+}
+
+// The scope is part of the key, or one caller's job could keep another's from being queued.
+function dedupKey({ scope }: Context, name: string, key: string): string {
+  const whose = scope.all || [scope.ownerId, scope.organizationIds.toSorted()];
+  return createHash('sha256')
+    .update(JSON.stringify([name, whose, key]))
+    .digest('hex');
+}

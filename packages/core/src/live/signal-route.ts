@@ -1,0 +1,98 @@
+import type { ServerResponse } from 'node:http';
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { LysConfig } from '../config/lys-config.js';
+import { refusalFor } from '../graphql/server/client-errors.js';
+import { ErrorReporter } from '../graphql/server/error-reporter.js';
+import { Webservices } from '../graphql/webservices/webservices.js';
+import { Authenticator } from '../http/authenticator.js';
+import type { Exchange } from '../http/exchange.js';
+import { HttpEdge } from '../http/http-edge.js';
+import type { Reply } from '../http/platform.js';
+import { RateLimiter, retryHeaders } from '../http/rate-limiter.js';
+import { API_HEADERS, jsonReply } from '../http/replies.js';
+import { type Signal, Signals } from '../signals/signals.js';
+import type { GuardedStream } from './guarded-stream.js';
+import { MAX_UNSENT_BYTES, OpenStreams } from './open-streams.js';
+
+// Proxies commonly close a connection that has been silent for a minute, or half of one.
+const KEEP_ALIVE_MS = 25_000;
+const STREAM_HEADERS = {
+  ...API_HEADERS,
+  'content-type': 'text/event-stream',
+  'cache-control': 'no-store, no-transform',
+  'x-accel-buffering': 'no',
+};
+
+/** `GET /sse/signals?channel=`: the subscription `signals`, for an `EventSource`. */
+@Injectable()
+export class SignalRoute implements OnModuleInit, OnModuleDestroy {
+  readonly #responses = new Set<ServerResponse>();
+  #keepAlive: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly edge: HttpEdge,
+    private readonly authenticator: Authenticator,
+    private readonly rateLimiter: RateLimiter,
+    private readonly webservices: Webservices,
+    private readonly signals: Signals,
+    private readonly streams: OpenStreams,
+    private readonly reporter: ErrorReporter,
+    private readonly config: LysConfig,
+  ) {}
+
+  onModuleInit(): void {
+    this.edge.platform?.route('get', '/sse/signals', (exchange) => this.answer(exchange));
+    this.#keepAlive = setInterval(
+      () => this.#responses.forEach((response) => response.write(':\n\n')),
+      KEEP_ALIVE_MS,
+    ).unref();
+  }
+
+  onModuleDestroy(): void {
+    clearInterval(this.#keepAlive);
+  }
+
+  private async answer(exchange: Exchange): Promise<Reply | undefined> {
+    try {
+      const credential = this.authenticator.credentialOf(exchange);
+      await this.rateLimiter.count(exchange, credential);
+      const ctx = await this.webservices.authorize(
+        await this.authenticator.contextOf(exchange, credential),
+        'signals',
+      );
+      const channel = new URLSearchParams(exchange.search).get('channel') ?? `user:${ctx.userId}`;
+      void this.relay(this.streams.open(ctx, this.signals.listen(ctx, channel)), exchange);
+      return undefined;
+    } catch (error) {
+      await this.reporter.report(error, { requestId: exchange.id });
+      const refusal = refusalFor(error, this.config);
+      return jsonReply(
+        refusal.getStatus(),
+        { ...(refusal.getResponse() as object), requestId: exchange.id },
+        retryHeaders(error),
+      );
+    }
+  }
+
+  private async relay(stream: GuardedStream<Signal>, { response, method }: Exchange): Promise<void> {
+    response.once('close', () => stream.end());
+    // The client may have left while its rights were looked up.
+    if (response.destroyed || response.closed || method === 'HEAD') stream.end();
+    // A stream that has ended must not leave its connection idle, holding up a shutdown.
+    response.writeHead(200, { ...STREAM_HEADERS, connection: 'close' }).write('retry: 3000\n\n');
+    this.#responses.add(response);
+    try {
+      for await (const signal of stream) {
+        response.write(`data: ${JSON.stringify(signal)}\n\n`);
+        if (response.writableLength > MAX_UNSENT_BYTES) response.destroy();
+      }
+    } catch {
+      // The browser connects again, and is then told why.
+    } finally {
+      this.#responses.delete(response);
+      // A client that has stopped reading would never let it end.
+      setTimeout(() => response.destroy(), 1000).unref();
+      response.end();
+    }
+  }
+}

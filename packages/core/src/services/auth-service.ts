@@ -1,0 +1,49 @@
+import type { Grants, SessionReference } from '../access/caller.js';
+import { Context } from '../access/context.js';
+import { GrantSource } from '../access/grant-cache.js';
+import type { LysConfig } from '../config/lys-config.js';
+import type { Store } from '../data/connection/store.js';
+import { LysError } from '../errors/lys-error.js';
+import { type ServiceClient, ServiceOperation } from './service-client.js';
+
+const GRANTS =
+  'query ($userId: String!, $sessionId: String!) { answer: sessionGrants(userId: $userId, sessionId: $sessionId) }';
+const CLIENT_EXISTS = 'query ($id: ID!) { answer: clientExists(id: $id) }';
+
+/** The service that holds the users. While it cannot answer, nobody is let in, and nobody is signed out. */
+export class AuthService extends GrantSource {
+  private constructor(
+    private readonly client: ServiceClient,
+    private readonly name: string,
+  ) {
+    super();
+  }
+
+  /** Null for an application that holds its own users. */
+  static connect(client: ServiceClient, { authService }: LysConfig, store: Store): AuthService | null {
+    if (!authService) return null;
+    const service = new AuthService(client, authService);
+    store.remoteClientExists = ({ requestId }, id) => service.ask<boolean>(CLIENT_EXISTS, { id }, requestId);
+    return service;
+  }
+
+  async grantsOf(session: SessionReference, requestId?: string): Promise<Grants | undefined> {
+    return (await this.ask<Grants | null>(GRANTS, session, requestId)) ?? undefined;
+  }
+
+  private async ask<Answer>(query: string, variables: object, requestId?: string): Promise<Answer> {
+    const anonymous = Context.anonymous();
+    const ctx = anonymous
+      .with({ requestId: requestId ?? anonymous.requestId })
+      .asSystem('it is asked on no row');
+    const operation = new ServiceOperation<{ answer: Answer }, object>(this.name, query, {
+      timeoutSeconds: 3,
+    });
+    try {
+      return (await this.client.asService(ctx, operation, variables)).answer;
+    } catch (cause) {
+      if (cause instanceof LysError && cause.code === 'SERVICE_UNAVAILABLE') throw cause;
+      throw new LysError('SERVICE_UNAVAILABLE', 'The auth service refuses to answer just now.', { cause });
+    }
+  }
+}

@@ -1,0 +1,37 @@
+import { Clock, Context, Database, Periodic } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { LessThan } from 'typeorm';
+import { FORGOTTEN_AFTER_MS } from '../lockout/lockout-rule.js';
+import { LoginFailure } from '../lockout/login-failure.entity.js';
+import { UserSession } from '../session/session.entity.js';
+import { UserOneTimeToken } from '../token/one-time-token.entity.js';
+
+// Until then, a late click is told that its link has expired, and not that it is wrong.
+const EXPIRED_TOKENS_KEPT_MS = 7 * 86_400_000;
+
+@Injectable()
+export class AccountPruning {
+  constructor(
+    private readonly database: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  @Periodic('user-auth.prune-expired', { cron: '30 3 * * *', transaction: false, timeoutSeconds: 3600 })
+  async prune(ctx: Context): Promise<void> {
+    const { database, clock } = this;
+    const system = ctx.asSystem("every user's expired records go");
+    const olderThan = (ms: number): ReturnType<typeof LessThan<Date>> => LessThan(new Date(clock.now() - ms));
+    await database
+      .query(system, UserSession)
+      .where({ expiresAt: olderThan(0) })
+      .deleteInBatches();
+    await database
+      .query(system, UserOneTimeToken)
+      .where({ expiresAt: olderThan(EXPIRED_TOKENS_KEPT_MS) })
+      .deleteInBatches();
+    await database
+      .query(system, LoginFailure)
+      .where({ lastFailureAt: olderThan(FORGOTTEN_AFTER_MS) })
+      .deleteInBatches();
+  }
+}

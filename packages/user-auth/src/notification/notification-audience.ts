@@ -1,0 +1,20 @@
+import type { Context } from '@lys/core';
+
+/** One event, and whom it concerns. */
+export interface Notice {
+  /** The code of a `NotificationType`. */
+  readonly typeId: string;
+  /** JSON, of 32 KiB at most. The default e-mail shows its `message`. */
+  readonly data?: object | null;
+  /** Is told too. */
+  readonly triggeredByUserId?: string | null;
+  readonly userIds?: readonly string[];
+  /** Their owners are told, and those of their members who hold one of the type's roles. */
+  readonly clientIds?: readonly string[];
+}
+
+/** Provide a subclass to add recipients to notices. User-role and organization each have one. */
+export abstract class NotificationAudience {
+  /** `ctx` reaches every row. Gives user ids. */
+  abstract recipientsOf(ctx: Context, notice: Notice): Promise<string[]>;
+}

@@ -1,0 +1,23 @@
+import { type EmailContent, EmailTemplate, simpleEmail } from '@lys/base';
+
+export interface NotificationEmailVariables {
+  readonly typeId: string;
+  /** The type's description, or else its code. */
+  readonly title: string;
+  readonly data: Readonly<Record<string, unknown>> | null;
+  readonly url: string | undefined;
+}
+
+const writer =
+  (label: string) =>
+  ({ title, data, url }: NotificationEmailVariables): EmailContent =>
+    simpleEmail({
+      subject: title,
+      paragraphs: [typeof data?.message === 'string' ? data.message : title],
+      button: url === undefined ? undefined : { label, url },
+    });
+
+export const notificationEmail = new EmailTemplate('NOTIFICATION', {
+  en: writer('Open'),
+  fr: writer('Ouvrir'),
+});

@@ -1,0 +1,131 @@
+import { EmailingService } from '@lys/base';
+import { type Context, Discovery, EntityService, LysConfig, LysError, type Query, Signals } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
+import { EventPreferenceService } from '../preference/event-preference.service.js';
+import { User } from '../user/user.entity.js';
+import { type Notice, NotificationAudience } from './notification-audience.js';
+import { notificationEmail } from './notification-email.js';
+import { Notification, NotificationBatch, NotificationType } from './notification.entity.js';
+
+const MAX_DATA_BYTES = 32 * 1024;
+const USERS_AT_ONCE = 500;
+
+@Injectable()
+export class NotificationService extends EntityService(Notification) {
+  #audiences: NotificationAudience[] | undefined;
+
+  constructor(
+    private readonly preferences: EventPreferenceService,
+    private readonly emailings: EmailingService,
+    private readonly signals: Signals,
+    private readonly discovery: Discovery,
+    private readonly config: LysConfig,
+  ) {
+    super();
+  }
+
+  /**
+   * Tells each recipient by the channels that they have on, in the caller's transaction, and says how
+   * many were told. The users and clients that the notice names must be in the caller's scope.
+   */
+  send(ctx: Context, notice: Notice): Promise<number> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const { typeId, triggeredByUserId } = notice;
+      const json = JSON.stringify(notice.data ?? null);
+      if (Buffer.byteLength(json) > MAX_DATA_BYTES)
+        throw LysError.at('data', `must fit in ${MAX_DATA_BYTES} bytes`);
+      const type = await this.database.query(ctx, NotificationType).withId(typeId).first();
+      if (!type) throw LysError.at('typeId', 'names no notification type', 'NOT_FOUND');
+      const userIds = await this.recipientsOf(ctx, notice);
+      if (!type.enabled || userIds.length === 0) return 0;
+
+      const system = ctx.asSystem('a notification belongs to its recipient');
+      const batch = await this.database.create(system, NotificationBatch, {
+        typeId,
+        triggeredByUserId,
+        json,
+      });
+      let told = 0;
+      for (const some of inChunks(userIds)) told += await this.tell(system, some, type, batch);
+      return told;
+    });
+  }
+
+  /** The caller's own, even for a super user. */
+  own(ctx: Context): Query<Notification> {
+    return this.query(ctx).where({ userId: ctx.userId });
+  }
+
+  private async recipientsOf(ctx: Context, notice: Notice): Promise<string[]> {
+    const { triggeredByUserId, userIds = [], clientIds = [] } = notice;
+    const named = [
+      ...new Set(
+        [...userIds, ...(triggeredByUserId ? [triggeredByUserId] : [])].map((id) => id.toLowerCase()),
+      ),
+    ];
+    const others = named.filter((id) => ctx.caller.kind !== 'user' || id !== ctx.caller.userId);
+    for (const some of inChunks(others)) {
+      if (
+        (await this.database
+          .query(ctx, User)
+          .where({ id: In(some) })
+          .count()) < some.length
+      ) {
+        throw LysError.at('userIds', 'names a user who does not exist', 'NOT_FOUND');
+      }
+    }
+    if (!ctx.scope.all && clientIds.some((id) => !ctx.scope.organizationIds.includes(id))) {
+      throw LysError.at('clientIds', 'names a client that does not exist', 'NOT_FOUND');
+    }
+    this.#audiences ??= this.discovery.all(NotificationAudience);
+    const system = ctx.asSystem('an audience is found by its roles');
+    const found = await Promise.all(this.#audiences.map((audience) => audience.recipientsOf(system, notice)));
+    return [...new Set([...named, ...found.flat()])];
+  }
+
+  private async tell(
+    ctx: Context,
+    userIds: string[],
+    type: NotificationType,
+    batch: NotificationBatch,
+  ): Promise<number> {
+    const users = await this.database
+      .query(ctx, User)
+      .where({ id: In(userIds), statusId: 'ENABLED' })
+      .with('emailAddress')
+      .many();
+    const wants = await this.preferences.of(ctx, userIds, type);
+    const data = JSON.parse(batch.json) as Record<string, unknown> | null;
+    const variables = {
+      typeId: type.id,
+      title: type.description ?? type.id,
+      data,
+      url: this.config.frontUrl,
+    };
+    let told = 0;
+    for (const { id: userId, languageId, emailAddress } of users) {
+      const inApp = wants(userId, 'notification');
+      // An address that was never verified may be someone else's.
+      const byEmail = wants(userId, 'email') && !!emailAddress.validatedAt;
+      if (inApp) {
+        await this.create(ctx, { userId, batchId: batch.id });
+        this.signals.send(ctx, `user:${userId}`, 'NEW_NOTIFICATION', { type_id: type.id, data });
+      }
+      if (byEmail)
+        await this.emailings.send(
+          ctx,
+          notificationEmail,
+          { address: emailAddress.address, languageId, userId },
+          variables,
+        );
+      if (inApp || byEmail) told += 1;
+    }
+    return told;
+  }
+}
+
+function* inChunks(ids: readonly string[]): Generator<string[]> {
+  for (let start = 0; start < ids.length; start += USERS_AT_ONCE)
+    yield ids.slice(start, start + USERS_AT_ONCE);
+}

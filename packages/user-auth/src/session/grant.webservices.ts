@@ -1,0 +1,22 @@
+import { type Grants, INTERNAL_SERVICE, Json, LysQuery } from '@lys/core';
+import { Args, Resolver } from '@nestjs/graphql';
+import { SessionGrants } from './session-grants.js';
+
+@Resolver()
+export class GrantWebservices {
+  constructor(private readonly grants: SessionGrants) {}
+
+  // Uncached, since the asking service has a cache of its own, and the two would add up.
+  @LysQuery(() => Json, {
+    accessLevels: [INTERNAL_SERVICE],
+    nullable: true,
+    licensed: false,
+    description: 'What a session may do, or null if it has ended.',
+  })
+  sessionGrants(
+    @Args('userId') userId: string,
+    @Args('sessionId') sessionId: string,
+  ): Promise<Grants | undefined> {
+    return this.grants.grantsOf({ userId, sessionId });
+  }
+}
