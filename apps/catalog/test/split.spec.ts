@@ -57,6 +57,20 @@ onEachDatabase('the split demo', (on) => {
     });
   });
 
+  it('opens a socket to the catalog when asked', async () => {
+    const refusalAt = async (path) => {
+      const stream = subscribe(
+        new TestClient(demo.url),
+        'subscription { signals { ...F } } fragment F on ProductNode { name }',
+        {},
+        path,
+      );
+      return eventually(() => (expect(stream.detail).toBeDefined(), stream.detail));
+    };
+    expect(await refusalAt('/graphql')).toContain('Unknown type');
+    expect(await refusalAt('/graphql?service=catalog')).toContain('can never be of type');
+  });
+
   it('refuses signed-in users once the auth service has died, and ends its other service with itself', async () => {
     const alice = await signIn(ALICE);
     const [auth, catalog] = [...demo.output.matchAll(/service is process (\d+)/g)].map(([, pid]) =>

@@ -28,6 +28,7 @@ export function subscribe(
   { url, headers }: TestClient,
   query: string,
   handshake: Record<string, string> = {},
+  path = '/graphql',
 ) {
   class WithHeaders extends WebSocket {
     constructor(address, protocol) {
@@ -35,19 +36,23 @@ export function subscribe(
     }
   }
   const client = createClient({
-    url: `${url.replace('http', 'ws')}/graphql`,
+    url: `${url.replace('http', 'ws')}${path}`,
     webSocketImpl: WithHeaders,
     connectionParams: headers,
     retryAttempts: 0,
   });
   whenFileEnds(() => client.terminate());
-  const stream = { events: [], error: undefined, close: () => client.dispose() };
+  const stream = { events: [], error: undefined, detail: undefined, close: () => client.dispose() };
   client.subscribe(
     { query },
     {
       next: ({ data, errors }) =>
         errors ? (stream.error = errors[0].message) : stream.events.push(Object.values(data)[0]),
-      error: (reason) => (stream.error = reason[0]?.message ?? reason['code']),
+      error: (reason) =>
+        Object.assign(stream, {
+          error: reason[0]?.message ?? reason['code'],
+          detail: reason[0]?.extensions.detail,
+        }),
       complete: () => undefined,
     },
   );

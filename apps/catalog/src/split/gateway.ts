@@ -33,7 +33,7 @@ export async function createGateway(auth: string, catalog: string): Promise<Serv
   return createServer(
     (request, response) => void answer(request, response).catch(() => response.destroy()),
   ).on('upgrade', (request: IncomingMessage, socket: Duplex, head: Buffer) =>
-    tunnel(auth, request, socket, head),
+    tunnel(request.url?.endsWith('?service=catalog') ? catalog : auth, request, socket, head),
   );
 }
 

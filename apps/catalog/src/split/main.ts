@@ -29,6 +29,7 @@ function startService(name: string, port: number, variables: NodeJS.ProcessEnv):
     child.once('exit', () => reject(new BootError([`The ${name} service did not start.`])));
     child.once('message', (url: string) => {
       console.log(`The ${name} service is process ${child.pid}, at ${url}`);
+      child.once('exit', () => console.log(`The ${name} service has stopped.`));
       resolve(url);
     });
   });
