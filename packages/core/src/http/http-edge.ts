@@ -22,6 +22,7 @@ const SECURITY_HEADERS = Object.entries({
 export class HttpEdge {
   /** Undefined in an application that serves no HTTP. */
   platform: Platform | undefined;
+  #host: ExchangeHost | undefined;
 
   constructor(
     adapterHost: HttpAdapterHost,
@@ -48,14 +49,14 @@ export class HttpEdge {
 
   private host(): ExchangeHost {
     const { trustProxy } = this.config.options;
-    return {
+    return (this.#host ??= {
       httpsOnly: this.config.traits.httpsOnly,
       trusts:
         typeof trustProxy === 'number'
           ? (_address, hop) => hop < trustProxy
           : proxyAddress.compile(trustProxy),
       contextOf: (exchange) => this.authenticator.contextOf(exchange),
-    };
+    });
   }
 
   private hook(): Hook {

@@ -44,24 +44,26 @@ export function nextFiring({ cron, timeZone = 'UTC' }: Schedule, after: Date): D
 
 @Injectable()
 export class JobHandlers implements OnModuleInit {
+  #all: readonly JobHandler[] | undefined;
   #byName: ReadonlyMap<string, JobHandler> | undefined;
 
   constructor(private readonly discovery: Discovery) {}
 
   get byName(): ReadonlyMap<string, JobHandler> {
-    return (this.#byName ??= new Map(
-      HANDLERS.find(this.discovery).map((handler) => [handler.mark.job.name, handler]),
-    ));
+    return (this.#byName ??= new Map(this.all.map((handler) => [handler.mark.job.name, handler])));
+  }
+
+  private get all(): readonly JobHandler[] {
+    return (this.#all ??= HANDLERS.find(this.discovery));
   }
 
   onModuleInit(): void {
-    const handlers = HANDLERS.find(this.discovery);
     refuseBootOn([
-      ...namesakes(handlers, ({ mark }) => mark.job.name).map(
+      ...namesakes(this.all, ({ mark }) => mark.job.name).map(
         ([name, group]) =>
           `Job ${name} is handled by ${group.map(({ label }) => label).join(' and by ')}. Keep one.`,
       ),
-      ...handlers.flatMap(({ mark: { job, schedule } }) => {
+      ...this.all.flatMap(({ mark: { job, schedule } }) => {
         try {
           return !schedule || nextFiring(schedule, new Date())
             ? []

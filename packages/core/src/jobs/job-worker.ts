@@ -17,7 +17,6 @@ const HURRIED_SWEEP_MS = 100;
 export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
   #feeding: Repeater[] = [];
   #tending: Repeater[] = [];
-  #stopping = false;
   #stopped: Promise<void> | undefined;
 
   constructor(
@@ -39,7 +38,7 @@ export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
     await this.scheduler.register();
     for (const [name, handler] of this.handlers.byName) {
       this.relay.queue.consume(name, handler.mark.job.options.concurrency, (id) =>
-        this.#stopping ? Promise.resolve() : this.runner.take(handler, id),
+        this.#stopped ? Promise.resolve() : this.runner.take(handler, id),
       );
     }
     const every = (ms: number, work: () => Promise<number | void>): Repeater =>
@@ -77,7 +76,6 @@ export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   private async drain(): Promise<void> {
-    this.#stopping = true;
     // A sweep may be waiting for Redis, so it is not waited for.
     for (const repeater of this.#feeding) void repeater.stop();
     this.relay.queue.pause();

@@ -10,9 +10,10 @@ import { HttpEdge } from '../http/http-edge.js';
 import type { Reply } from '../http/platform.js';
 import { RateLimiter, retryHeaders } from '../http/rate-limiter.js';
 import { API_HEADERS, jsonReply } from '../http/replies.js';
-import { type Signal, Signals } from '../signals/signals.js';
+import type { Signal } from '../signals/signals.js';
 import type { GuardedStream } from './guarded-stream.js';
 import { MAX_UNSENT_BYTES, OpenStreams } from './open-streams.js';
+import { SignalWebservices } from './signal.webservices.js';
 
 // Proxies commonly close a connection that has been silent for a minute, or half of one.
 const KEEP_ALIVE_MS = 25_000;
@@ -34,7 +35,7 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
     private readonly authenticator: Authenticator,
     private readonly rateLimiter: RateLimiter,
     private readonly webservices: Webservices,
-    private readonly signals: Signals,
+    private readonly subscription: SignalWebservices,
     private readonly streams: OpenStreams,
     private readonly reporter: ErrorReporter,
     private readonly config: LysConfig,
@@ -60,8 +61,8 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
         await this.authenticator.contextOf(exchange, credential),
         'signals',
       );
-      const channel = new URLSearchParams(exchange.search).get('channel') ?? `user:${ctx.userId}`;
-      void this.relay(this.streams.open(ctx, this.signals.listen(ctx, channel)), exchange);
+      const channel = new URLSearchParams(exchange.search).get('channel');
+      void this.relay(this.streams.open(ctx, this.subscription.signals(ctx, channel)), exchange);
       return undefined;
     } catch (error) {
       await this.reporter.report(error, { requestId: exchange.id });

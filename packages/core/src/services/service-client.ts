@@ -70,7 +70,7 @@ export class ServiceClient {
 
   private async call<Result>(
     ctx: Context,
-    operation: Omit<ServiceOperation<Result, never>, never>,
+    operation: ServiceOperation<Result, never>,
     variables: object,
     authorization: string,
   ): Promise<Result> {

@@ -40,11 +40,7 @@ export class Signals {
   /** A channel's signals, for a subscription to return. Nobody hears another user's, not even a super user. */
   listen(ctx: Context, channel: string): AsyncIterableIterator<Signal> {
     const anyChannel = ctx.scope.all && (!!ctx.state.systemReason || !channel.startsWith('user:'));
-    return new TopicStream(
-      this.bus,
-      [topicOf(ctx, channel, anyChannel)],
-      (json) => JSON.parse(json) as Signal,
-    );
+    return new TopicStream(this.bus, topicOf(ctx, channel, anyChannel), (json) => JSON.parse(json) as Signal);
   }
 
   /** Tells those who watch an entity that a row is new or has changed. Only its id travels. */
@@ -58,7 +54,7 @@ export class Signals {
   watch<E extends Row>(ctx: Context, entity: EntityClass<E>): AsyncIterableIterator<E> {
     const { name, access } = this.store.models.of(entity);
     const onlyByClient = !ctx.scope.all && !access.owner && !access.via && access.enrolledBy.length === 0;
-    return new TopicStream(this.bus, [`row:${name}`], (json) => {
+    return new TopicStream(this.bus, `row:${name}`, (json) => {
       const [id, clientId] = JSON.parse(json) as [string, string | null];
       // This only spares the other clients' watchers a statement: the query is what decides.
       if (onlyByClient && clientId && !ctx.scope.organizationIds.includes(clientId)) return undefined;

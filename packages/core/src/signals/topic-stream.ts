@@ -5,26 +5,24 @@ const MAX_UNREAD = 1000;
 const DONE = { done: true, value: undefined } as const;
 
 /**
- * The messages of some topics, from now on, each turned into a value or dropped.
+ * The messages of a topic, from now on, each turned into a value or dropped.
  * Unlike a generator, it can be closed while it waits.
  */
 export class TopicStream<T> implements AsyncIterableIterator<T> {
   readonly #unread: string[] = [];
-  readonly #stops: (() => void)[];
+  readonly #stopListening: () => void;
   #wake: (() => void) | undefined;
   #state: 'open' | 'overflowed' | 'closed' = 'open';
 
   constructor(
     bus: SignalBus,
-    topics: readonly string[],
+    topic: string,
     private readonly read: (json: string) => T | undefined | Promise<T | undefined>,
   ) {
-    this.#stops = topics.map((topic) =>
-      bus.listen(topic, (json) => {
-        if (this.#unread.push(json) > MAX_UNREAD) this.end('overflowed');
-        this.#wake?.();
-      }),
-    );
+    this.#stopListening = bus.listen(topic, (json) => {
+      if (this.#unread.push(json) > MAX_UNREAD) this.end('overflowed');
+      this.#wake?.();
+    });
   }
 
   [Symbol.asyncIterator](): this {
@@ -57,6 +55,6 @@ export class TopicStream<T> implements AsyncIterableIterator<T> {
   private end(state: 'overflowed' | 'closed'): void {
     this.#state = state;
     this.#unread.length = 0;
-    for (const stop of this.#stops) stop();
+    this.#stopListening();
   }
 }

@@ -64,11 +64,12 @@ export class NodeFields {
     }
     const required = isNonNullType(type);
     const { limits } = this.store;
-    const tooMany = tooComplex('The relations of this operation hold too many rows', limits, 'cost');
     return async (row, _args, { lys }, info) => {
       const related = await loadRelation(this.store, lys.contextAt(info), relation, row);
       if (related === null && required) throw notFound(target);
-      if (Array.isArray(related) && (lys.relatedRows += related.length) > limits.cost) throw tooMany;
+      if (Array.isArray(related) && (lys.relatedRows += related.length) > limits.cost) {
+        throw tooComplex('The relations of this operation hold too many rows', limits, 'cost');
+      }
       return related;
     };
   }
