@@ -9,11 +9,11 @@ const PACKAGES = ['core', 'base', 'user-auth', 'user-role', 'organization', 'lic
 const CORE_FOLDERS = [
   'errors',
   'config',
+  'runtime',
   'access',
   'data',
   'app',
   'jobs',
-  'signals',
   'services',
   'http',
   'graphql',

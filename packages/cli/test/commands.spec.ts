@@ -51,7 +51,7 @@ describe('lys', () => {
     writeFiles(cwd, { 'taken/mine.txt': 'mine' });
     expect(await lys(['new', 'taken'], { cwd }).ended).toEqual(failure('not an empty folder'));
     expect(await lys(['new', 'shop', '--from', 'taken'], { cwd }).ended).toEqual(
-      failure('lacks lys-base-0.1.0.tgz'),
+      failure('lacks lys-base-0.2.0.tgz'),
     );
     expect(readdirSync(cwd, { recursive: true })).toEqual(['taken', 'taken/mine.txt']);
   });

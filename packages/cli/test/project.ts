@@ -12,7 +12,7 @@ export async function newProject() {
   const cwd = mkdtempSync(join(ROOT, 'tmp/project-'));
   whenFileEnds(() => rmSync(cwd, { recursive: true }));
   const tarballs = ['base', 'cli', 'core', 'nx', 'organization', 'testing', 'user-auth', 'user-role'].map(
-    (name) => [`lys-${name}-0.1.0.tgz`, ''],
+    (name) => [`lys-${name}-0.2.0.tgz`, ''],
   );
   writeFiles(`${cwd}.from`, Object.fromEntries(tarballs));
   const made = await lys(['new', cwd, '--no-install', '--from', `${cwd}.from`]).ended;

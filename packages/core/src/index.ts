@@ -3,11 +3,11 @@ export { LysModule } from './lys.module.js';
 export { BootError } from './errors/boot-error.js';
 export { type FieldProblem, LysError, type LysErrorOptions } from './errors/lys-error.js';
 
-export { Clock } from './config/clock.js';
-export { Discovery } from './config/discovery.js';
+export { Clock } from './runtime/clock.js';
+export { Discovery } from './runtime/discovery.js';
 export type { Environment, LogLevel } from './config/environment.js';
 export { LysConfig } from './config/lys-config.js';
-export { LysLogger } from './config/lys-logger.js';
+export { LysLogger } from './runtime/lys-logger.js';
 export type {
   DatabaseOptions,
   DatabaseType,
@@ -49,7 +49,7 @@ export {
   InheritVisibility,
   RowAccess,
   type RowOwnership,
-} from './data/entity/access-decorators.js';
+} from './data/model/access-decorators.js';
 export {
   type ColumnKey,
   type EntityClass,
@@ -57,9 +57,9 @@ export {
   ParametricEntity,
   type Row,
   type Values,
-} from './data/entity/base-entities.js';
-export { DecimalColumn, SoftReference } from './data/entity/column-decorators.js';
-export { WriteAudit } from './data/entity/write-audit.entity.js';
+} from './data/model/base-entities.js';
+export { DecimalColumn, SoftReference } from './data/model/column-decorators.js';
+export { WriteAudit } from './data/write/write-audit.entity.js';
 export { type FixtureOptions, Fixtures, type RowFixtures } from './data/fixtures/fixtures.js';
 export {
   codeOf,
@@ -82,21 +82,21 @@ export { Registry } from './app/registry.js';
 export { tuneHeap } from './app/tune-heap.js';
 export { type AsyncOptions, withOptions } from './app/with-options.js';
 
-export { JobRecord, type JobStatus } from './data/entity/job.entity.js';
+export { JobRecord, type JobStatus } from './jobs/job.entity.js';
 export { OnJob, Periodic, type Schedule } from './jobs/job-handlers.js';
 export { Job, type JobOptions, type JobRun, PermanentJobError } from './jobs/job.js';
 export { Jobs, type QueueOptions } from './jobs/jobs.js';
 export { ServiceClient, ServiceOperation } from './services/service-client.js';
-export { type Channel, type Signal, Signals } from './signals/signals.js';
+export { type Channel, type Signal, Signals } from './live/signals.js';
 
 export type { Reply } from './http/platform.js';
 export { type RouteHandler, type RouteRequest, Routes } from './http/routes.js';
 
-export { toGlobalId } from './graphql/nodes/global-id.js';
-export { EntityNode, type NodeClass, ParametricNode } from './graphql/nodes/node.js';
-export { Ctx } from './graphql/request-state.js';
-export { CalendarDate, Decimal, Json } from './graphql/scalars.js';
-export { ErrorListener, type UnexpectedError } from './graphql/server/error-reporter.js';
+export { toGlobalId } from './graphql/schema/nodes/global-id.js';
+export { EntityNode, type NodeClass, ParametricNode } from './graphql/schema/nodes/node.js';
+export { Ctx } from './graphql/execution/request-state.js';
+export { CalendarDate, Decimal, Json } from './graphql/schema/scalars.js';
+export { ErrorListener, type UnexpectedError } from './graphql/execution/error-reporter.js';
 export {
   type ConnectionOptions,
   LysConnection,
@@ -109,10 +109,10 @@ export {
   LysSubscription,
   type MutationOptions,
   type WebserviceOptions,
-} from './graphql/webservices/decorators.js';
-export { IdArg, IdField, type IdOptions } from './graphql/webservices/id-decorators.js';
-export { SuccessNode } from './graphql/webservices/success.node.js';
-export { Webservices } from './graphql/webservices/webservices.js';
-export { Operations } from './graphql/server/operations.js';
+} from './graphql/schema/webservices/decorators.js';
+export { IdArg, IdField, type IdOptions } from './graphql/schema/webservices/id-decorators.js';
+export { SuccessNode } from './graphql/schema/webservices/success.node.js';
+export { Webservices } from './graphql/schema/webservices/webservices.js';
+export { Operations } from './graphql/execution/operations.js';
 export type { JsonSchema, Tool, ToolOptions } from './graphql/tools/tool.js';
 export { Tools } from './graphql/tools/tools.js';

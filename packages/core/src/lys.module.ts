@@ -7,37 +7,38 @@ import { KeyRing } from './access/key-ring.js';
 import { PermissionChain } from './access/permission-chain.js';
 import { Sealer } from './access/sealer.js';
 import { Tokens } from './access/tokens.js';
-import { Composition } from './app/composition.js';
+import { Composition, CORE_APP } from './app/composition.js';
 import { Events } from './app/events.js';
 import { Inspection, MigrationRun } from './app/entry-points.js';
 import { openStore } from './app/open-store.js';
 import { Registry } from './app/registry.js';
 import { Startup } from './app/startup.js';
 import type { AsyncOptions } from './app/with-options.js';
-import { Clock } from './config/clock.js';
-import { Discovery } from './config/discovery.js';
+import { Clock } from './runtime/clock.js';
+import { Discovery } from './runtime/discovery.js';
 import { LysConfig } from './config/lys-config.js';
-import { LysLogger } from './config/lys-logger.js';
+import { LysLogger } from './runtime/lys-logger.js';
 import type { LysOptions } from './config/options.js';
-import { Telemetry } from './config/telemetry.js';
-import { Store } from './data/connection/store.js';
+import { Telemetry } from './runtime/telemetry.js';
+import { CORE } from './core-app.js';
+import { Store } from './data/store.js';
 import { Database } from './data/database.js';
 import { FixtureLoader } from './data/fixtures/fixture-loader.js';
-import { SchemaAssembler } from './graphql/schema-assembler.js';
-import { ErrorReporter } from './graphql/server/error-reporter.js';
-import { GraphqlRoute } from './graphql/server/graphql-route.js';
-import { LysDriver, PlaceholderResolver } from './graphql/server/lys-driver.js';
-import { Playground } from './graphql/server/playground.js';
-import { AccessGuard } from './graphql/webservices/access.guard.js';
-import { DeclaredWebservices } from './graphql/webservices/declared-webservices.js';
-import { Webservices } from './graphql/webservices/webservices.js';
+import { SchemaAssembler } from './graphql/schema/schema-assembler.js';
+import { ErrorReporter } from './graphql/execution/error-reporter.js';
+import { GraphqlRoute } from './graphql/transport/graphql-route.js';
+import { LysDriver, PlaceholderResolver } from './graphql/transport/lys-driver.js';
+import { Playground } from './graphql/transport/playground.js';
+import { AccessGuard } from './graphql/schema/webservices/access.guard.js';
+import { DeclaredWebservices } from './graphql/schema/webservices/declared-webservices.js';
+import { Webservices } from './graphql/schema/webservices/webservices.js';
 import { Authenticator } from './http/authenticator.js';
 import { HealthRoutes } from './http/health-routes.js';
 import { HttpEdge } from './http/http-edge.js';
 import { Lifecycle } from './http/lifecycle.js';
 import { RateLimiter } from './http/rate-limiter.js';
 import { Routes } from './http/routes.js';
-import { RedisConnections } from './config/redis-connections.js';
+import { RedisConnections } from './runtime/redis-connections.js';
 import { JobHandlers } from './jobs/job-handlers.js';
 import { JobPruning } from './jobs/job-pruning.js';
 import { JobRelay } from './jobs/job-relay.js';
@@ -53,15 +54,15 @@ import { SubscriptionRunner } from './live/subscription-runner.js';
 import { SubscriptionServer } from './live/subscription-server.js';
 import { AuthService } from './services/auth-service.js';
 import { ServiceClient } from './services/service-client.js';
-import { SignalBus } from './signals/signal-bus.js';
-import { Signals } from './signals/signals.js';
-import { Operations } from './graphql/server/operations.js';
+import { SignalBus } from './live/signal-bus.js';
+import { Signals } from './live/signals.js';
+import { Operations } from './graphql/execution/operations.js';
 import { Tools } from './graphql/tools/tools.js';
 import { Adjustment } from './config/adjustment.js';
 import { EnvironmentDiagnostic, RedisDiagnostic } from './app/core-diagnostics.js';
-import { KnownOperations } from './graphql/server/known-operations.js';
-import { PersistedOperations } from './graphql/server/persisted-operations.js';
-import { Shortcut } from './graphql/server/shortcut.js';
+import { KnownOperations } from './graphql/execution/known-operations.js';
+import { PersistedOperations } from './graphql/transport/persisted-operations.js';
+import { Shortcut } from './graphql/transport/shortcut.js';
 
 const FOR_APPS = [
   ...[AccessTokens, Clock, Database, Discovery, Events, GrantCache, Jobs, LysLogger, Registry],
@@ -88,6 +89,7 @@ const INTERNAL: Provider[] = [
     inject: [ServiceClient, LysConfig, Store],
   },
   { provide: Telemetry, useFactory: (config: LysConfig) => Telemetry.open(config), inject: [LysConfig] },
+  { provide: CORE_APP, useValue: CORE },
   { provide: APP_GUARD, useClass: AccessGuard },
   {
     provide: Store,

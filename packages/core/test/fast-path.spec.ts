@@ -18,7 +18,7 @@ import {
 import fc from 'fast-check';
 import { map } from 'rxjs';
 import { CONNECTED, Context, Ctx, Json, LysError, LysMutation, LysQuery } from '../src/index.js';
-import { Shortcut } from '../src/graphql/server/shortcut.js';
+import { Shortcut } from '../src/graphql/transport/shortcut.js';
 
 enum Mood {
   GLAD = 1,

@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import { describeWith, eventually, Relay } from '@lys/test-support';
 import { signIn, startSample } from './sample/callers.js';
-import { PATIENT, RedisConnections } from '../src/config/redis-connections.js';
+import { PATIENT, RedisConnections } from '../src/runtime/redis-connections.js';
 
 const redisUrl = process.env.TEST_REDIS_URL;
 const start = (lys) => startSample({ lys: { rateLimitPerMinute: 2, ...lys } });

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Clock } from '../config/clock.js';
+import { Clock } from '../runtime/clock.js';
 import type { SessionReference } from './caller.js';
 import { type SignedToken, Tokens } from './tokens.js';
 

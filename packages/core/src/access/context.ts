@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Logger } from '@nestjs/common';
-import { isUuid } from '../config/uuid.js';
+import { isUuid } from '../runtime/uuid.js';
 import { LysError } from '../errors/lys-error.js';
 import { ANONYMOUS, type Caller } from './caller.js';
 import { RowScope } from './row-scope.js';

@@ -1,7 +1,7 @@
 import { Injectable, type OnModuleInit, Optional } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Clock } from '../config/clock.js';
-import { Discovery } from '../config/discovery.js';
+import { Clock } from '../runtime/clock.js';
+import { Discovery } from '../runtime/discovery.js';
 import { BootError } from '../errors/boot-error.js';
 import { ANONYMOUS, type Caller, type Grants, type SessionReference } from './caller.js';
 

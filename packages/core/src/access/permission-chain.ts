@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Discovery } from '../config/discovery.js';
-import { LysLogger } from '../config/lys-logger.js';
+import { Discovery } from '../runtime/discovery.js';
+import { LysLogger } from '../runtime/lys-logger.js';
 import { LysError } from '../errors/lys-error.js';
 import { BUILT_IN_PERMISSIONS } from './built-in-permissions.js';
 import { type Context, signInRequired } from './context.js';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import jwt from 'jsonwebtoken';
-import { Clock } from '../config/clock.js';
+import { Clock } from '../runtime/clock.js';
 import { KeyRing } from './key-ring.js';
 
 /** A token, and when it expires. */

@@ -1,4 +1,4 @@
-import { snakeCase } from '../config/names.js';
+import { snakeCase } from '../runtime/names.js';
 
 /** Any signed-in user, on their own rows. */
 export const CONNECTED = 'CONNECTED';

@@ -1,28 +1,19 @@
-import { Injectable, type Type } from '@nestjs/common';
+import { Inject, Injectable, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import { inDependencyOrder } from '../config/dependency-order.js';
-import { namesakes } from '../config/names.js';
-import { JobRecord, ScheduleRecord } from '../data/entity/job.entity.js';
-import { WriteAudit } from '../data/entity/write-audit.entity.js';
-import { FixtureRow } from '../data/fixtures/fixture-row.entity.js';
-import { createCore } from '../data/migrations/0001-create-core.js';
-import { createJobs } from '../data/migrations/0002-create-jobs.js';
+import { inDependencyOrder } from '../runtime/dependency-order.js';
+import { namesakes } from '../runtime/names.js';
 import { refuseBootOn } from '../errors/boot-error.js';
 import { type AppDefinition, definitionOf } from './lys-app.js';
 
-const CORE: AppDefinition = {
-  name: 'core',
-  entities: [FixtureRow, WriteAudit, JobRecord, ScheduleRecord],
-  migrations: [createCore, createJobs],
-};
+export const CORE_APP = Symbol('lys:core-app');
 
 /** The apps that one application imports, each after its prerequisites. */
 @Injectable()
 export class Composition {
   readonly apps: readonly AppDefinition[];
 
-  constructor(modules: ModulesContainer) {
-    const imported = [CORE, ...[...modules.values()].flatMap(({ metatype }) => definitionOf(metatype) ?? [])];
+  constructor(modules: ModulesContainer, @Inject(CORE_APP) core: AppDefinition) {
+    const imported = [core, ...[...modules.values()].flatMap(({ metatype }) => definitionOf(metatype) ?? [])];
     refuseBootOn(problemsOf(imported));
     this.apps = inDependencyOrder(
       imported,

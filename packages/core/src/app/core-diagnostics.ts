@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Injectable } from '@nestjs/common';
 import { LysConfig } from '../config/lys-config.js';
-import { FAIL_FAST, RedisConnections } from '../config/redis-connections.js';
+import { FAIL_FAST, RedisConnections } from '../runtime/redis-connections.js';
 import { Diagnostic, type Finding } from './diagnostic.js';
 
 @Injectable()

@@ -1,6 +1,6 @@
 import type { DynamicModule, INestApplicationContext, Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { LysLogger } from '../config/lys-logger.js';
+import { LysLogger } from '../runtime/lys-logger.js';
 
 /** Provided only by `migrate`, which applies migrations in any environment and collects their names. */
 export class MigrationRun {

@@ -1,7 +1,7 @@
 import { Injectable, type Type } from '@nestjs/common';
 import type { Context } from '../access/context.js';
-import { Discovery } from '../config/discovery.js';
-import { type DecoratorOf, type MarkedMethod, MethodMarks } from '../config/marked-methods.js';
+import { Discovery } from '../runtime/discovery.js';
+import { type DecoratorOf, type MarkedMethod, MethodMarks } from '../runtime/marked-methods.js';
 
 /** When a listener runs. */
 export interface ListenerOptions {

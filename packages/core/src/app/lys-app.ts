@@ -1,5 +1,5 @@
 import { Global, Module, type ModuleMetadata, type Type } from '@nestjs/common';
-import type { EntityClass } from '../data/entity/base-entities.js';
+import type { EntityClass } from '../data/model/base-entities.js';
 import type { Migration } from '../data/migrations/migration.js';
 import { deferMissingServices } from './defer-missing-services.js';
 

@@ -1,9 +1,9 @@
-import type { Clock } from '../config/clock.js';
+import type { Clock } from '../runtime/clock.js';
 import type { LysConfig } from '../config/lys-config.js';
-import type { LysLogger } from '../config/lys-logger.js';
-import type { Telemetry } from '../config/telemetry.js';
-import { Connections } from '../data/connection/connections.js';
-import { Store } from '../data/connection/store.js';
+import type { LysLogger } from '../runtime/lys-logger.js';
+import type { Telemetry } from '../runtime/telemetry.js';
+import { Connections } from '../data/sql/connections.js';
+import { Store } from '../data/store.js';
 import { Migrator } from '../data/migrations/migrator.js';
 import { EntityModels } from '../data/model/entity-models.js';
 import { BootError } from '../errors/boot-error.js';

@@ -6,7 +6,7 @@ import type {
   Type,
   ValueProvider,
 } from '@nestjs/common';
-import { namesakes } from '../config/names.js';
+import { namesakes } from '../runtime/names.js';
 import { refuseBootOn } from '../errors/boot-error.js';
 import { definitionOf } from './lys-app.js';
 

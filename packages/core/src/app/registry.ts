@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import { namesakes } from '../config/names.js';
-import { Store } from '../data/connection/store.js';
-import type { EntityClass, Row } from '../data/entity/base-entities.js';
+import { namesakes } from '../runtime/names.js';
+import { Store } from '../data/store.js';
+import type { EntityClass, Row } from '../data/model/base-entities.js';
 import { ScopedService } from '../data/entity-service.js';
 import { refuseBootOn } from '../errors/boot-error.js';
 import { Composition } from './composition.js';

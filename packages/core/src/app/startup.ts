@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit, Optional, type Type } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
-import type { Row } from '../data/entity/base-entities.js';
+import type { Row } from '../data/model/base-entities.js';
 import { FixtureLoader } from '../data/fixtures/fixture-loader.js';
 import { RowFixtures } from '../data/fixtures/fixtures.js';
 import { BootError } from '../errors/boot-error.js';

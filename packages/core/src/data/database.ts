@@ -1,15 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import type { Context } from '../access/context.js';
 import type { DatabaseType } from '../config/options.js';
-import { Store } from './connection/store.js';
-import type { ColumnKey, EntityClass, RelationKey, Row, Values } from './entity/base-entities.js';
+import { Store } from './store.js';
+import type { ColumnKey, EntityClass, RelationKey, Row, Values } from './model/base-entities.js';
 import { comparable } from './model/column-values.js';
 import type { Fields } from './model/entity-model.js';
 import { Query } from './query/query.js';
-import { type RawSql, rawSql } from './query/raw-sql.js';
+import { type RawSql, rawSql } from './sql/raw-sql.js';
 import { loadBy, loadRelation } from './query/relation-loader.js';
-import { type Filter, RowWriter } from './query/row-writer.js';
-import { notFound, readOnly } from './query/write-checks.js';
+import { type Filter, RowWriter } from './write/row-writer.js';
+import { notFound, readOnly } from './write/write-checks.js';
 
 /** Scoped reads and writes of any entity, and transactions. `EntityService` is this, for one entity. */
 @Injectable()

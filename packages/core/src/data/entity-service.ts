@@ -1,7 +1,7 @@
 import { Inject } from '@nestjs/common';
 import type { Context } from '../access/context.js';
 import { Database } from './database.js';
-import type { ColumnKey, EntityClass, Row, Values } from './entity/base-entities.js';
+import type { ColumnKey, EntityClass, Row, Values } from './model/base-entities.js';
 import type { Query } from './query/query.js';
 
 /** Reads and writes one entity, always within the caller's scope. Extend `EntityService(Entity)`. */

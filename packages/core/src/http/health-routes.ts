@@ -1,5 +1,5 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Store } from '../data/connection/store.js';
+import { Store } from '../data/store.js';
 import { HttpEdge } from './http-edge.js';
 import { Lifecycle } from './lifecycle.js';
 import { jsonReply } from './replies.js';

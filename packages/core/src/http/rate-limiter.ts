@@ -6,7 +6,7 @@ import {
   RateLimiterRes,
 } from 'rate-limiter-flexible';
 import { LysConfig } from '../config/lys-config.js';
-import { FAIL_FAST, firstAttempt, RedisConnections } from '../config/redis-connections.js';
+import { FAIL_FAST, firstAttempt, RedisConnections } from '../runtime/redis-connections.js';
 import { LysError } from '../errors/lys-error.js';
 import { addressGroup } from './address-group.js';
 import type { Credential } from './authenticator.js';

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import type { Context, HttpRequest } from '../access/context.js';
 import { LysConfig } from '../config/lys-config.js';
-import { LysLogger } from '../config/lys-logger.js';
+import { LysLogger } from '../runtime/lys-logger.js';
 import { internalError, LysError } from '../errors/lys-error.js';
 import type { Exchange } from './exchange.js';
 import { HttpEdge } from './http-edge.js';

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { LazyModuleLoader } from '@nestjs/core';
 import type { Queue, QueueOptions } from 'bull';
 import type { Redis } from 'ioredis';
-import { loadOptional } from '../config/optional-package.js';
-import { firstAttempt, PATIENT, type RedisConnector } from '../config/redis-connections.js';
+import { loadOptional } from '../runtime/optional-package.js';
+import { firstAttempt, PATIENT, type RedisConnector } from '../runtime/redis-connections.js';
 import type { JobQueue } from './job-queue.js';
 import type { Ticket } from './job-table.js';
 

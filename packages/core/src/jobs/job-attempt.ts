@@ -1,12 +1,12 @@
-import { Transaction } from '../data/connection/transaction.js';
-import type { Store } from '../data/connection/store.js';
-import type { Values } from '../data/entity/base-entities.js';
-import type { JobRecord } from '../data/entity/job.entity.js';
+import { Transaction } from '../data/sql/transaction.js';
+import type { Store } from '../data/store.js';
+import type { Values } from '../data/model/base-entities.js';
+import type { JobRecord } from './job.entity.js';
 import type { JobHandler } from './job-handlers.js';
 import type { ClaimedJob, JobTable } from './job-table.js';
 import { type JobRun, PermanentJobError } from './job.js';
 import { restoreContext, storedTrace } from './stored-context.js';
-import type { Turnstile } from './turnstile.js';
+import type { Semaphore } from './semaphore.js';
 
 /** The attempt ends through no fault of the job's. */
 export class Interruption extends Error {}
@@ -39,7 +39,7 @@ export class JobAttempt {
     readonly handler: JobHandler,
     private readonly store: Store,
     private readonly table: JobTable,
-    private readonly writers: Turnstile,
+    private readonly writers: Semaphore,
   ) {}
 
   /** Ends the attempt now. The handler cannot be killed, but its transaction takes no more writes. */

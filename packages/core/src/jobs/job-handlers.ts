@@ -1,9 +1,9 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cron } from 'croner';
 import type { Context } from '../access/context.js';
-import { Discovery } from '../config/discovery.js';
-import { type DecoratorOf, type MarkedMethod, MethodMarks } from '../config/marked-methods.js';
-import { namesakes } from '../config/names.js';
+import { Discovery } from '../runtime/discovery.js';
+import { type DecoratorOf, type MarkedMethod, MethodMarks } from '../runtime/marked-methods.js';
+import { namesakes } from '../runtime/names.js';
 import { refuseBootOn } from '../errors/boot-error.js';
 import { Job, type JobOptions, type JobRun } from './job.js';
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { In, LessThan } from 'typeorm';
 import { Context } from '../access/context.js';
-import { Clock } from '../config/clock.js';
+import { Clock } from '../runtime/clock.js';
 import { LysConfig } from '../config/lys-config.js';
 import { Database } from '../data/database.js';
-import { JobRecord } from '../data/entity/job.entity.js';
+import { JobRecord } from './job.entity.js';
 import { Periodic } from './job-handlers.js';
 
 @Injectable()

@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LazyModuleLoader } from '@nestjs/core';
 import { LysConfig } from '../config/lys-config.js';
-import { RedisConnections } from '../config/redis-connections.js';
-import { Store } from '../data/connection/store.js';
+import { RedisConnections } from '../runtime/redis-connections.js';
+import { Store } from '../data/store.js';
 import { Batcher } from './batcher.js';
 import { BullQueue } from './bull-queue.js';
 import { JobHandlers } from './job-handlers.js';

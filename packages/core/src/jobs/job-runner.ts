@@ -1,16 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { LysConfig } from '../config/lys-config.js';
-import { LysLogger } from '../config/lys-logger.js';
-import { Store } from '../data/connection/store.js';
-import type { Values } from '../data/entity/base-entities.js';
-import type { JobRecord } from '../data/entity/job.entity.js';
+import { LysLogger } from '../runtime/lys-logger.js';
+import { Store } from '../data/store.js';
+import type { Values } from '../data/model/base-entities.js';
+import type { JobRecord } from './job.entity.js';
 import { storableText } from '../data/model/column-values.js';
 import { Batcher } from './batcher.js';
 import { ended, Interruption, JobAttempt } from './job-attempt.js';
 import type { JobHandler } from './job-handlers.js';
 import { type ClaimedJob, JobTable } from './job-table.js';
 import { PermanentJobError } from './job.js';
-import { Turnstile } from './turnstile.js';
+import { Semaphore } from './semaphore.js';
 
 /** Claims the jobs whose tickets arrive, runs them under a lease, and stores how each attempt ended. */
 @Injectable()
@@ -25,7 +25,7 @@ export class JobRunner {
     this.table.update(jobs, ended('COMPLETED', this.store.clock.date())),
   );
 
-  readonly #writers: Turnstile;
+  readonly #writers: Semaphore;
   #interrupted = false;
 
   constructor(
@@ -35,7 +35,7 @@ export class JobRunner {
     private readonly logger: LysLogger,
   ) {
     // The other half of the pool is for requests, and for renewing leases.
-    this.#writers = new Turnstile(Math.max(1, Math.floor(store.connections.maxWriters / 2)));
+    this.#writers = new Semaphore(Math.max(1, Math.floor(store.connections.maxWriters / 2)));
   }
 
   /** Resolves when the handler's slot is free again. If the database fails, the job is due again later. */

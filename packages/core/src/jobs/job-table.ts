@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Store } from '../data/connection/store.js';
-import type { Transaction } from '../data/connection/transaction.js';
-import type { Statement } from '../data/dialects/dialect.js';
-import type { Values } from '../data/entity/base-entities.js';
-import { JobRecord } from '../data/entity/job.entity.js';
+import { Store } from '../data/store.js';
+import type { Transaction } from '../data/sql/transaction.js';
+import type { Statement } from '../data/sql/dialects/dialect.js';
+import type { Values } from '../data/model/base-entities.js';
+import { JobRecord } from './job.entity.js';
 import type { EntityModel, Fields } from '../data/model/entity-model.js';
 import { Sql } from '../data/query/sql.js';
 

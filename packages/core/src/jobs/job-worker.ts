@@ -2,8 +2,8 @@ import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy, Optional
 import { HttpAdapterHost } from '@nestjs/core';
 import { WorkerRun } from '../app/entry-points.js';
 import { LysConfig } from '../config/lys-config.js';
-import { LysLogger } from '../config/lys-logger.js';
-import { Repeater } from '../config/repeater.js';
+import { LysLogger } from '../runtime/lys-logger.js';
+import { Repeater } from '../runtime/repeater.js';
 import { JobHandlers } from './job-handlers.js';
 import { JobRelay } from './job-relay.js';
 import { JobRunner } from './job-runner.js';

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { validateSync } from 'class-validator';
-import { buildInstance } from '../config/build-instance.js';
+import { buildInstance } from '../runtime/build-instance.js';
 import { LysError } from '../errors/lys-error.js';
 import { problemsOf } from '../errors/validation-problems.js';
 

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Context } from '../access/context.js';
-import { Store, transactionOf } from '../data/connection/store.js';
+import { Store, transactionOf } from '../data/store.js';
 import { Database } from '../data/database.js';
-import { JobRecord } from '../data/entity/job.entity.js';
+import { JobRecord } from './job.entity.js';
 import { newId } from '../data/model/new-id.js';
 import { LysError } from '../errors/lys-error.js';
 import { JobHandlers } from './job-handlers.js';

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { Context } from '../access/context.js';
-import { Clock } from '../config/clock.js';
-import { Store } from '../data/connection/store.js';
+import { Clock } from '../runtime/clock.js';
+import { Store } from '../data/store.js';
 import { Database } from '../data/database.js';
-import { ScheduleRecord } from '../data/entity/job.entity.js';
+import { ScheduleRecord } from './job.entity.js';
 import { JobHandlers, nextFiring, type Schedule } from './job-handlers.js';
 import type { Job } from './job.js';
 import { Jobs } from './jobs.js';

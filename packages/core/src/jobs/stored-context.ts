@@ -1,7 +1,7 @@
 import type { Caller } from '../access/caller.js';
 import { Context } from '../access/context.js';
 import { RowScope } from '../access/row-scope.js';
-import type { TraceCarrier } from '../config/telemetry.js';
+import type { TraceCarrier } from '../runtime/telemetry.js';
 
 interface StoredContext {
   readonly caller: Caller;

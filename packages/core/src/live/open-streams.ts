@@ -2,10 +2,10 @@ import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/com
 import { type Context, signInRequired } from '../access/context.js';
 import { GrantCache } from '../access/grant-cache.js';
 import { LysConfig } from '../config/lys-config.js';
-import { LysLogger } from '../config/lys-logger.js';
-import { Repeater } from '../config/repeater.js';
+import { LysLogger } from '../runtime/lys-logger.js';
+import { Repeater } from '../runtime/repeater.js';
 import { LysError } from '../errors/lys-error.js';
-import { Webservices } from '../graphql/webservices/webservices.js';
+import { Webservices } from '../graphql/schema/webservices/webservices.js';
 import { addressGroup } from '../http/address-group.js';
 import { GuardedStream } from './guarded-stream.js';
 

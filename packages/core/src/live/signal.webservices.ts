@@ -1,10 +1,10 @@
 import { Args, Field, ObjectType, Resolver } from '@nestjs/graphql';
 import { Context } from '../access/context.js';
 import { CONNECTED, ORGANIZATION_ROLE, ROLE } from '../access/webservice.js';
-import { Ctx } from '../graphql/request-state.js';
-import { Json } from '../graphql/scalars.js';
-import { LysSubscription } from '../graphql/webservices/decorators.js';
-import { type Signal, Signals } from '../signals/signals.js';
+import { Ctx } from '../graphql/execution/request-state.js';
+import { Json } from '../graphql/schema/scalars.js';
+import { LysSubscription } from '../graphql/schema/webservices/decorators.js';
+import { type Signal, Signals } from './signals.js';
 
 @ObjectType()
 export class SignalNode {

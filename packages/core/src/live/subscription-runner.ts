@@ -17,16 +17,16 @@ import type { SubscribePayload } from 'graphql-ws';
 import { ModuleRef } from '@nestjs/core';
 import { LysConfig } from '../config/lys-config.js';
 import { LysError } from '../errors/lys-error.js';
-import { documentLimitsRule, nestedTooDeep } from '../graphql/limits/document-limits.js';
-import { costOf, refuseCost } from '../graphql/limits/operation-cost.js';
-import { type GraphqlContext, RequestState } from '../graphql/request-state.js';
-import { formatError, withRequestId } from '../graphql/server/client-errors.js';
-import { ErrorReporter } from '../graphql/server/error-reporter.js';
+import { documentLimitsRule, nestedTooDeep } from '../graphql/execution/document-limits.js';
+import { costOf, refuseCost } from '../graphql/execution/operation-cost.js';
+import { type GraphqlContext, RequestState } from '../graphql/execution/request-state.js';
+import { formatError, withRequestId } from '../graphql/execution/client-errors.js';
+import { ErrorReporter } from '../graphql/execution/error-reporter.js';
 import { Authenticator, type Credential } from '../http/authenticator.js';
 import type { Exchange } from '../http/exchange.js';
 import { RateLimiter } from '../http/rate-limiter.js';
 import { OpenStreams } from './open-streams.js';
-import { PersistedOperations } from '../graphql/server/persisted-operations.js';
+import { PersistedOperations } from '../graphql/transport/persisted-operations.js';
 import { ANONYMOUS } from '../access/caller.js';
 
 /** Takes one subscription through the limits, the permission chain and its events, as a request would go. */

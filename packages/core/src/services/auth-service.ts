@@ -2,7 +2,7 @@ import type { Grants, SessionReference } from '../access/caller.js';
 import { Context } from '../access/context.js';
 import { GrantSource } from '../access/grant-cache.js';
 import type { LysConfig } from '../config/lys-config.js';
-import type { Store } from '../data/connection/store.js';
+import type { Store } from '../data/store.js';
 import { LysError } from '../errors/lys-error.js';
 import { type ServiceClient, ServiceOperation } from './service-client.js';
 

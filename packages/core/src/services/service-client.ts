@@ -2,8 +2,8 @@ import { Injectable, Optional } from '@nestjs/common';
 import { AccessTokens } from '../access/access-tokens.js';
 import { type Context, signInRequired } from '../access/context.js';
 import { LysConfig } from '../config/lys-config.js';
-import { Telemetry } from '../config/telemetry.js';
-import { transactionOf } from '../data/connection/store.js';
+import { Telemetry } from '../runtime/telemetry.js';
+import { transactionOf } from '../data/store.js';
 import { LysError, type ReceivedError, receivedError } from '../errors/lys-error.js';
 
 /** An operation of another Lys service, with the types of its result and its variables. */

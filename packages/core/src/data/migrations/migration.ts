@@ -1,6 +1,6 @@
 import type { DatabaseType } from '../../config/options.js';
 import type { ColumnShape } from '../model/entity-model.js';
-import type { RawSql } from '../query/raw-sql.js';
+import type { RawSql } from '../sql/raw-sql.js';
 
 /** A column in a migration. */
 export interface ColumnDefinition extends ColumnShape {

@@ -1,7 +1,7 @@
 import { BootError, refuseBootOn } from '../../errors/boot-error.js';
-import type { Store } from '../connection/store.js';
-import { Transaction } from '../connection/transaction.js';
-import type { Result } from '../dialects/dialect.js';
+import type { Store } from '../store.js';
+import { Transaction } from '../sql/transaction.js';
+import type { Result } from '../sql/dialects/dialect.js';
 import { newId } from '../model/new-id.js';
 import type { Migration } from './migration.js';
 import { RecordedSchema, type SchemaChange } from './recorded-schema.js';

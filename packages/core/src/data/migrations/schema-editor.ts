@@ -1,10 +1,10 @@
 import type { DatabaseType } from '../../config/options.js';
-import type { Dialect, Result, Statement } from '../dialects/dialect.js';
-import { toDatabase } from '../dialects/dialects.js';
+import type { Dialect, Result, Statement } from '../sql/dialects/dialect.js';
+import { toDatabase } from '../sql/dialects/dialects.js';
 import { storable } from '../model/column-values.js';
 import { DEFAULT_LENGTH } from '../model/entity-model.js';
 import { indexName } from '../model/index-name.js';
-import { type RawSql, rawSql } from '../query/raw-sql.js';
+import { type RawSql, rawSql } from '../sql/raw-sql.js';
 import type { ColumnChange, ColumnDefinition, Migration, Schema, TableDefinition } from './migration.js';
 import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
 

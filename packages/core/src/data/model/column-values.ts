@@ -1,4 +1,4 @@
-import { isUuid } from '../../config/uuid.js';
+import { isUuid } from '../../runtime/uuid.js';
 import { LysError } from '../../errors/lys-error.js';
 import { formatDecimal, parseDecimal } from './decimal.js';
 import { type ColumnModel, type ColumnType, DEFAULT_LENGTH } from './entity-model.js';

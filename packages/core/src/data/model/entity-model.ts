@@ -1,4 +1,4 @@
-import type { EntityClass } from '../entity/base-entities.js';
+import type { EntityClass } from './base-entities.js';
 
 export type ColumnType =
   | 'uuid'

@@ -1,8 +1,8 @@
 import { getMetadataArgsStorage } from 'typeorm';
-import { namesakes, snakeCase } from '../../config/names.js';
+import { namesakes, snakeCase } from '../../runtime/names.js';
 import { refuseBootOn } from '../../errors/boot-error.js';
-import { EXTENDS_ENTITY } from '../entity/access-decorators.js';
-import { type EntityClass, LysEntity, ParametricEntity } from '../entity/base-entities.js';
+import { EXTENDS_ENTITY } from './access-decorators.js';
+import { type EntityClass, LysEntity, ParametricEntity } from './base-entities.js';
 import { EntityModel } from './entity-model.js';
 import { checkAccess, checkParents, readAccess } from './read-access.js';
 import { readColumns } from './read-columns.js';

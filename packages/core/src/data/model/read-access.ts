@@ -1,4 +1,4 @@
-import { ROW_ACCESS, type RowOwnership } from '../entity/access-decorators.js';
+import { ROW_ACCESS, type RowOwnership } from './access-decorators.js';
 import { declaredOn } from './declarations.js';
 import type { ColumnModel, EntityModel, RelationModel } from './entity-model.js';
 

@@ -1,5 +1,5 @@
-import { snakeCase } from '../../config/names.js';
-import { SOFT_REFERENCE } from '../entity/column-decorators.js';
+import { snakeCase } from '../../runtime/names.js';
+import { SOFT_REFERENCE } from './column-decorators.js';
 import { declaredOn, propertyMetadata, type TypeOrmStorage } from './declarations.js';
 import type { ColumnModel, ColumnType, EntityModel, Reference } from './entity-model.js';
 

@@ -1,5 +1,5 @@
-import { snakeCase } from '../../config/names.js';
-import { INHERIT_VISIBILITY } from '../entity/access-decorators.js';
+import { snakeCase } from '../../runtime/names.js';
+import { INHERIT_VISIBILITY } from './access-decorators.js';
 import { declaredOn, propertyMetadata, type TypeOrmStorage } from './declarations.js';
 import type { ColumnModel, EntityModel, RelationModel } from './entity-model.js';
 

@@ -1,5 +1,5 @@
 import { LysError } from '../../errors/lys-error.js';
-import type { Row } from '../entity/base-entities.js';
+import type { Row } from '../model/base-entities.js';
 import { comparable } from '../model/column-values.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 

@@ -1,21 +1,21 @@
 import { In, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import type { Context } from '../../access/context.js';
-import { type Store, transactionOf } from '../connection/store.js';
-import type { Result, Statement } from '../dialects/dialect.js';
-import type { ColumnKey, RelationKey, Row, Values } from '../entity/base-entities.js';
+import { type Store, transactionOf } from '../store.js';
+import type { Result, Statement } from '../sql/dialects/dialect.js';
+import type { ColumnKey, RelationKey, Row, Values } from '../model/base-entities.js';
 import { comparable } from '../model/column-values.js';
 import { type EntityModel, type Fields, hasOrder } from '../model/entity-model.js';
 import { decodeCursor, encodeCursor, type Order } from './cursor.js';
 import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
 import { loadRelation } from './relation-loader.js';
 import { rowReader } from './row-reader.js';
-import { type Filter, RowWriter } from './row-writer.js';
+import { type Filter, RowWriter } from '../write/row-writer.js';
 import { scopeCondition, tenantColumn } from './scope-condition.js';
 import { searchCondition, searchRun } from './search.js';
 import { selectStretch, type Stretch } from './select.js';
 import { allOf, ALWAYS, anyOf, type Source, Sql } from './sql.js';
 import { type OptionalWhere, type Where, whereCondition } from './where.js';
-import { notFound } from './write-checks.js';
+import { notFound } from '../write/write-checks.js';
 
 /** A text column, or one reached through a relation: `name`, `category.description`. */
 export type SearchPath<E> = ColumnKey<E> | `${RelationKey<E>}.${string}`;

@@ -1,8 +1,8 @@
 import DataLoader from 'dataloader';
 import type { Context } from '../../access/context.js';
 import { RowScope } from '../../access/row-scope.js';
-import type { Store } from '../connection/store.js';
-import type { Row } from '../entity/base-entities.js';
+import type { Store } from '../store.js';
+import type { Row } from '../model/base-entities.js';
 import type { ColumnModel, EntityModel, Fields, RelationModel } from '../model/entity-model.js';
 import { rowReader } from './row-reader.js';
 import { scopeCondition } from './scope-condition.js';

@@ -1,5 +1,5 @@
-import type { Dialect } from '../dialects/dialect.js';
-import type { Row } from '../entity/base-entities.js';
+import type { Dialect } from '../sql/dialects/dialect.js';
+import type { Row } from '../model/base-entities.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
 
 /** The select list of an entity, and the way from a selected row to an instance. */

@@ -1,5 +1,5 @@
-import type { Bind, Dialect, Statement } from '../dialects/dialect.js';
-import { toDatabase } from '../dialects/dialects.js';
+import type { Bind, Dialect, Statement } from '../sql/dialects/dialect.js';
+import { toDatabase } from '../sql/dialects/dialects.js';
 import type { ColumnModel, EntityModel } from '../model/entity-model.js';
 
 /** A table as one part of a statement names it. */

@@ -1,7 +1,7 @@
 import { FindOperator } from 'typeorm';
 import type { RowScope } from '../../access/row-scope.js';
 import { LysError } from '../../errors/lys-error.js';
-import type { ColumnKey, RelationKey } from '../entity/base-entities.js';
+import type { ColumnKey, RelationKey } from '../model/base-entities.js';
 import { comparable } from '../model/column-values.js';
 import type { ColumnModel, Fields, RelationModel } from '../model/entity-model.js';
 import { scopeCondition } from './scope-condition.js';

@@ -10,8 +10,8 @@ import {
   isListType,
   isRequiredArgument,
 } from 'graphql';
-import type { Declaration } from '../webservices/declaration.js';
-import { inputClassOf, propertyOf } from '../webservices/input-classes.js';
+import type { Declaration } from '../schema/webservices/declaration.js';
+import { inputClassOf, propertyOf } from '../schema/webservices/input-classes.js';
 import type { JsonSchema } from './tool.js';
 import { validationLimits } from './validation-limits.js';
 

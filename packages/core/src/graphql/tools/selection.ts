@@ -6,9 +6,9 @@ import {
   isRequiredArgument,
   isUnionType,
 } from 'graphql';
-import { isSecretName } from '../../config/redact.js';
-import { type EntityClass, ParametricEntity } from '../../data/entity/base-entities.js';
-import { ENTITY_EXTENSION } from '../nodes/node.js';
+import { isSecretName } from '../../runtime/redact.js';
+import { type EntityClass, ParametricEntity } from '../../data/model/base-entities.js';
+import { ENTITY_EXTENSION } from '../schema/nodes/node.js';
 
 const MAX_DEPTH = 3;
 

@@ -13,9 +13,9 @@ import {
 } from 'graphql';
 import { LysConfig } from '../../config/lys-config.js';
 import { refuseBootOn } from '../../errors/boot-error.js';
-import { typeNameOf } from '../nodes/node.js';
-import type { Declaration } from '../webservices/declaration.js';
-import { DeclaredWebservices } from '../webservices/declared-webservices.js';
+import { typeNameOf } from '../schema/nodes/node.js';
+import type { Declaration } from '../schema/webservices/declaration.js';
+import { DeclaredWebservices } from '../schema/webservices/declared-webservices.js';
 import { inputSchemaOf } from './input-schema.js';
 import { selectionOf } from './selection.js';
 import type { Tool } from './tool.js';

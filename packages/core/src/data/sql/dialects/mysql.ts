@@ -1,0 +1,93 @@
+import { type ColumnType, DEFAULT_LENGTH } from '../../model/entity-model.js';
+import {
+  type Dialect,
+  errorCode,
+  type Fault,
+  isNetworkError,
+  paddedList,
+  quoteWith,
+  regexOf,
+} from './dialect.js';
+import { connectToMysql } from './mysql-connection.js';
+
+const FAULTS: Record<string, Fault> = {
+  ER_DUP_ENTRY: 'duplicate',
+  ER_ROW_IS_REFERENCED_2: 'foreign-key',
+  ER_NO_REFERENCED_ROW_2: 'foreign-key',
+  ER_LOCK_DEADLOCK: 'contention',
+  ER_LOCK_WAIT_TIMEOUT: 'contention',
+  ER_CON_COUNT_ERROR: 'unavailable',
+  ER_SERVER_SHUTDOWN: 'unavailable',
+  ER_NO_SUCH_TABLE: 'missing-table',
+};
+const CONNECTION_KILLED = 1927;
+// MariaDB's, and MySQL's.
+const TIMED_OUT = [1969, 3024];
+
+const TYPES: Record<Exclude<ColumnType, 'string' | 'text' | 'decimal'>, string> = {
+  uuid: 'char(36) CHARACTER SET ascii COLLATE ascii_bin',
+  integer: 'int',
+  bigint: 'bigint',
+  float: 'double',
+  boolean: 'boolean',
+  date: 'date',
+  timestamp: 'datetime(3)',
+  json: 'longtext',
+};
+
+// Named locks are shared by every database of the server.
+const LOCK = "CONCAT('lys:', MD5(DATABASE()))";
+
+export const mysql: Dialect = {
+  name: 'mysql',
+  connect: connectToMysql,
+  faultOf(error) {
+    const code = errorCode(error);
+    const { fatal, errno } = (error ?? {}) as { fatal?: boolean; errno?: number };
+    if (errno && TIMED_OUT.includes(errno)) return 'too-slow';
+    return fatal || errno === CONNECTION_KILLED || isNetworkError(code) ? 'unavailable' : FAULTS[code];
+  },
+
+  singleWriter: false,
+  begin: 'BEGIN',
+  forUpdate: ' FOR UPDATE',
+  bootLock: { take: `SELECT GET_LOCK(${LOCK}, 31536000)`, release: `SELECT RELEASE_LOCK(${LOCK})` },
+
+  quote: (identifier) => quoteWith('`', identifier),
+  placeholder: () => '?',
+  toDatabase: {
+    timestamp: (value: Date) => value.toISOString().replace('T', ' ').slice(0, -1),
+    json: (value) => JSON.stringify(value),
+  },
+  fromDatabase: {
+    timestamp: (value: string) => new Date(`${value.replace(' ', 'T')}Z`),
+    json: (value: string) => JSON.parse(value) as unknown,
+    boolean: Boolean,
+  },
+  selected: (expression) => expression,
+  isAmong: paddedList,
+  containsRun: (expression, run, bind) => `${expression} REGEXP ${bind(regexOf(run))}`,
+  seeksByRow: false,
+  // The driver sends a number as a double, which MySQL refuses in LIMIT.
+  pageLimit: (size) => String(size),
+  returnsUpdatedRows: false,
+  insertUnlessDuplicate: (into) => `INSERT IGNORE INTO ${into}`,
+  orUpdate: (_key, changed) =>
+    ` ON DUPLICATE KEY UPDATE ${changed.map((name) => `${name} = VALUES(${name})`).join(', ')}`,
+
+  columnType({ type, length = DEFAULT_LENGTH, precision, scale = 0 }, serverVersion) {
+    // The default collations take `a`, `A`, `à` and `a ` for one value.
+    const collation = serverVersion.includes('MariaDB') ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin';
+    if (type === 'string') return `varchar(${length}) COLLATE ${collation}`;
+    if (type === 'text') return `longtext COLLATE ${collation}`;
+    return type === 'decimal' ? `decimal(${precision}, ${scale})` : TYPES[type];
+  },
+  literal: (value) =>
+    `(${typeof value === 'string' ? quoteWith("'", value.replaceAll('\\', '\\\\')) : String(value)})`,
+  versionQuery: 'SELECT version()',
+  tableSuffix: ' ENGINE = InnoDB DEFAULT CHARSET = utf8mb4',
+  addsForeignKeyInline: false,
+  foreignKeyPinsIndex: true,
+  alterColumn: ({ table, declaration }) => [`ALTER TABLE ${table} MODIFY ${declaration}`],
+  dropIndex: (index, table) => `DROP INDEX ${index} ON ${table}`,
+};

@@ -1,0 +1,79 @@
+import { type ColumnType, DEFAULT_LENGTH } from '../../model/entity-model.js';
+import {
+  alterNullability,
+  type Dialect,
+  errorCode,
+  type Fault,
+  isNetworkError,
+  onConflictUpdate,
+  quoteWith,
+  regexOf,
+} from './dialect.js';
+import { BEGIN, connectToPostgres } from './postgres-connection.js';
+
+const FAULTS: Record<string, Fault> = {
+  '23505': 'duplicate',
+  '23503': 'foreign-key',
+  '23001': 'foreign-key',
+  '40001': 'contention',
+  '40P01': 'contention',
+  '42P01': 'missing-table',
+  '57014': 'too-slow',
+};
+
+// The C collation compares by code point, as the other two databases do.
+const TYPES: Record<Exclude<ColumnType, 'string' | 'decimal'>, string> = {
+  uuid: 'uuid',
+  text: 'text COLLATE "C"',
+  integer: 'integer',
+  bigint: 'bigint',
+  float: 'double precision',
+  boolean: 'boolean',
+  date: 'date',
+  timestamp: 'timestamptz(3)',
+  json: 'jsonb',
+};
+
+export const postgres: Dialect = {
+  name: 'postgres',
+  connect: connectToPostgres,
+  faultOf(error) {
+    const code = errorCode(error);
+    const lost = error instanceof Error && /^Connection terminated|not queryable/.test(error.message);
+    return lost || isNetworkError(code) || /^(08|53|57P)/.test(code) ? 'unavailable' : FAULTS[code];
+  },
+
+  singleWriter: false,
+  batchesReads: true,
+  begin: BEGIN,
+  forUpdate: ' FOR NO KEY UPDATE',
+  bootLock: { take: "SELECT pg_advisory_xact_lock(hashtext('lys:boot'))" },
+
+  quote: (identifier) => quoteWith('"', identifier),
+  placeholder: (position) => `$${position}`,
+  toDatabase: { timestamp: (value: Date) => value.toISOString(), json: (value) => JSON.stringify(value) },
+  fromDatabase: { bigint: Number },
+  selected: (expression) => expression,
+  isAmong: (expression, values, bind) => `${expression} = ANY(${bind(values)})`,
+  containsRun: (expression, run, bind) => `${expression} ~ ${bind(regexOf(run))}`,
+  seeksByRow: true,
+  pageLimit: (size, bind) => bind(size),
+  returnsUpdatedRows: true,
+  withoutFlush: "(SELECT set_config('synchronous_commit', 'off', true)) = 'off'",
+  insertUnlessDuplicate: (into) => `INSERT INTO ${into} ON CONFLICT DO NOTHING`,
+  orUpdate: onConflictUpdate,
+
+  columnType({ type, length = DEFAULT_LENGTH, precision, scale = 0 }) {
+    if (type === 'string') return `varchar(${length}) COLLATE "C"`;
+    return type === 'decimal' ? `numeric(${precision}, ${scale})` : TYPES[type];
+  },
+  literal: (value) => (typeof value === 'string' ? quoteWith("'", value) : String(value)),
+  versionQuery: 'SELECT version()',
+  tableSuffix: '',
+  addsForeignKeyInline: false,
+  alterColumn: (altered) => [
+    `ALTER TABLE ${altered.table} ALTER COLUMN ${altered.column} TYPE ${altered.type}`,
+    ...alterNullability(altered),
+  ],
+  dropIndex: (index) => `DROP INDEX ${index}`,
+};

@@ -1,0 +1,79 @@
+import { fromScaledInteger, toScaledInteger } from '../../model/decimal.js';
+import {
+  alterNullability,
+  type Dialect,
+  errorCode,
+  type Fault,
+  onConflictUpdate,
+  paddedList,
+  quoteWith,
+} from './dialect.js';
+import { connectToSqlite } from './sqlite-connection.js';
+
+const FAULTS: Record<string, Fault> = {
+  SQLITE_CONSTRAINT_UNIQUE: 'duplicate',
+  SQLITE_CONSTRAINT_PRIMARYKEY: 'duplicate',
+  SQLITE_CONSTRAINT_FOREIGNKEY: 'foreign-key',
+  SQLITE_BUSY: 'unavailable',
+};
+
+const asGlob = (spellings: readonly string[]): string =>
+  spellings.length > 1 ? `[${spellings.join('')}]` : spellings.join('').replace(/[*?[]/, '[$&]');
+
+export const sqlite: Dialect = {
+  name: 'sqlite',
+  connect: connectToSqlite,
+  faultOf(error) {
+    const { message = '' } = (error ?? {}) as Partial<Error>;
+    if (message.startsWith('no such table')) return 'missing-table';
+    return FAULTS[errorCode(error)];
+  },
+
+  singleWriter: true,
+  // This takes the file's write lock, which stands in for row locks and for the boot lock.
+  begin: 'BEGIN IMMEDIATE',
+  forUpdate: '',
+  bootLock: {},
+
+  quote: (identifier) => quoteWith('"', identifier),
+  placeholder: () => '?',
+  // SQLite has no decimal type. Scaled integers are exact, and sort and add up as numbers.
+  toDatabase: {
+    decimal: toScaledInteger,
+    timestamp: (value: Date) => value.toISOString(),
+    json: (value) => JSON.stringify(value),
+    boolean: Number,
+  },
+  fromDatabase: {
+    decimal: (value: string, { scale = 0 }) => fromScaledInteger(value, scale),
+    timestamp: (value: string) => new Date(value),
+    json: (value: string) => JSON.parse(value) as unknown,
+    boolean: Boolean,
+  },
+  selected: (expression, { type }) => (type === 'decimal' ? `CAST(${expression} AS TEXT)` : expression),
+  isAmong: paddedList,
+  containsRun: (expression, run, bind) => `${expression} GLOB ${bind(`*${run.map(asGlob).join('')}*`)}`,
+  seeksByRow: true,
+  pageLimit: (size, bind) => bind(size),
+  returnsUpdatedRows: true,
+  insertUnlessDuplicate: (into) => `INSERT INTO ${into} ON CONFLICT DO NOTHING`,
+  orUpdate: onConflictUpdate,
+
+  columnType({ type }) {
+    if (type === 'float') return 'REAL';
+    return ['integer', 'bigint', 'boolean', 'decimal'].includes(type) ? 'INTEGER' : 'TEXT';
+  },
+  literal: (value) => (typeof value === 'string' ? quoteWith("'", value) : String(value)),
+  versionQuery: 'SELECT sqlite_version()',
+  tableSuffix: ' STRICT',
+  addsForeignKeyInline: true,
+  alterColumn(altered) {
+    const { table, column, before, after } = altered;
+    const zeros = '0'.repeat((after.scale ?? 0) - (before.scale ?? 0));
+    return [
+      ...(zeros ? [`UPDATE ${table} SET ${column} = ${column} * 1${zeros}`] : []),
+      ...alterNullability(altered),
+    ];
+  },
+  dropIndex: (index) => `DROP INDEX ${index}`,
+};

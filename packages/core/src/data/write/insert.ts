@@ -1,0 +1,54 @@
+import type { Dialect, Statement } from '../sql/dialects/dialect.js';
+import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { Sql } from '../query/sql.js';
+
+// SQLite binds 32,766 values at most.
+const MAX_VALUES = 32_000;
+const MAX_ROWS = 256;
+
+/** What to do with a row whose `key` is taken: give the `changed` columns to the row that has it. */
+export interface OnDuplicate {
+  readonly key: readonly ColumnModel[];
+  readonly changed: readonly ColumnModel[];
+}
+
+/** Each statement has a power of two of rows, so that any number of them shares a few prepared shapes. */
+export function* insertStatements(
+  dialect: Dialect,
+  model: EntityModel,
+  rows: readonly Fields[],
+  onDuplicate?: OnDuplicate,
+): Generator<Statement> {
+  const { columns, into } = headOf(dialect, model);
+  const names = (some: readonly ColumnModel[]): string[] => some.map(({ name }) => dialect.quote(name));
+  const ending = onDuplicate ? dialect.orUpdate(names(onDuplicate.key), names(onDuplicate.changed)) : '';
+  for (let done = 0; done < rows.length;) {
+    const size =
+      2 ** Math.floor(Math.log2(Math.min(rows.length - done, MAX_ROWS, MAX_VALUES / columns.length)));
+    const sql = new Sql(dialect);
+    const tuples = rows
+      .slice(done, (done += size))
+      .map((row) => `(${columns.map((column) => sql.value(column, row[column.property])).join(', ')})`);
+    yield sql.statement(into + tuples.join(', ') + ending);
+  }
+}
+
+interface Head {
+  readonly columns: readonly ColumnModel[];
+  readonly into: string;
+}
+
+const heads = new WeakMap<EntityModel, Head>();
+
+function headOf(dialect: Dialect, model: EntityModel): Head {
+  let head = heads.get(model);
+  if (!head) {
+    const columns = [...model.columns.values()];
+    const names = columns.map(({ name }) => dialect.quote(name)).join(', ');
+    heads.set(
+      model,
+      (head = { columns, into: `INSERT INTO ${dialect.quote(model.name)} (${names}) VALUES ` }),
+    );
+  }
+  return head;
+}

@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import { Discovery } from '../../runtime/discovery.js';
+import { LysConfig } from '../../config/lys-config.js';
+import { LysLogger } from '../../runtime/lys-logger.js';
+import { refusalFor, rootCause } from './client-errors.js';
+import { secretsOf, type SentOperation } from './request-secrets.js';
+
+export interface ErrorOrigin {
+  readonly requestId: string;
+  readonly userId?: string;
+  readonly operationName?: string | null;
+  readonly path?: string;
+}
+
+/** An error that reached a GraphQL client as `INTERNAL_ERROR`, with secrets removed. */
+export interface UnexpectedError extends ErrorOrigin {
+  readonly message: string;
+  readonly stack: string;
+}
+
+/** Provide a subclass to be told of unexpected errors, as base does to store them. */
+export abstract class ErrorListener {
+  /** The response waits for it. A failure here is logged. */
+  abstract onError(error: UnexpectedError): void | Promise<void>;
+}
+
+/** Reports the errors that are the server's fault, under the request id that the client was given. */
+@Injectable()
+export class ErrorReporter {
+  constructor(
+    private readonly config: LysConfig,
+    private readonly logger: LysLogger,
+    private readonly discovery: Discovery,
+  ) {}
+
+  async report(error: unknown, origin: ErrorOrigin, sent: SentOperation = {}): Promise<void> {
+    const { code } = refusalFor(error, this.config);
+    if (code !== 'INTERNAL_ERROR' && code !== 'SERVICE_UNAVAILABLE') {
+      return this.logger.debug('A request was refused', { ...origin, code });
+    }
+    const cause = rootCause(error);
+    const redacted = this.logger.redact(cause, secretsOf(sent)) as { message?: string; stack?: string };
+    this.logger.error('A request failed', { ...origin, error: redacted });
+    if (code !== 'INTERNAL_ERROR') return;
+
+    const unexpected = {
+      ...origin,
+      message: redacted.message ?? 'Unknown error',
+      stack: redacted.stack ?? '',
+    };
+    for (const listener of this.discovery.all(ErrorListener)) {
+      try {
+        await listener.onError(unexpected);
+      } catch (failure) {
+        this.logger.error('An error listener failed', { requestId: origin.requestId, error: failure });
+      }
+    }
+  }
+}

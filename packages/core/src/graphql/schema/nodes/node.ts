@@ -1,0 +1,71 @@
+import { Extensions, Field, GraphQLISODateTime, ID, ObjectType, TypeMetadataStorage } from '@nestjs/graphql';
+import {
+  type EntityClass,
+  type LysEntity,
+  ParametricEntity,
+  type Row,
+} from '../../../data/model/base-entities.js';
+
+/** A class that extends `EntityNode(...)` or `ParametricNode(...)`. */
+export interface NodeClass<E extends Row = Row> {
+  new (): object;
+  readonly entity: EntityClass<E>;
+}
+
+/** A node, or the name of one that this service does not compose. */
+export type NodeReference = (() => NodeClass) | string;
+
+export const ENTITY_EXTENSION = 'lysEntity';
+
+/**
+ * The base class for an entity's GraphQL type, with `id`, `createdAt` and `updatedAt`. A field named after
+ * a relation is loaded in batches within the caller's scope, and one named after a reference is a global id.
+ */
+export function EntityNode<E extends LysEntity>(entity: EntityClass<E>): NodeClass<E> {
+  @ObjectType({ isAbstract: true })
+  @Extensions({ [ENTITY_EXTENSION]: entity })
+  class Node {
+    static readonly entity = entity;
+    @Field(() => ID) id!: string;
+    @Field(() => GraphQLISODateTime) createdAt!: Date;
+    @Field(() => GraphQLISODateTime) updatedAt!: Date;
+  }
+  return Node;
+}
+
+/** The same for a parametric entity, which also has `code`, `enabled` and `description`. */
+export function ParametricNode<E extends ParametricEntity>(entity: EntityClass<E>): NodeClass<E> {
+  @ObjectType({ isAbstract: true })
+  class Node extends EntityNode(entity) {
+    @Field(() => String) code!: string;
+    @Field(() => Boolean) enabled!: boolean;
+    @Field(() => String, { nullable: true }) description!: string | null;
+  }
+  return Node;
+}
+
+export function isNode(candidate: object): candidate is NodeClass {
+  return 'entity' in candidate;
+}
+
+/** Nest knows a type's name once it has begun to build the schema. */
+export function typeNameOf(node: NodeClass): string {
+  return TypeMetadataStorage.getObjectTypeMetadataByTarget(node)?.name ?? node.name;
+}
+
+const descriptions = new WeakMap<NodeClass, { type: string; parametric: boolean }>();
+
+export function describeNode(reference: NodeReference): { type: string; parametric: boolean } {
+  if (typeof reference === 'string') return { type: reference, parametric: false };
+  const node = reference();
+  let description = descriptions.get(node);
+  if (!description)
+    descriptions.set(
+      node,
+      (description = {
+        type: typeNameOf(node),
+        parametric: node.entity.prototype instanceof ParametricEntity,
+      }),
+    );
+  return description;
+}

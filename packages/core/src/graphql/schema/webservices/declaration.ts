@@ -1,0 +1,35 @@
+import type { Type } from '@nestjs/common';
+import type { Webservice } from '../../../access/webservice.js';
+import type { NodeClass } from '../nodes/node.js';
+import type { ToolOptions } from '../../tools/tool.js';
+
+export type WebserviceKind = 'getter' | 'connection' | 'creation' | 'edition' | 'deletion' | 'field';
+
+/** What a webservice decorator records about its method. */
+export interface Declaration {
+  readonly webservice: Webservice;
+  readonly kind: WebserviceKind;
+  readonly node?: NodeClass;
+  readonly orderBy: readonly string[];
+  readonly enabled: boolean;
+  readonly replaces: boolean;
+  readonly transaction: boolean;
+  readonly aiTool?: ToolOptions;
+  readonly resolver: Type;
+  readonly method: string;
+  /** The name under which Nest builds the field, so that a replacement can stand beside its original. */
+  readonly draftName: string;
+}
+
+const DECLARATIONS = Symbol('lys:webservices');
+
+/** Those of a class's ancestors too. */
+export function declarationsOf(resolver: object): readonly Declaration[] {
+  return (Reflect.getMetadata(DECLARATIONS, resolver) as Declaration[] | undefined) ?? [];
+}
+
+export function declare(declaration: Declaration): void {
+  const { resolver, method } = declaration;
+  const others = declarationsOf(resolver).filter((other) => other.method !== method);
+  Reflect.defineMetadata(DECLARATIONS, [...others, declaration], resolver);
+}

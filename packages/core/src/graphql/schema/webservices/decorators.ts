@@ -1,0 +1,147 @@
+import { type Type, UseInterceptors, UsePipes } from '@nestjs/common';
+import { Mutation, Query, type QueryOptions, type ReturnTypeFunc, Subscription } from '@nestjs/graphql';
+import { Context } from '../../../access/context.js';
+import { type Webservice, webserviceCode } from '../../../access/webservice.js';
+import type { ColumnKey, Row } from '../../../data/model/base-entities.js';
+import type { NodeClass } from '../nodes/node.js';
+import { PaginationInterceptor } from './connection.js';
+import { type Declaration, declare, type WebserviceKind } from './declaration.js';
+import { InputPipe } from './input-pipe.js';
+import { RollbackInterceptor } from './mutation.js';
+import { SuccessNode } from './success.node.js';
+import type { ToolOptions } from '../../tools/tool.js';
+
+/** Who may call a webservice, and how it appears in the schema. */
+export interface WebserviceOptions {
+  /** Who may call it, besides super users. With none and no `public`, only they may. */
+  readonly accessLevels?: readonly string[];
+  /** Open to everyone, on shared rows. `'signed-out'` refuses a caller who is signed in. */
+  readonly public?: boolean | 'signed-out';
+  /** `false` keeps it open to a member whose client has lapsed, or who has no seat. */
+  readonly licensed?: boolean;
+  /** `false` leaves it out of the schema. */
+  readonly enabled?: boolean;
+  readonly description?: string;
+  readonly deprecationReason?: string;
+  /** The field's name. Default: the method's. */
+  readonly name?: string;
+  /** Takes the place of another app's webservice of the same name. */
+  readonly replaces?: boolean;
+  /** Offers it to the assistant and over MCP, for the users who may call it. */
+  readonly aiTool?: boolean | ToolOptions;
+}
+
+/** What a mutation takes beside the options of every webservice. */
+export interface MutationOptions extends WebserviceOptions {
+  /** `false` for a mutation that opens its own transactions, such as one that must record a failure. */
+  readonly transaction?: boolean;
+}
+
+/** What a connection takes beside the options of every webservice. */
+export interface ConnectionOptions<E> extends WebserviceOptions {
+  /** The columns that a client may order by. Each needs an index to stay fast. */
+  readonly orderBy?: readonly ColumnKey<E>[];
+}
+
+type Nullability = Pick<QueryOptions, 'nullable'>;
+
+/** A query for one row by `id`, which also opens `node(id)` for its type. The method returns the row. */
+export function LysGetter(node: NodeClass, options: WebserviceOptions = {}): MethodDecorator {
+  return webservice('query', 'getter', () => node, options, node);
+}
+
+/** A paged list. The method returns a query, and Lys adds the arguments, the order and the page. */
+export function LysConnection<E extends Row>(
+  node: NodeClass<E>,
+  options: ConnectionOptions<E> = {},
+): MethodDecorator {
+  return webservice('query', 'connection', () => node, options, node);
+}
+
+/** A mutation that returns the row that it created. */
+export function LysCreation(node: NodeClass, options: MutationOptions = {}): MethodDecorator {
+  return webservice('mutation', 'creation', () => node, options, node);
+}
+
+/** A mutation that takes an `id`, and returns the row that it changed. */
+export function LysEdition(node: NodeClass, options: MutationOptions = {}): MethodDecorator {
+  return webservice('mutation', 'edition', () => node, options, node);
+}
+
+/** A mutation that takes an `id`, and answers `{ succeed }` unless the method throws. */
+export function LysDeletion(node: NodeClass, options: MutationOptions = {}): MethodDecorator {
+  return webservice('mutation', 'deletion', () => SuccessNode, options, node);
+}
+
+/** A query of any other shape. */
+export function LysQuery(
+  returns: ReturnTypeFunc,
+  options: WebserviceOptions & Nullability = {},
+): MethodDecorator {
+  return webservice('query', 'field', returns, options);
+}
+
+/** A mutation of any other shape. */
+export function LysMutation(
+  returns: ReturnTypeFunc,
+  options: MutationOptions & Nullability = {},
+): MethodDecorator {
+  return webservice('mutation', 'field', returns, options);
+}
+
+/** A subscription. The method returns an async iterator, such as `signals.watch(ctx, Product)`. */
+export function LysSubscription(
+  returns: ReturnTypeFunc,
+  options: WebserviceOptions & Nullability = {},
+): MethodDecorator {
+  return webservice('subscription', 'field', returns, options);
+}
+
+const ROOT_DECORATORS = { query: Query, mutation: Mutation, subscription: Subscription };
+const NEEDS_NO_VALIDATION: readonly unknown[] = [Context, String, Number, Boolean, Date];
+let drafts = 0;
+
+function webservice(
+  operation: Webservice['operation'],
+  kind: WebserviceKind,
+  returns: ReturnTypeFunc,
+  options: MutationOptions & Nullability & { readonly orderBy?: readonly string[] },
+  node?: NodeClass,
+): MethodDecorator {
+  return (prototype, key, descriptor) => {
+    const method = String(key);
+    const { name = method, accessLevels = [], licensed, description, deprecationReason, nullable } = options;
+    const declaration: Declaration = {
+      webservice: {
+        name,
+        code: webserviceCode(name),
+        operation,
+        accessLevels,
+        public: options.public ?? false,
+        licensed,
+        description,
+        isAiTool: !!options.aiTool,
+      },
+      kind,
+      aiTool: options.aiTool === true ? {} : options.aiTool || undefined,
+      node,
+      orderBy: options.orderBy ?? [],
+      enabled: options.enabled ?? true,
+      replaces: options.replaces ?? false,
+      transaction: operation === 'mutation' && (options.transaction ?? true),
+      resolver: prototype.constructor as Type,
+      method,
+      draftName: `${name}_draft${++drafts}`,
+    };
+    declare(declaration);
+
+    const field = { name: declaration.draftName, description, deprecationReason, nullable } as QueryOptions;
+    const decorators = [(ROOT_DECORATORS[operation] as typeof Query)(returns, field)];
+    const parameters = (Reflect.getMetadata('design:paramtypes', prototype, key) ?? []) as unknown[];
+    if (parameters.some((type) => !NEEDS_NO_VALIDATION.includes(type)))
+      decorators.push(UsePipes(new InputPipe(declaration)));
+    if (kind === 'connection') decorators.push(UseInterceptors(new PaginationInterceptor()));
+    if (declaration.transaction) decorators.push(UseInterceptors(new RollbackInterceptor()));
+    for (const decorate of decorators) decorate(prototype, key, descriptor);
+  };
+}

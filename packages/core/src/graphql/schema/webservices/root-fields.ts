@@ -1,0 +1,98 @@
+import {
+  defaultFieldResolver,
+  getNamedType,
+  type GraphQLFieldConfig,
+  GraphQLNonNull,
+  type GraphQLObjectType,
+  isNonNullType,
+} from 'graphql';
+import type { Store } from '../../../data/store.js';
+import { hasOrder } from '../../../data/model/entity-model.js';
+import { notFound } from '../../../data/write/write-checks.js';
+import type { GraphqlContext, Resolve } from '../../execution/request-state.js';
+import { connectionArguments, ConnectionTypes } from './connection-types.js';
+import type { Declaration } from './declaration.js';
+import { inTransaction } from './mutation.js';
+
+export type RootField = GraphQLFieldConfig<unknown, GraphqlContext>;
+
+/** Completes the field that Nest built for a webservice, according to its kind. */
+export class RootFields {
+  readonly #connectionTypes = new ConnectionTypes();
+
+  constructor(
+    private readonly store: Store,
+    private readonly accessLevels: readonly string[],
+    private readonly problems: string[],
+  ) {}
+
+  complete(declaration: Declaration, draft: RootField): RootField {
+    const { kind, webservice, orderBy, transaction } = declaration;
+    this.check(declaration, draft);
+    // An event is the field's value. The guard ran when the stream was opened.
+    if (webservice.operation === 'subscription')
+      return { ...draft, astNode: undefined, resolve: (event) => event };
+    const resolve = this.withResultOf(declaration, draft.resolve ?? defaultFieldResolver);
+    const transacted = transaction ? inTransaction(this.store.connections, resolve) : resolve;
+    const limited =
+      webservice.public && webservice.operation === 'mutation' ? rateLimited(transacted) : transacted;
+    const field = { ...draft, astNode: undefined, resolve: this.measured(declaration, limited) };
+    if (kind !== 'connection') return field;
+    return {
+      ...field,
+      type: new GraphQLNonNull(this.#connectionTypes.of(getNamedType(draft.type) as GraphQLObjectType)),
+      args: { ...draft.args, ...connectionArguments(webservice.name, orderBy) },
+    };
+  }
+
+  private measured({ webservice: { name, operation } }: Declaration, resolve: Resolve): Resolve {
+    const { telemetry } = this.store;
+    if (!telemetry) return resolve;
+    const labels = { 'graphql.operation.type': operation, 'lys.webservice': name };
+    return (...args) =>
+      telemetry.measure({ kind: 'webservice', name: `${operation} ${name}`, labels }, () => resolve(...args));
+  }
+
+  private withResultOf({ kind, node }: Declaration, resolve: Resolve): Resolve {
+    const model = this.store.models.find(node?.entity);
+    if (!model || kind === 'connection') return resolve;
+    return async (...args) => {
+      const result = await resolve(...args);
+      if (kind === 'deletion') return result instanceof Error ? result : { succeed: true };
+      if (result === undefined || result === null) throw notFound(model);
+      return result;
+    };
+  }
+
+  private check({ webservice, kind, node, orderBy }: Declaration, { args = {} }: RootField): void {
+    const complain = (text: string): void => void this.problems.push(`Webservice ${webservice.name} ${text}`);
+    if (webservice.name === 'node') complain('has the name of the built-in node(id). Rename it.');
+    for (const level of webservice.accessLevels.filter((each) => !this.accessLevels.includes(each))) {
+      complain(
+        `names the access level ${level}, which no permission brings. Known: ${this.accessLevels.join(', ')}.`,
+      );
+    }
+    if (['getter', 'edition', 'deletion'].includes(kind) && !args.id) {
+      complain(`is declared as ${kind}, so it takes an id. Add the parameter @IdArg() id: string.`);
+    }
+    for (const [name, { type, defaultValue }] of Object.entries(kind === 'getter' ? args : {})) {
+      if (name !== 'id' && isNonNullType(type) && defaultValue === undefined) {
+        complain(`requires the argument ${name}, which node(id) cannot give. Make it optional.`);
+      }
+    }
+    const model = this.store.models.find(node?.entity);
+    for (const property of model ? orderBy : []) {
+      const column = model?.columns.get(property);
+      if (!column || !hasOrder(column)) {
+        complain(`orders by ${property}, which is not a column of ${model?.entity.name} that has an order.`);
+      }
+    }
+  }
+}
+
+function rateLimited(resolve: Resolve): Resolve {
+  return async (source, args, context, info) => {
+    await context.lys.countPublicMutation();
+    return resolve(source, args, context, info);
+  };
+}

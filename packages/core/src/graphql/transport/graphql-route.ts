@@ -1,0 +1,136 @@
+import { type ApolloServer, HeaderMap } from '@apollo/server';
+import { Injectable } from '@nestjs/common';
+import type { FormattedExecutionResult } from 'graphql';
+import { LysConfig } from '../../config/lys-config.js';
+
+import { LysError } from '../../errors/lys-error.js';
+import { Authenticator, type Credential } from '../../http/authenticator.js';
+import type { Exchange } from '../../http/exchange.js';
+import type { Reply } from '../../http/platform.js';
+import { RateLimiter, retryHeaders } from '../../http/rate-limiter.js';
+import { API_HEADERS, jsonReply } from '../../http/replies.js';
+import { readJson } from '../../http/request-body.js';
+import { tooComplex } from '../execution/document-limits.js';
+import { type GraphqlContext, RequestState } from '../execution/request-state.js';
+import { formatError, refusalFor, withRequestId } from '../execution/client-errors.js';
+import { ErrorReporter } from '../execution/error-reporter.js';
+import { Playground } from './playground.js';
+import { PersistedOperations } from './persisted-operations.js';
+import { Shortcut } from './shortcut.js';
+
+type Apollo = ApolloServer<GraphqlContext>;
+
+/** A GraphQL request, top to bottom: token, rate limit, body, caller, operation. */
+@Injectable()
+export class GraphqlRoute {
+  constructor(
+    private readonly config: LysConfig,
+    private readonly authenticator: Authenticator,
+    private readonly rateLimiter: RateLimiter,
+    private readonly playground: Playground,
+    private readonly reporter: ErrorReporter,
+    private readonly persisted: PersistedOperations,
+    private readonly shortcut: Shortcut,
+  ) {}
+
+  async answer(apollo: Apollo, exchange: Exchange): Promise<Reply> {
+    if (this.playground.isAskedFor(exchange)) return this.playground.page();
+    try {
+      const credential = this.authenticator.credentialOf(exchange);
+      await this.rateLimiter.count(exchange, credential);
+      const body =
+        exchange.method === 'POST' ? await readJson(exchange, this.config.limits.bodyBytes) : undefined;
+      return await (Array.isArray(body)
+        ? this.runBatch(apollo, exchange, credential, body)
+        : this.run(apollo, exchange, credential, body));
+    } catch (error) {
+      return this.refuse(exchange, error);
+    }
+  }
+
+  /** One after another, each as if it were a request of its own. */
+  private async runBatch(
+    apollo: Apollo,
+    exchange: Exchange,
+    credential: Credential,
+    bodies: unknown[],
+  ): Promise<Reply> {
+    const { limits } = this.config;
+    if (bodies.length > limits.batch) throw tooComplex('The batch has too many operations', limits, 'batch');
+    if (bodies.length === 0) throw new LysError('BAD_REQUEST', 'The batch is empty.');
+    const answers: string[] = [];
+    for (const [index, body] of bodies.entries()) {
+      try {
+        if (index > 0) await this.rateLimiter.count(exchange, credential);
+        answers.push((await this.run(apollo, exchange, credential, body)).body as string);
+      } catch (error) {
+        answers.push((await this.refuse(exchange, error)).body as string);
+      }
+    }
+    return { status: 200, headers: API_HEADERS, body: `[${answers.join()}]` };
+  }
+
+  private async run(
+    apollo: Apollo,
+    exchange: Exchange,
+    credential: Credential,
+    body: unknown,
+  ): Promise<Reply> {
+    const lys = new RequestState(await this.authenticator.contextOf(exchange, credential), () =>
+      this.rateLimiter.count(exchange, credential),
+    );
+    const text = body
+      ? (body as { query?: unknown }).query
+      : new URLSearchParams(exchange.search).get('query');
+    this.persisted.admit(text, lys.unauthorized.caller);
+    const { req = {}, res = {} } = exchange.native ?? {};
+    const context = { req: Object.assign(req, { body }), res, lys };
+    const accept = exchange.header('accept') ?? '';
+    const quick = await this.shortcut.answer(accept, body, context);
+    if (quick) return quick;
+    const reply = await execute(apollo, exchange, body, context);
+    if (reply.status === 200 && reply.body.startsWith('{"data"')) this.shortcut.learn(accept, reply.headers);
+    return reply;
+  }
+
+  private async refuse({ id: requestId }: Exchange, error: unknown): Promise<Reply> {
+    await this.reporter.report(error, { requestId });
+    const refusal = refusalFor(error, this.config);
+    const isAboutHttp = ['BAD_REQUEST', 'RATE_LIMIT_ERROR'].includes(refusal.code);
+    const errors = [withRequestId(formatError(error, this.config), requestId)];
+    return jsonReply(isAboutHttp ? refusal.getStatus() : 200, { errors }, retryHeaders(error));
+  }
+}
+
+async function execute(
+  apollo: Apollo,
+  exchange: Exchange,
+  body: unknown,
+  context: GraphqlContext,
+): Promise<Reply & { body: string }> {
+  const { method, search, request } = exchange;
+  const requestHeaders = new HeaderMap();
+  for (const [name, value] of Object.entries(request.headers)) requestHeaders.set(name, String(value));
+  const response = await apollo.executeHTTPGraphQLRequest({
+    httpGraphQLRequest: { method, search, body, headers: requestHeaders },
+    context: () => Promise.resolve(context),
+  });
+  if (response.body.kind !== 'complete') throw new Error('Incremental delivery is not supported.');
+
+  const headers = { ...API_HEADERS, ...Object.fromEntries(response.headers) };
+  const { status = 200 } = response;
+  // GraphQL over HTTP: as plain JSON, a well-formed request answers 200 whatever becomes of it.
+  const isPlainRefusal =
+    status === 400 && context.lys.wellFormed && headers['content-type'].startsWith('application/json');
+  return { status: isPlainRefusal ? 200 : status, headers, body: stamped(response.body.string, exchange.id) };
+}
+
+// Apollo formats errors without their request, some of them before any plugin runs.
+function stamped(json: string, requestId: string): string {
+  if (!json.startsWith('{"errors"')) return json;
+  const result = JSON.parse(json) as FormattedExecutionResult;
+  return JSON.stringify({
+    ...result,
+    errors: result.errors?.map((error) => withRequestId(error, requestId)),
+  });
+}

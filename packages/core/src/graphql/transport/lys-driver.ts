@@ -1,0 +1,120 @@
+import { ApolloServer, type ApolloServerOptions } from '@apollo/server';
+import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
+import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+import { Query, Resolver } from '@nestjs/graphql';
+import type { GraphQLSchema } from 'graphql';
+import { LysConfig } from '../../config/lys-config.js';
+import { HttpEdge } from '../../http/http-edge.js';
+import { documentLimitsRule } from '../execution/document-limits.js';
+import type { GraphqlContext } from '../execution/request-state.js';
+import { type OwnResolvers, PLACEHOLDER_QUERY, SchemaAssembler } from '../schema/schema-assembler.js';
+import { formatError } from '../execution/client-errors.js';
+import { ErrorReporter } from '../execution/error-reporter.js';
+import { GraphqlRoute } from './graphql-route.js';
+import { requestPlugin } from './request-plugin.js';
+import { Operations } from '../execution/operations.js';
+import { Tools } from '../tools/tools.js';
+import { KnownOperations } from '../execution/known-operations.js';
+import { PersistedOperations } from './persisted-operations.js';
+
+@Resolver()
+export class PlaceholderResolver {
+  @Query(() => Boolean, { name: PLACEHOLDER_QUERY })
+  placeholder(): boolean {
+    return false;
+  }
+}
+
+/** Nest's Apollo driver, with Lys's schema and one route that is the same on Express and Fastify. */
+@Injectable()
+export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
+  #nestPlugins: readonly object[] = [];
+
+  constructor(
+    modules: ModulesContainer,
+    private readonly config: LysConfig,
+    private readonly edge: HttpEdge,
+    private readonly assembler: SchemaAssembler,
+    private readonly route: GraphqlRoute,
+    private readonly reporter: ErrorReporter,
+    private readonly operations: Operations,
+    private readonly tools: Tools,
+    private readonly known: KnownOperations,
+    private readonly persisted: PersistedOperations,
+  ) {
+    super(modules);
+  }
+
+  override async mergeDefaultOptions(options: ApolloDriverConfig): Promise<ApolloDriverConfig> {
+    const { path, plugins } = this.config.options.graphql;
+    const merged = await super.mergeDefaultOptions({
+      ...options,
+      path,
+      plugins,
+      graphiql: false,
+      preserveHttpStatusForExecutionErrors: false,
+    });
+    this.#nestPlugins = merged.plugins?.filter((plugin) => !plugins.some((own) => own === plugin)) ?? [];
+    return merged;
+  }
+
+  override generateSchema(options: ApolloDriverConfig): Promise<GraphQLSchema> | null {
+    // A worker or a migration serves nothing, and so builds nothing.
+    if (!this.edge.platform) return null;
+    let ownResolvers: OwnResolvers[] = [];
+    const draft = super.generateSchema({
+      ...options,
+      autoSchemaFile: true,
+      buildSchemaOptions: { orphanedTypes: this.assembler.listedNodes, skipCheck: true },
+      transformResolvers: (resolvers) => {
+        ownResolvers = [resolvers].flat() as OwnResolvers[];
+        return resolvers;
+      },
+    });
+    return draft?.then((schema) => this.assembler.assemble(schema, ownResolvers)) ?? null;
+  }
+
+  override async registerServer({ schema, plugins = [] }: ApolloDriverConfig): Promise<void> {
+    const { config } = this;
+    if (schema) this.tools.describe(schema);
+    // A plugin that follows requests, as usage reporting does, must see each step of each.
+    const isFollowed =
+      !!process.env.APOLLO_KEY ||
+      plugins.some((plugin) => plugin.requestDidStart && !this.#nestPlugins.includes(plugin));
+    if (isFollowed || this.resolverDecoratorHost?.hasRequestHooks()) this.known.compiles = false;
+    const apollo = new ApolloServer<GraphqlContext>({
+      schema,
+      plugins: [
+        requestPlugin(config, this.reporter, this.known),
+        ApolloServerPluginCacheControlDisabled(),
+        ...plugins,
+      ],
+      introspection: config.traits.introspection,
+
+      includeStacktraceInErrorResponses: false,
+      stopOnTerminationSignals: false,
+      documentStore: this.known.documentStore,
+      persistedQueries: { cache: this.persisted.cache },
+      parseOptions: { maxTokens: config.limits.tokens },
+      validationRules: [documentLimitsRule(config.limits)],
+      formatError: (formatted, error) => formatError(error, config, formatted),
+    } as ApolloServerOptions<GraphqlContext>);
+    await apollo.start();
+    this.apolloServer = apollo as unknown as ApolloServer;
+    this.operations.serveWith(apollo);
+    this.edge.platform?.route('all', config.options.graphql.path, (exchange) =>
+      this.route.answer(apollo, exchange),
+    );
+  }
+
+  /** Nest calls this while requests are still in progress, so Apollo is stopped later. */
+  override stop(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await super.stop();
+  }
+}

@@ -1,0 +1,61 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { LysConfig } from '../../config/lys-config.js';
+import type { Reply } from '../../http/platform.js';
+import type { GraphqlContext } from '../execution/request-state.js';
+import { KnownOperations } from '../execution/known-operations.js';
+import { PersistedOperations } from './persisted-operations.js';
+
+type Fields = Readonly<Record<string, unknown>>;
+
+const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+/** Answers a plain POST of an operation that has come before, without Apollo. Whatever else there is goes to Apollo. */
+@Injectable()
+export class Shortcut {
+  readonly #headersByAccept = new LRUCache<string, Reply['headers']>({ max: 50 });
+
+  constructor(
+    private readonly known: KnownOperations,
+    private readonly persisted: PersistedOperations,
+    private readonly config: LysConfig,
+  ) {}
+
+  /** Notes the headers with which Apollo answered a success, for the next request that accepts the same. */
+  learn(accept: string, headers: Reply['headers']): void {
+    if (accept.length < 500) this.#headersByAccept.set(accept, headers);
+  }
+
+  async answer(accept: string, body: unknown, context: GraphqlContext): Promise<Reply | undefined> {
+    const headers = this.#headersByAccept.get(accept);
+    if (!headers || !isFields(body)) return undefined;
+    const [variables, extensions, operationName] = [
+      body.variables ?? {},
+      body.extensions ?? {},
+      body.operationName ?? undefined,
+    ];
+    if (
+      !isFields(variables) ||
+      !isFields(extensions) ||
+      (operationName !== undefined && typeof operationName !== 'string')
+    )
+      return undefined;
+
+    const text = this.#textOf(body.query, extensions.persistedQuery);
+    const operation = text && this.known.find(text, operationName);
+    if (!operation || operation.cost(variables) > this.config.limits.cost) return undefined;
+    // If Apollo takes over, it must not find the hash forgotten, or the client would send a mutation again.
+    if (body.query === undefined) Object.assign(body, { query: text });
+    const data = await operation.compiled?.execute(context, variables);
+    return data === undefined ? undefined : { status: 200, headers, body: `{"data":${data}}\n` };
+  }
+
+  #textOf(query: unknown, persisted: unknown): string | undefined {
+    if (!persisted) return typeof query === 'string' ? query : undefined;
+    const { version, sha256Hash } = persisted as Fields;
+    return query === undefined && version === 1 && typeof sha256Hash === 'string'
+      ? this.persisted.textOf(sha256Hash)
+      : undefined;
+  }
+}

@@ -1,0 +1,75 @@
+import { Injectable } from '@nestjs/common';
+import type { Context } from '../access/context.js';
+import { isUuid } from '../runtime/uuid.js';
+import { Store } from '../data/store.js';
+import { Database } from '../data/database.js';
+import type { EntityClass, Row } from '../data/model/base-entities.js';
+import type { Fields } from '../data/model/entity-model.js';
+import { LysError } from '../errors/lys-error.js';
+import { SignalBus } from './signal-bus.js';
+import { TopicStream } from './topic-stream.js';
+
+/** `user:<uuid>` reaches one user, and `client:<uuid>` those who may hear that client's signals. */
+export type Channel = `user:${string}` | `client:${string}`;
+
+/** A message to the browsers that listen to a channel. */
+export interface Signal {
+  readonly channel: string;
+  readonly signal: string;
+  readonly params: unknown;
+}
+
+const MAX_BYTES = 64 * 1024;
+
+/** Live updates. They are sent after the commit, to whoever is connected then, and are not kept. */
+@Injectable()
+export class Signals {
+  constructor(
+    private readonly bus: SignalBus,
+    private readonly database: Database,
+    private readonly store: Store,
+  ) {}
+
+  /** The channel must be in the caller's scope: their own, or that of one of their clients. */
+  send(ctx: Context, channel: Channel, signal: string, params: object = {}): void {
+    const topic = topicOf(ctx, channel, ctx.scope.all);
+    const json = JSON.stringify({ channel: topic, signal, params } satisfies Signal);
+    if (Buffer.byteLength(json) > MAX_BYTES) throw LysError.at('params', `must fit in ${MAX_BYTES} bytes`);
+    ctx.afterCommit(() => this.bus.publish(topic, json));
+  }
+
+  /** A channel's signals, for a subscription to return. Nobody hears another user's, not even a super user. */
+  listen(ctx: Context, channel: string): AsyncIterableIterator<Signal> {
+    const anyChannel = ctx.scope.all && (!!ctx.state.systemReason || !channel.startsWith('user:'));
+    return new TopicStream(this.bus, topicOf(ctx, channel, anyChannel), (json) => JSON.parse(json) as Signal);
+  }
+
+  /** Tells those who watch an entity that a row is new or has changed. Only its id travels. */
+  announce<E extends Row>(ctx: Context, entity: EntityClass<E>, row: NoInfer<E>): void {
+    const { name, access } = this.store.models.of(entity);
+    const clientId = access.organization && (row as E & Fields)[access.organization.property];
+    ctx.afterCommit(() => this.bus.publish(`row:${name}`, JSON.stringify([row.id, clientId])));
+  }
+
+  /** The rows that are announced, for a subscription to return. Each is read anew, within the watcher's scope. */
+  watch<E extends Row>(ctx: Context, entity: EntityClass<E>): AsyncIterableIterator<E> {
+    const { name, access } = this.store.models.of(entity);
+    const onlyByClient = !ctx.scope.all && !access.owner && !access.via && access.enrolledBy.length === 0;
+    return new TopicStream(this.bus, `row:${name}`, (json) => {
+      const [id, clientId] = JSON.parse(json) as [string, string | null];
+      // This only spares the other clients' watchers a statement: the query is what decides.
+      if (onlyByClient && clientId && !ctx.scope.clientIds.includes(clientId)) return undefined;
+      return this.database.query(ctx, entity).withId(id).first();
+    });
+  }
+}
+
+function topicOf({ scope, caller }: Context, channel: string, anyChannel: boolean): string {
+  const [, kind, written] = /^(user|client):(.*)$/.exec(channel) ?? [];
+  if (!isUuid(written)) throw LysError.at('channel', 'must be user:<uuid> or client:<uuid>');
+  const id = written.toLowerCase();
+  const isInScope =
+    kind === 'user' ? caller.kind === 'user' && caller.userId === id : scope.clientIds.includes(id);
+  if (!isInScope && !anyChannel) throw new LysError('PERMISSION_DENIED', 'This channel is not yours.');
+  return `${kind}:${id}`;
+}
