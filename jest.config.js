@@ -1,8 +1,33 @@
-export default {
+const suites = {
   preset: './jest.preset.js',
   roots: ['packages', 'apps', 'tools'],
   testMatch: ['**/*.spec.ts'],
   modulePathIgnorePatterns: ['/dist/'],
+};
+
+// The same suites with Apollo executing every operation. Left out are those that start processes, which the
+// setting does not reach, and those about jobs, the database, file formats, awkward values, the tools and
+// outside services' protocols.
+const underApollo = {
+  ...suites,
+  displayName: 'apollo',
+  setupFiles: ['./tools/scripts/apollo-pass.mjs'],
+  testPathIgnorePatterns: [
+    '/node_modules/',
+    '/src/',
+    'packages/(cli|testing)',
+    'tools/(installs|promises)',
+    'ai/test/providers',
+    'helpdesk/test/isolation',
+    'catalog/test/(assistant|awkward-input|command|import|limits|playground|process|query-plans|split)',
+    'core/test/(batch-writes|boot-refusals|connections|contention|fixtures|jobs|migrations|options|policy-model|read-batches|rule-refusals|sealer|workers)',
+    'file-management/test/(formats|storage)',
+    'mollie/test/(browser|client|double|provider-contract|reseller|simulation)',
+  ],
+};
+
+export default {
+  ...(process.env.TEST_BOTH_EXECUTORS ? { projects: [suites, underApollo] } : suites),
   testTimeout: 60_000,
   maxWorkers: 2,
   testSequencer: './tools/scripts/slowest-first.mjs',

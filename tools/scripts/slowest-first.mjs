@@ -2,11 +2,16 @@
 import { createRequire } from 'node:module';
 
 const { default: Sequencer } = createRequire(import.meta.url)('@jest/test-sequencer');
-const isSlow = ({ path }) => /tools\/installs|packages\/cli|apps\/catalog/.test(path);
+const SLOWEST = [
+  /installs\/tutorial/,
+  /tools\/installs|packages\/cli/,
+  /apps\/|policy-model|planted-leaks/,
+  /./,
+];
+const rankOf = ({ path }) => SLOWEST.findIndex((pattern) => pattern.test(path));
 
 export default class SlowestFirst extends Sequencer {
   async sort(tests) {
-    const sorted = await super.sort(tests);
-    return [...sorted.filter(isSlow), ...sorted.filter((test) => !isSlow(test))];
+    return (await super.sort(tests)).toSorted((a, b) => rankOf(a) - rankOf(b));
   }
 }

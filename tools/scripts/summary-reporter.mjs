@@ -1,4 +1,6 @@
 // Says which suites were skipped and how to turn them on, then gives the totals.
+import { totalsOf } from './totals.mjs';
+
 const HOW_TO_RUN = {
   PostgreSQL: 'set TEST_POSTGRES_URL, such as postgres://postgres@localhost/postgres',
   MariaDB: 'set TEST_MYSQL_URL, such as mysql://root@localhost/test',
@@ -10,18 +12,15 @@ const HOW_TO_RUN = {
 
 export default class SummaryReporter {
   onRunComplete(_contexts, results) {
-    const skipped = results.testResults.flatMap(({ testResults }) =>
-      testResults.filter(({ status }) => status === 'pending'),
-    );
+    const { passed, failed, skipped } = totalsOf(results.testResults, (file) => file.testResults);
     for (const [need, advice] of Object.entries(HOW_TO_RUN)) {
       const count = skipped.filter(({ ancestorTitles }) =>
         ancestorTitles.some((title) => title.endsWith(need)),
       ).length;
       if (count > 0) console.log(`Skipped ${count} tests that need ${need}. To run them, ${advice}.`);
     }
-    const failed = results.numFailedTests + results.numRuntimeErrorTestSuites;
     console.log(
-      `${results.numPassedTests} passed, ${failed} failed${skipped.length > 0 ? `, ${skipped.length} skipped` : ''}`,
+      `${passed} passed, ${failed} failed${skipped.length > 0 ? `, ${skipped.length} skipped` : ''}`,
     );
   }
 }
