@@ -83,6 +83,16 @@ export default defineConfig(
     files: ['packages/{cli,testing}/test/**', 'apps/catalog/test/awkward-input.spec.ts', 'tools/promises/**'],
     rules: { '@nx/enforce-module-boundaries': 'off' },
   },
+  {
+    files: ['{packages,apps}/*/src/**'],
+    ignores: ['packages/{core,cli,testing}/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        { name: '@lys/core/internal', message: "What an app needs, a host's app needs too. Export it." },
+      ],
+    },
+  },
   CORE_FOLDERS.slice(0, -1).map((folder, index) => ({
     files: [`packages/core/src/${folder}/**`],
     rules: {

@@ -1,4 +1,5 @@
-import { AccessTokens, Context, ServiceClient, ServiceOperation, toGlobalId } from '@lys/core';
+import { BaseModule } from '@lys/base';
+import { AccessTokens, Context, LysApp, Right, ServiceClient, ServiceOperation, toGlobalId } from '@lys/core';
 import { eventually, Relay, serveOnLoopback, temporaryFolder, TestApp, TestClock } from '@lys/test-support';
 import { AppModule } from '../src/app.module.js';
 import { ADMIN, ALICE, CAROL } from '../src/demo/accounts.js';
@@ -60,6 +61,26 @@ describe('two services', () => {
     await (await startCatalog()).close();
     clock.advance(5);
     expect(await carol.catalog.code(LIST)).toBe('UNKNOWN_WEBSERVICE');
+  });
+
+  it("let a role of one grant a right that the other's rules ask about", async () => {
+    const SEE_PRICES = new Right('see_prices', 'Sees prices');
+    @LysApp({ name: 'prices', rights: [SEE_PRICES] })
+    class PricesModule {}
+    const admin = await signIn(ADMIN);
+    const role = { code: 'PRICER', webserviceCodes: ['see_prices'] };
+    expect(await admin.auth.try('createRole', role)).toBe('UNKNOWN_WEBSERVICE');
+    const lys = { serviceName: 'prices', services: { auth: `${relay.url}graphql` }, authService: 'auth' };
+    await (await TestApp.start({ clock, lys, imports: [BaseModule.forRoot(), PricesModule] })).close();
+
+    expect(await admin.auth.try('createRole', role)).toBe('OK');
+    expect(await (await signIn(CAROL)).auth.get('{ allRights { code description isHeld } }')).toEqual([
+      { ...SEE_PRICES, isHeld: false },
+    ]);
+    const listed = await admin.auth.nodes(
+      '{ allAccessibleWebservices(first: 250) { edges { node { code } } } }',
+    );
+    expect(listed).not.toContainEqual({ code: 'see_prices' });
   });
 
   it("let a service replace its own list, and neither another's nor the auth service's", async () => {

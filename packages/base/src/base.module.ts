@@ -22,6 +22,7 @@ import { LogWebservices } from './log/log.webservices.js';
 import { createBase } from './migrations/0001-create-base.js';
 import { BaseEraser } from './personal-data/base-eraser.js';
 import { RegistrationWebservices } from './webservice/registration.webservices.js';
+import { RightWebservices } from './webservice/right.webservices.js';
 import { RemoteSwitches } from './webservice/remote-switches.js';
 import { WebserviceAnnouncer } from './webservice/webservice-announcer.js';
 import { WebserviceSwitch } from './webservice/webservice-switch.js';
@@ -43,6 +44,7 @@ import { MailDiagnostic } from './emailing/mail-diagnostic.js';
     LanguageWebservices,
     WebserviceWebservices,
     RegistrationWebservices,
+    RightWebservices,
     LogWebservices,
     EmailingWebservices,
     JobWebservices,

@@ -1,12 +1,15 @@
 export { LysModule } from './lys.module.js';
 
 export { BootError } from './errors/boot-error.js';
-export { type FieldProblem, LysError, type LysErrorOptions } from './errors/lys-error.js';
+export { type FieldProblem, LysError, type LysErrorOptions, ResultError } from './errors/lys-error.js';
+export { fieldProblemsOf } from './errors/validation-problems.js';
 
 export { Clock } from './runtime/clock.js';
 export { Discovery } from './runtime/discovery.js';
 export type { Environment, LogLevel } from './config/environment.js';
 export { LysConfig } from './config/lys-config.js';
+export { option, readOptions } from './config/option-rules.js';
+export { loadOptional } from './runtime/optional-package.js';
 export { LysLogger } from './runtime/lys-logger.js';
 export type {
   DatabaseOptions,
@@ -29,6 +32,7 @@ export type {
 export { Context, type CookieOptions, type HttpRequest } from './access/context.js';
 export { GrantCache, GrantSource } from './access/grant-cache.js';
 export { type Decision, Permission } from './access/permission.js';
+export { Right } from './access/right.js';
 export { RowScope } from './access/row-scope.js';
 export { Sealer } from './access/sealer.js';
 export { type SignedToken, type TokenClaims, Tokens } from './access/tokens.js';
@@ -44,12 +48,32 @@ export {
 
 export { Database } from './data/database.js';
 export { EntityService, type ScopedService } from './data/entity-service.js';
+export { ExtendsEntity } from './data/model/extends-entity.js';
 export {
-  ExtendsEntity,
+  CrossesClients,
+  FieldRule,
+  type FieldRules,
   InheritVisibility,
   RowAccess,
+  type RowOperation,
   type RowOwnership,
-} from './data/model/access-decorators.js';
+  RowRule,
+  type RowRuleOptions,
+} from './data/policy/decorators.js';
+export {
+  allOf,
+  ANYONE,
+  anyOf,
+  CALLER,
+  type Condition,
+  holds,
+  NOBODY,
+  noneOf,
+  READABLE,
+  type Rule,
+  STAFF,
+  SUPER_USER,
+} from './data/policy/rules.js';
 export {
   type ColumnKey,
   type EntityClass,
@@ -78,6 +102,8 @@ export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
 export { migrate, startWorker } from './app/entry-points.js';
 export { type AppOverrides, overrideApp } from './app/override-app.js';
+export { GivesWay } from './app/gives-way.js';
+export { Rights } from './app/rights.js';
 export { Registry } from './app/registry.js';
 export { tuneHeap } from './app/tune-heap.js';
 export { type AsyncOptions, withOptions } from './app/with-options.js';
@@ -90,6 +116,7 @@ export { ServiceClient, ServiceOperation } from './services/service-client.js';
 export { type Channel, type Signal, Signals } from './live/signals.js';
 
 export type { Reply } from './http/platform.js';
+export { eventStreamReply, jsonReply } from './http/replies.js';
 export { type RouteHandler, type RouteRequest, Routes } from './http/routes.js';
 
 export { toGlobalId } from './graphql/schema/nodes/global-id.js';

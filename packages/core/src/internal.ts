@@ -1,21 +1,19 @@
-// For sibling packages only. Nothing here is covered by the compatibility promise.
-export { internalError, ResultError } from './errors/lys-error.js';
-export { problemsOf } from './errors/validation-problems.js';
+// For the command line and the test kit only. Nothing here is covered by the compatibility promise.
 export { Adjustment } from './config/adjustment.js';
 export { pascalCase, snakeCase } from './runtime/names.js';
-export { loadOptional } from './runtime/optional-package.js';
-export { option, readOptions } from './config/option-rules.js';
-export { StandInGrants } from './access/grant-cache.js';
+export { currentCaller, StandInGrants } from './access/grant-cache.js';
 export { contextWith } from './access/context.js';
-export { Store, transactionOf } from './data/store.js';
+export { Store } from './data/store.js';
+export { EntityModels } from './data/entity-models.js';
 export { Migrator } from './data/migrations/migrator.js';
 export { type RecordedTable, sameColumns } from './data/migrations/recorded-schema.js';
 export { describeShape } from './data/migrations/schema-drift.js';
 export type { ColumnModel, EntityModel } from './data/model/entity-model.js';
+export { describeAccess, type EntityAccess } from './data/policy/describe-access.js';
+export { crossingRows } from './data/query/crossing-rows.js';
 export { Composition } from './app/composition.js';
 export { JobWorker } from './jobs/job-worker.js';
 export { createAdapter, type PlatformName } from './http/adapter.js';
-export { EVENT_STREAM_HEADERS, jsonReply } from './http/replies.js';
 export { ENTITY_EXTENSION } from './graphql/schema/nodes/node.js';
 export { inputSchemaOf } from './graphql/tools/input-schema.js';
 export { CONNECTION_EXTENSION } from './graphql/schema/webservices/connection-types.js';

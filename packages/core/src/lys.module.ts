@@ -9,6 +9,9 @@ import { Sealer } from './access/sealer.js';
 import { Tokens } from './access/tokens.js';
 import { Composition, CORE_APP } from './app/composition.js';
 import { Events } from './app/events.js';
+import { GivenWay } from './app/gives-way.js';
+import { Rights } from './app/rights.js';
+import { CrossingDiagnostic } from './app/crossing-diagnostic.js';
 import { Inspection, MigrationRun } from './app/entry-points.js';
 import { openStore } from './app/open-store.js';
 import { Registry } from './app/registry.js';
@@ -26,6 +29,8 @@ import { Database } from './data/database.js';
 import { FixtureLoader } from './data/fixtures/fixture-loader.js';
 import { SchemaAssembler } from './graphql/schema/schema-assembler.js';
 import { ErrorReporter } from './graphql/execution/error-reporter.js';
+import { Executor } from './graphql/execution/executor.js';
+import { FieldGuards } from './graphql/schema/field-guards.js';
 import { GraphqlRoute } from './graphql/transport/graphql-route.js';
 import { LysDriver, PlaceholderResolver } from './graphql/transport/lys-driver.js';
 import { Playground } from './graphql/transport/playground.js';
@@ -65,11 +70,13 @@ import { PersistedOperations } from './graphql/transport/persisted-operations.js
 import { Shortcut } from './graphql/transport/shortcut.js';
 
 const FOR_APPS = [
-  ...[AccessTokens, Clock, Database, Discovery, Events, GrantCache, Jobs, LysLogger, Registry],
+  ...[AccessTokens, Clock, Database, Discovery, Events, GrantCache, Jobs, LysLogger, Registry, Rights],
   ...[Operations, Routes, Sealer, ServiceClient, Signals, Tokens, Tools, Webservices],
 ];
 const FOR_THE_DRIVER = [
   ErrorReporter,
+  Executor,
+  FieldGuards,
   GraphqlRoute,
   HttpEdge,
   KnownOperations,
@@ -77,16 +84,16 @@ const FOR_THE_DRIVER = [
   SchemaAssembler,
 ];
 const INTERNAL: Provider[] = [
-  ...[Composition, FixtureLoader, KeyRing, PermissionChain, RedisConnections, Startup],
+  ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
   ...[JobHandlers, JobPruning, JobRelay, JobRunner, JobTable, JobWorker, Scheduler],
-  ...[EnvironmentDiagnostic, RedisDiagnostic],
+  ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic],
   ...[Authenticator, HealthRoutes, Lifecycle, RateLimiter],
   ...[DeclaredWebservices, PlaceholderResolver, Playground, Shortcut],
   ...[OpenStreams, SignalBus, SignalRoute, SignalWebservices, SubscriptionRunner, SubscriptionServer],
   {
     provide: AuthService,
-    useFactory: (...needs: [ServiceClient, LysConfig, Store]) => AuthService.connect(...needs),
-    inject: [ServiceClient, LysConfig, Store],
+    useFactory: (...needs: [ServiceClient, LysConfig]) => AuthService.connect(...needs),
+    inject: [ServiceClient, LysConfig],
   },
   { provide: Telemetry, useFactory: (config: LysConfig) => Telemetry.open(config), inject: [LysConfig] },
   { provide: CORE_APP, useValue: CORE },
@@ -99,6 +106,7 @@ const INTERNAL: Provider[] = [
       Composition,
       Clock,
       LysLogger,
+      AuthService,
       ...[Telemetry, MigrationRun, Inspection].map((token) => ({ token, optional: true })),
     ],
   },

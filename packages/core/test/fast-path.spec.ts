@@ -16,6 +16,7 @@ import {
   Resolver,
 } from '@nestjs/graphql';
 import fc from 'fast-check';
+import { GraphQLError } from 'graphql';
 import { map } from 'rxjs';
 import { CONNECTED, Context, Ctx, Json, LysError, LysMutation, LysQuery } from '../src/index.js';
 import { Shortcut } from '../src/graphql/transport/shortcut.js';
@@ -62,6 +63,7 @@ class EchoInput {
 }
 
 let calls = [];
+let throwings = 0;
 const open = { accessLevels: [CONNECTED] };
 const next = (n, step) => ({ n: (n * 31 + step) % 1009 });
 
@@ -103,6 +105,14 @@ class Tree {
   @ResolveField(() => [Branch], { nullable: 'items' }) async late() {
     await new Promise(setImmediate);
     return [Promise.reject(new LysError('NOT_FOUND', 'Late.'))];
+  }
+  @ResolveField(() => Int, { nullable: true }) flaky() {
+    if (throwings++ === 0) throw new Error('Only the first time.');
+    return 1;
+  }
+  @ResolveField(() => Int, { nullable: true }) teapot() {
+    const http = { status: 418, headers: new Map([['x-brew', 'tea']]) };
+    throw new GraphQLError('Short and stout.', { extensions: { code: 'TEAPOT', http } });
   }
   @LysQuery(() => Json, open) echo(@Args('inputs') { value }: EchoInput) {
     return value;
@@ -207,8 +217,24 @@ const request = fc.record({
   accept: fc.constantFrom('*/*', '*/*', 'application/graphql-response+json', 'text/plain'),
 });
 
+/**
+ * Errors race, in Apollo too: for their order, and for which one is blamed where several fail below a null.
+ * So an error is compared whole if it stands at its own null, and by the null above it if not.
+ */
+function comparable({ text, ...others }) {
+  const [, data] = /^\{"errors":.*\],"data":(.*)\}$/s.exec(text) ?? [];
+  if (!data) return { text, ...others };
+  const answer = JSON.parse(text);
+  const errors = answer.errors.map((error) => {
+    let depth = 0;
+    for (let value = answer.data; value !== null; depth++) value = value[error.path[depth]];
+    return JSON.stringify(depth === error.path?.length ? error : (error.path ?? []).slice(0, depth));
+  });
+  return { ...others, data, errors: [...new Set(errors)].sort() };
+}
+
 describe('the fast path', () => {
-  it('gives the bytes that Apollo does, and runs each webservice as often, for any operation, caller and error', async () => {
+  it('gives the answer that Apollo does, and runs each webservice as often, for any operation, caller and error', async () => {
     const app = await start({ fastPath: true });
     const [fast, slow] = [callersOf(app), callersOf(await start({ fastPath: false }))];
     const shortcut = jest.spyOn(app.get(Shortcut), 'answer');
@@ -220,11 +246,6 @@ describe('the fast path', () => {
         for (const { caller, accept, ...rest } of requests) {
           const expected = await post(slow[caller], { query, ...rest }, { accept });
           const actual = await post(fast[caller], { query, ...rest }, { accept });
-          // Which of two root fields fails first is a race, in Apollo too.
-          const comparable = ({ text, ...others }) => ({
-            ...others,
-            text: /^query.* r1:/.test(query) ? text.replace(/^\{"errors":.*\],"data":/, 'errors') : text,
-          });
           expect(comparable(actual)).toEqual(comparable(expected));
           kinds[expected.text.startsWith('{"data"') ? 'data' : 'errors']++;
         }
@@ -247,6 +268,32 @@ describe('the fast path', () => {
         `{"data":{"echo":${JSON.stringify(x)}}}\n`,
       );
       expect((await ann.send('{ branch(n: 22) { right { n } late { n } } }')).errors).toHaveLength(2);
+    }
+  });
+
+  it('runs a field resolver once when it throws, and logs that', async () => {
+    const app = await start({ fastPath: true });
+    const [ann] = callersOf(app);
+    for (let time = 1; time <= 4; time++) {
+      throwings = 0;
+      const { data, errors } = await ann.send('{ branch(n: 5) { n flaky } }');
+      expect([data, errors, throwings]).toMatchObject([
+        { branch: { n: 5, flaky: null } },
+        [{ path: ['branch', 'flaky'] }],
+        1,
+      ]);
+      expect(app.logs.filter(({ path }) => path === 'branch.flaky')).toHaveLength(time);
+    }
+  });
+
+  it("answers with the status and the headers that a host's error asks for", async () => {
+    for (const fastPath of [true, false]) {
+      const [ann] = callersOf(await start({ fastPath }));
+      for (let time = 0; time < 4; time++) {
+        await ann.get('{ __typename }');
+        const { status, headers, errors } = await ann.send('{ branch(n: 5) { teapot } }');
+        expect([status, headers.get('x-brew'), errors[0].message]).toEqual([418, 'tea', 'TEAPOT']);
+      }
     }
   });
 

@@ -58,12 +58,17 @@ class Model {
     return scope.clients.includes(row.client) || (row.type === 'Note' && row.user === scope.user);
   }
 
+  /** An owner only reads what they have left in a client. */
+  writes(scope, row) {
+    return this.sees(scope, row) && (scope.all || row.type !== 'Note' || scope.memberOf.includes(row.client));
+  }
+
   writeOutcome(scope, before, after) {
     if (scope.all) return 'OK';
     if (before && !this.sees(scope, before)) return 'NOT_FOUND';
     if (after.client !== before?.client && !scope.memberOf.includes(after.client)) return 'NOT_FOUND';
     if (after.project !== before?.project && !this.sees(scope, after.project)) return 'NOT_FOUND';
-    return this.sees(scope, after) ? 'OK' : 'PERMISSION_DENIED';
+    return this.writes(scope, before ?? after) && this.writes(scope, after) ? 'OK' : 'PERMISSION_DENIED';
   }
 
   of(type) {
@@ -149,6 +154,7 @@ onEachDatabase('random tenants, grants and operations', (on) => {
           else if (verb === 'create' || verb === 'update')
             expected = model.writeOutcome(scope, verb === 'update' ? row : undefined, after);
           else if (verb !== 'list' && !model.sees(scope, row)) expected = 'NOT_FOUND';
+          else if (verb === 'delete' && !model.writes(scope, row)) expected = 'PERMISSION_DENIED';
           expect(errors?.[0].message ?? 'OK').toBe(expected);
           outcomes.add(`${verb} ${expected}`);
           if (expected !== 'OK') continue;

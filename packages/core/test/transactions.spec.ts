@@ -1,5 +1,5 @@
 import { CONNECTED, Context, Ctx, Database, LysError, LysMutation, ORGANIZATION_ROLE } from '@lys/core';
-import { gate, onEachDatabase } from '@lys/test-support';
+import { administer, gate, mariadb, onEachDatabase, postgres } from '@lys/test-support';
 import { Catch, UseFilters, UseInterceptors } from '@nestjs/common';
 import { Args, Resolver } from '@nestjs/graphql';
 import { map } from 'rxjs';
@@ -172,6 +172,31 @@ onEachDatabase('transactions', (on) => {
     expect((await db.query(acme.ctx, Project).one()).labelId).toBe('RED');
   });
 
+  it('outlive a read that fails in an attempt before its first write', async () => {
+    await db.transaction(acme.ctx, async (ctx) => {
+      await db.create(ctx, Project, { name: 'before' });
+      const attempt = db.attempt(ctx, (inner) => db.sql(inner.asSystem('a test'))`SELECT id FROM nowhere`);
+      await expect(attempt).rejects.toMatchObject({ message: expect.stringContaining('nowhere') });
+      await db.create(ctx, Project, { name: 'after' });
+    });
+    expect(await stored()).toEqual(['after', 'before']);
+  });
+
+  it('let an attempt read with the outer context after its conflict', async () => {
+    await db.transaction(acme.ctx, async (ctx) => {
+      await db.create(ctx, Project, { name: 'before', code: 'A' });
+      const attempt = db.attempt(ctx, (inner) =>
+        db.create(inner, Project, { name: 'twin', code: 'A' }).catch(async (error) => {
+          expect((await db.query(ctx, Project).where({ code: 'A' }).one()).name).toBe('before');
+          throw error;
+        }),
+      );
+      await expect(attempt).rejects.toThrow('CONFLICT');
+      await db.create(ctx, Project, { name: 'after' });
+    });
+    expect(await stored()).toEqual(['after', 'before']);
+  });
+
   it('lose no update under forUpdate', async () => {
     const { id } = await db.create(acme.ctx, Project, { name: 'counter', price: '0' });
     const increment = () =>
@@ -184,3 +209,29 @@ onEachDatabase('transactions', (on) => {
     await expect(db.query(acme.ctx, Project).forUpdate().one()).rejects.toThrow('needs a transaction');
   });
 });
+
+onEachDatabase(
+  'a raw SELECT of a function that writes',
+  (on) => {
+    it('is rolled back with its transaction', async () => {
+      const app = await startSample({ on });
+      const { database: db, system } = app;
+      const { id } = await db.create(newTenant(app).ctx, Project, { name: 'counter', price: '0' });
+      await administer(
+        app.databaseUrl,
+        on === postgres
+          ? 'CREATE FUNCTION next_number() RETURNS int LANGUAGE sql AS $$ UPDATE project SET price = price + 1 RETURNING 1 $$'
+          : 'CREATE FUNCTION next_number() RETURNS INT DETERMINISTIC BEGIN UPDATE project SET price = price + 1; RETURN 1; END',
+      );
+      const draw = (fails) =>
+        db.transaction(system, async (ctx) => {
+          await db.sql(ctx)`SELECT next_number()`;
+          if (fails) throw new Error('Changed its mind.');
+        });
+      await expect(draw(true)).rejects.toThrow('Changed its mind.');
+      await draw(false);
+      expect((await db.query(system, Project).withId(id).one()).price).toBe('1.00');
+    });
+  },
+  [postgres, mariadb],
+);

@@ -1,4 +1,4 @@
-import { option, readOptions } from '@lys/core/internal';
+import { option, readOptions } from '@lys/core';
 import { z } from 'zod';
 import { MIB } from './content/size.js';
 import { FileStorage } from './storage/file-storage.js';

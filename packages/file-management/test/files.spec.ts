@@ -44,6 +44,20 @@ onEachDatabase('stored files', (on) => {
     ]).toEqual([[], []]);
   });
 
+  it('give no link through an import to a member who may not get the file', async () => {
+    const { id } = await alice.import(csvOf(1));
+    const fileFor = async (...webservices) =>
+      (
+        await member(app, alice.clientId, webservices).get(
+          `{ fileImport(id: "${id}") { storedFile { downloadUrl } } }`,
+        )
+      ).storedFile;
+    expect(await fileFor('file_import')).toBeNull();
+    expect(await fileFor('file_import', 'stored_file')).toEqual({
+      downloadUrl: expect.stringContaining('http'),
+    });
+  });
+
   it('need a right for every operation', async () => {
     const { id, storedFile } = await alice.import(csvOf(1));
     const calls = [

@@ -1,4 +1,4 @@
-import { option, readOptions } from '@lys/core/internal';
+import { option, readOptions } from '@lys/core';
 import type { MollieOptions as ClientOptions } from '@mollie/api-client';
 import { z } from 'zod';
 import { LinearRetryStrategy, type RetryStrategy } from './retry-strategy.js';

@@ -1,4 +1,4 @@
-import { option, readOptions } from '@lys/core/internal';
+import { option, readOptions } from '@lys/core';
 import { z } from 'zod';
 
 /** What `OrganizationModule.forRoot` takes. */

@@ -260,6 +260,7 @@ function operations({ app, acme, root }) {
         mutation('createUserObservation', { targetUserId: (await member()).id, message: 'Seen' }, AUDIT),
     ],
 
+    allRights: ['connected', () => query('allRights { code description isHeld }')],
     allRoles: ['connected', () => list('allRoles(enabled: true, supervisorOnly: false)', CODE)],
     allUsers: ['role', () => list('allUsers(search: "person", roleCode: null, isClientUser: true)', USER)],
     createUser: [

@@ -1,7 +1,7 @@
 export { UserRoleModule } from './user-role.module.js';
 export { UserRolesChanged } from './events.js';
 
-export { type RoleWebserviceFixtures, RoleWebservices } from './role/role-webservices.js';
+export { type RoleWebserviceFixtures, RoleRights, RoleWebservices } from './role/role-webservices.js';
 export { Role, RoleWebservice } from './role/role.entity.js';
 export { RoleNode } from './role/role.node.js';
 export { type RoleValues, RoleService } from './role/role.service.js';

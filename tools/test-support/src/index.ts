@@ -6,6 +6,7 @@ export * from './listed-grants.js';
 export * from './loopback.js';
 export * from './relay.js';
 export * from './s3-server.js';
+export * from './tables.js';
 export * from './test-app.js';
 export * from './test-client.js';
 export * from './streams.js';

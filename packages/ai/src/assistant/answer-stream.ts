@@ -1,6 +1,7 @@
 import { PassThrough } from 'node:stream';
 import {
   type Context,
+  eventStreamReply,
   type HttpRequest,
   LysError,
   LysLogger,
@@ -9,7 +10,6 @@ import {
   type RouteRequest,
   Routes,
 } from '@lys/core';
-import { EVENT_STREAM_HEADERS, internalError } from '@lys/core/internal';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { AnswerListener } from './turn.js';
 
@@ -61,12 +61,12 @@ export class AnswerStream implements OnModuleInit {
         clearInterval(keepAlive);
         body.end();
       });
-    return { status: 200, headers: EVENT_STREAM_HEADERS, body };
+    return eventStreamReply(body);
   }
 
   private describe(error: unknown): { code: string; detail: string } {
     if (!(error instanceof LysError)) this.logger.error('A request failed', { error });
-    const { code, detail } = error instanceof LysError ? error : internalError();
+    const { code, detail } = error instanceof LysError ? error : LysError.internal();
     return { code, detail };
   }
 }

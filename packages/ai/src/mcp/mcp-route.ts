@@ -1,5 +1,6 @@
 import {
   type Context,
+  jsonReply,
   LysConfig,
   LysError,
   LysLogger,
@@ -7,7 +8,6 @@ import {
   type RouteRequest,
   Routes,
 } from '@lys/core';
-import { internalError, jsonReply } from '@lys/core/internal';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { AiSettings } from '../ai-settings.js';
 import { ArgumentChecker } from '../tool/argument-checker.js';
@@ -85,7 +85,7 @@ export class McpRoute implements OnModuleInit {
     const hidden = (error: unknown): never => {
       if (error instanceof LysError) throw error;
       this.logger.error('A request failed', { requestId: ctx.requestId, error });
-      throw internalError();
+      throw LysError.internal();
     };
     return {
       list: async () =>

@@ -1,5 +1,4 @@
 import { type Context, LysConfig, LysError, LysLogger } from '@lys/core';
-import { transactionOf } from '@lys/core/internal';
 import { Injectable } from '@nestjs/common';
 import { AiSettings, type ModelSettings } from '../ai-settings.js';
 import { AiUsageService } from '../usage/usage.service.js';
@@ -36,7 +35,7 @@ export class ModelChain {
         `No model is configured for ${purpose}. ${this.settings.setupAdvice}`,
         { status: 501 },
       );
-    if (transactionOf(ctx))
+    if (ctx.inTransaction)
       throw new Error(
         'A model is too slow for a transaction. Mark the mutation or the job { transaction: false }.',
       );

@@ -2,6 +2,7 @@ import {
   type Context,
   LysError,
   Operations,
+  ResultError,
   ServiceClient,
   ServiceOperation,
   Tools,
@@ -10,7 +11,6 @@ import {
 import { Injectable } from '@nestjs/common';
 import type { Arguments } from './argument-checker.js';
 import { type PlacedTool, RemoteTools } from './remote-tools.js';
-import { ResultError } from '@lys/core/internal';
 
 const REMOTE_TIMEOUT_SECONDS = 30;
 

@@ -1,9 +1,10 @@
-import { LysEntity, RowAccess, SoftReference } from '@lys/core';
+import { LysEntity, RowAccess, RowRule, SoftReference, STAFF } from '@lys/core';
 import { Column, Entity } from 'typeorm';
 
 /** The tokens of one call to a model. */
 @Entity('ai_usage')
 @RowAccess({ organization: 'clientId', owner: 'userId' })
+@RowRule(['create', 'update', 'delete'], STAFF)
 export class AiUsage extends LysEntity {
   @SoftReference('user', { nullable: true }) userId!: string | null;
   @SoftReference('client', { nullable: true }) clientId!: string | null;

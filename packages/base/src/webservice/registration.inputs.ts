@@ -11,6 +11,7 @@ import {
   MaxLength,
   ValidateNested,
 } from 'class-validator';
+import { RIGHT } from './webservice.entity.js';
 
 const optional = { nullable: true };
 
@@ -30,8 +31,10 @@ export class WebserviceAttributesInput {
   enabled?: boolean | null;
   @Field(() => [String], optional) @IsOptional() @MaxLength(100, { each: true }) accessLevels?:
     string[] | null;
-  @Field(() => String, optional) @IsOptional() @IsIn(['query', 'mutation', 'subscription']) operationType?:
-    string | null;
+  @Field(() => String, optional)
+  @IsOptional()
+  @IsIn(['query', 'mutation', 'subscription', RIGHT])
+  operationType?: string | null;
   @Field(() => Json, optional) @IsOptional() @IsObject() aiTool?: object | null;
   @Field(() => String, optional) @IsOptional() @MaxLength(255) appName?: string | null;
   @Field(() => String, optional) @IsOptional() @MaxLength(2000) description?: string | null;

@@ -2,6 +2,7 @@ import {
   Context,
   LysConfig,
   LysLogger,
+  Rights,
   ServiceClient,
   ServiceOperation,
   type Tool,
@@ -12,6 +13,7 @@ import {
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { RegistrationArgs, WebserviceFixturesInput } from './registration.inputs.js';
+import { RIGHT } from './webservice.entity.js';
 
 const REGISTER =
   'mutation ($webservices: [WebserviceFixturesInput!]!) { registerWebservices(webservices: $webservices) { success } }';
@@ -26,6 +28,7 @@ export class WebserviceAnnouncer implements OnApplicationBootstrap, OnModuleDest
 
   constructor(
     private readonly webservices: Webservices,
+    private readonly rights: Rights,
     private readonly tools: Tools,
     private readonly client: ServiceClient,
     private readonly config: LysConfig,
@@ -47,7 +50,13 @@ export class WebserviceAnnouncer implements OnApplicationBootstrap, OnModuleDest
     const operation = new ServiceOperation<unknown, RegistrationArgs>(authService, REGISTER);
     try {
       await this.client.asService(system(), operation, {
-        webservices: this.webservices.all.map((webservice) => asInput(webservice, this.tools.all)),
+        webservices: [
+          ...this.webservices.all.map((webservice) => asInput(webservice, this.tools.all)),
+          ...this.rights.all.map(({ code, description }) => ({
+            id: code,
+            attributes: { operationType: RIGHT, description: description.slice(0, 2000) },
+          })),
+        ],
       });
     } catch (error) {
       if (this.#stopped) return;

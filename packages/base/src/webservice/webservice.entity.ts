@@ -1,6 +1,9 @@
 import { ParametricEntity } from '@lys/core';
 import { Column, Entity } from 'typeorm';
 
+/** The `operationType` under which another service registers a right, so that roles here can grant it. */
+export const RIGHT = 'right';
+
 @Entity('access_level')
 export class AccessLevel extends ParametricEntity {}
 

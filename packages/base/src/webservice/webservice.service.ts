@@ -3,6 +3,8 @@ import {
   EntityService,
   LysError,
   type Query,
+  type Right,
+  Rights,
   type Values,
   type Webservice,
   Webservices,
@@ -10,13 +12,14 @@ import {
 import { Injectable } from '@nestjs/common';
 import { In, IsNull, Not } from 'typeorm';
 import { WebserviceSwitch } from './webservice-switch.js';
-import { WebserviceRecord } from './webservice.entity.js';
+import { RIGHT, WebserviceRecord } from './webservice.entity.js';
 
 /** The registry of webservices: which exist, which are enabled, and which the caller may use. */
 @Injectable()
 export class WebserviceService extends EntityService(WebserviceRecord) {
   constructor(
     private readonly webservices: Webservices,
+    private readonly rights: Rights,
     private readonly webserviceSwitch: WebserviceSwitch,
   ) {
     super();
@@ -24,7 +27,16 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
 
   /** Those that the schema has, and those that other services have registered. */
   served(ctx: Context): Query<WebserviceRecord> {
-    return this.query(ctx).where({ served: true });
+    return this.query(ctx).where({ served: true, operationType: Not(RIGHT) });
+  }
+
+  /** This application's rights, and those that other services have registered, by code. */
+  async allRights(ctx: Context): Promise<Right[]> {
+    const registered = await this.query(ctx).where({ served: true, operationType: RIGHT }).many();
+    const others = registered
+      .filter(({ id }) => !this.rights.has(id))
+      .map(({ id, description }) => ({ code: id, description: description ?? '' }));
+    return [...this.rights.all, ...others].sort((a, b) => (a.code < b.code ? -1 : 1));
   }
 
   /** Those that the permission chain would let the caller use. */
@@ -62,9 +74,12 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
     return record;
   }
 
-  /** Whether an app here defines the code, or another service has registered it. */
+  /** Whether an app here has a webservice or a right with this code, or another service has registered it. */
   async isKnown(ctx: Context, code: string): Promise<boolean> {
-    return this.webservices.hasCode(code) || this.registered(ctx).withId(code).exists();
+    if (this.webservices.hasCode(code) || this.rights.has(code)) return true;
+    return this.query(ctx)
+      .where({ id: code, served: true, serviceName: Not(IsNull()) })
+      .exists();
   }
 
   /**

@@ -1,5 +1,21 @@
-import { CONNECTED, INTERNAL_SERVICE, ORGANIZATION_ROLE, OWNER, ROLE, type Webservice } from '@lys/core';
-import { DeclaredWebservices, ENTITY_EXTENSION, type EntityModel, Store } from '@lys/core/internal';
+import {
+  CONNECTED,
+  INTERNAL_SERVICE,
+  ORGANIZATION_ROLE,
+  OWNER,
+  type Right,
+  Rights,
+  ROLE,
+  type Webservice,
+} from '@lys/core';
+import {
+  DeclaredWebservices,
+  describeAccess,
+  ENTITY_EXTENSION,
+  type EntityAccess,
+  type EntityModel,
+  Store,
+} from '@lys/core/internal';
 import type { INestApplication } from '@nestjs/common';
 import { getNamedType, type GraphQLSchema, type OperationTypeNode } from 'graphql';
 
@@ -17,7 +33,13 @@ export interface WebserviceAccess {
 
 export interface AccessMap {
   readonly webservices: readonly WebserviceAccess[];
-  readonly entities: readonly { readonly name: string; readonly rule: string }[];
+  readonly entities: readonly {
+    readonly name: string;
+    /** Whom a row belongs to. */
+    readonly rule: string;
+    readonly rules?: EntityAccess['rules'];
+  }[];
+  readonly rights: readonly Right[];
 }
 
 type Reach = 'shared' | 'own' | 'client' | 'all';
@@ -53,7 +75,13 @@ export function mapAccess(app: INestApplication, schema: GraphQLSchema): AccessM
   });
   return {
     webservices: byName(webservices),
-    entities: byName(models.all.map((model) => ({ name: model.entity.name, rule: ruleOf(model) }))),
+    entities: byName(
+      models.all.map((model) => {
+        const { belonging, rules } = describeAccess(model);
+        return { name: model.entity.name, rule: belonging, ...(rules.length > 0 && { rules }) };
+      }),
+    ),
+    rights: app.get(Rights).all,
   };
 }
 
@@ -74,27 +102,11 @@ function callersOf(
 
 function rowsOf(reach: Reach, model?: EntityModel): string {
   if (reach === 'all') return 'all';
-  const has = (test: (access: EntityModel['access']) => unknown, each = model): boolean =>
-    !each || !!test(each.access) || (!!each.access.via && has(test, each.access.via.target));
+  const { client = true, owner = true, everyone = true } = model ? describeAccess(model).reaches : {};
   const parts = [
-    reach === 'client' &&
-      has(({ organization, enrolledBy }) => organization ?? enrolledBy[0]) &&
-      "their client's",
-    reach !== 'shared' && has(({ owner }) => owner) && 'their own',
-    (model?.readByAll ?? true) && 'shared ones, to read',
+    reach === 'client' && client && "their client's",
+    reach !== 'shared' && owner && 'their own',
+    everyone && 'shared ones, to read',
   ];
   return parts.filter(Boolean).join('; ') || 'none';
-}
-
-function ruleOf({ access }: EntityModel): string {
-  const { shared, sharedWhenNull, organization, owner, via, enrolledBy } = access;
-  const parts = [
-    shared && 'shared',
-    organization &&
-      `the client in ${organization.property}${sharedWhenNull ? ', and shared without one' : ''}`,
-    owner && `the user in ${owner.property}`,
-    via && `whoever has its ${via.property}`,
-    ...enrolledBy.map(({ source }) => `the client of its ${source.entity.name}`),
-  ];
-  return parts.filter(Boolean).join('; ') || 'restricted';
 }

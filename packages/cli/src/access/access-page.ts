@@ -4,6 +4,7 @@ const escape = (text: string): string =>
   text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 const cells = (tag: 'th' | 'td', texts: readonly string[]): string =>
   texts.map((text) => `<${tag}>${escape(text)}</${tag}>`).join('');
+const line = (texts: readonly string[]): string => `<tbody><tr>${cells('td', texts)}</tr></tbody>`;
 
 const STYLE = `body { font: 15px/1.45 system-ui, sans-serif; margin: 2rem auto; max-width: 76rem; padding: 0 1rem; color-scheme: light dark }
 table { border-collapse: collapse; width: 100% } th, td { padding: .3rem .6rem; text-align: left; vertical-align: top }
@@ -26,7 +27,7 @@ function group({ name, app, operation, entity, callers, licensed, aiTool }: Webs
 }
 
 /** One file that needs no network. */
-export function accessPage({ webservices, entities }: AccessMap): string {
+export function accessPage({ webservices, entities, rights }: AccessMap): string {
   return `<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Access</title><style>${STYLE}</style>
@@ -38,7 +39,15 @@ ${webservices.map(group).join('\n')}
 </table>
 <h2>Whom a row belongs to</h2>
 <table><thead><tr>${cells('th', ['Entity', 'Rule'])}</tr></thead>
-${entities.map(({ name, rule }) => `<tbody><tr>${cells('td', [name, rule])}</tr></tbody>`).join('\n')}
+${entities.map(({ name, rule }) => line([name, rule])).join('\n')}
+</table>
+<h2>Rules inside a client</h2>
+<table><thead><tr>${cells('th', ['Entity', 'To', 'Only when'])}</tr></thead>
+${entities.flatMap(({ name, rules = [] }) => rules.map(({ to, when }) => line([name, to, when]))).join('\n')}
+</table>
+<h2>Rights</h2>
+<table><thead><tr>${cells('th', ['Right', 'Description'])}</tr></thead>
+${rights.map(({ code, description }) => line([code, description])).join('\n')}
 </table>
 <script>${FILTER}</script></html>`;
 }

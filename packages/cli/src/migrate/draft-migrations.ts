@@ -5,14 +5,19 @@ import { Draft } from './draft.js';
 
 /** By app, how its entities differ from what the migrations describe. It opens no database. */
 export async function draftMigrations(app: INestApplication, drop: boolean): Promise<[string, Draft][]> {
-  const [store, { apps }] = [app.get(Store), app.get(Composition)];
-  const { schema, authors } = await new Migrator(store, apps).described();
+  const [store, composition] = [app.get(Store), app.get(Composition)];
+  const { apps, migrationOwners } = composition;
+  const nameOf = (definition?: AppDefinition): string | undefined =>
+    definition && composition.lastingNameOf(definition);
+  const { schema, authors } = await new Migrator(store, migrationOwners).described();
   const listing = (entity: unknown): AppDefinition | undefined =>
     apps.find(({ entities = [] }) => entities.some((each) => each === entity));
   // A column belongs to the app that migrated it or, if it is new, to the one that declares it.
   const ownerOf = (model: EntityModel, column: string): string | undefined =>
     authors.get(`${model.name}.${column}`) ??
-    listing([...model.columns.values()].find(({ name }) => name === column)?.extension ?? model.entity)?.name;
+    nameOf(
+      listing([...model.columns.values()].find(({ name }) => name === column)?.extension ?? model.entity),
+    );
 
   return apps.map((definition) => {
     const draft = new Draft();
@@ -24,7 +29,7 @@ export async function draftMigrations(app: INestApplication, drop: boolean): Pro
       draft.alterTable(
         model,
         schema.table(model.name),
-        (column) => ownerOf(model, column) === definition.name,
+        (column) => ownerOf(model, column) === nameOf(definition),
         drop,
       );
 
@@ -32,7 +37,7 @@ export async function draftMigrations(app: INestApplication, drop: boolean): Pro
       const [table = '', column] = place.split('.');
       if (
         column !== 'id' ||
-        author !== definition.name ||
+        author !== nameOf(definition) ||
         store.models.find(table) ||
         schema.table(table).columns.size === 0
       )

@@ -101,11 +101,9 @@ export class Draft {
     const columns = [...model.columns.values()].filter(
       (column) => !standard.includes(column.property) && !without.includes(column),
     );
-    const { organization, owner } = model.access;
+    const { client, owner } = model.policy.placement;
     const indexes = [
-      ...[organization, owner].flatMap((column) =>
-        column && column !== model.id ? [[column.name, 'id']] : [],
-      ),
+      ...[client, owner].flatMap((column) => (column && column !== model.id ? [[column.name, 'id']] : [])),
       ...columns.filter(needsIndex).map(({ name }) => [name]),
       ...namesOf(model.indexes),
     ];

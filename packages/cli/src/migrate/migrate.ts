@@ -9,7 +9,7 @@ import { draftMigrations } from './draft-migrations.js';
 
 export async function openMigrator(app: INestApplication): Promise<Migrator> {
   await app.get(Store).connections.verify();
-  return new Migrator(app.get(Store), app.get(Composition).apps);
+  return new Migrator(app.get(Store), app.get(Composition).migrationOwners);
 }
 
 export async function up(project: Project): Promise<void> {

@@ -3,7 +3,7 @@ export interface ClientGrant {
   readonly id: string;
   /** An owner has every `ORGANIZATION_ROLE` webservice in the client. */
   readonly owner: boolean;
-  /** Webservice codes, such as `all_products`. */
+  /** The codes of webservices, such as `all_products`, and of rights. */
   readonly webservices: readonly string[];
 }
 
@@ -13,12 +13,14 @@ export type LicenseProblem = 'NO_ACTIVE_SUBSCRIPTION' | 'SUBSCRIPTION_EXPIRED' |
 /** What a user may do. Plain data, so that it can come from a database or from another service. */
 export interface Grants {
   readonly superUser: boolean;
-  /** Codes of the webservices held through `ROLE`, on every client's rows. */
+  /** Codes of the webservices and rights held through `ROLE`, on every client's rows. */
   readonly webservices: readonly string[];
   /** The clients that the user belongs to. */
   readonly clients: readonly ClientGrant[];
   /** Those of them in which the user has no licence, by id. */
   readonly unlicensed?: Readonly<Record<string, LicenseProblem>>;
+  /** What the user is told when that refuses them. */
+  readonly unlicensedDetail?: string;
 }
 
 /** Names one session of one user. */

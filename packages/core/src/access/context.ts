@@ -3,7 +3,9 @@ import { Logger } from '@nestjs/common';
 import { isUuid } from '../runtime/uuid.js';
 import { LysError } from '../errors/lys-error.js';
 import { ANONYMOUS, type Caller } from './caller.js';
+import type { Right } from './right.js';
 import { RowScope } from './row-scope.js';
+import { type NarrowedFrom, Viewer } from './viewer.js';
 
 /** How long a cookie lasts, and whether scripts may read it. */
 export interface CookieOptions {
@@ -27,6 +29,7 @@ export interface HttpRequest {
 
 /** @internal The side of a transaction that a context needs. */
 export interface UnitOfWork {
+  readonly committed: boolean;
   afterCommit(effect: () => void): void;
 }
 
@@ -38,6 +41,7 @@ export interface ContextState {
   readonly http?: HttpRequest;
   readonly webservice?: string;
   readonly systemReason?: string;
+  readonly narrowedFrom?: NarrowedFrom;
   readonly transaction?: UnitOfWork;
   /** The context that `asSystem` was called on, whose batches of loads this one joins. */
   readonly origin?: Context;
@@ -46,7 +50,8 @@ export interface ContextState {
 /** Who is calling, which rows they may reach, and the open transaction. Services take it first. */
 export class Context {
   readonly #state: ContextState;
-  #loaders: Map<RowScope, unknown> | undefined;
+  #viewer: Viewer | undefined;
+  #loaders: Map<object, unknown> | undefined;
 
   /** @internal */
   constructor(state: ContextState) {
@@ -70,6 +75,11 @@ export class Context {
     return this.#state.requestId;
   }
 
+  /** Whether what is written with this context joins an open transaction. */
+  get inTransaction(): boolean {
+    return this.#state.transaction?.committed === false;
+  }
+
   /** Undefined outside an HTTP request. */
   get http(): HttpRequest | undefined {
     return this.#state.http;
@@ -86,28 +96,47 @@ export class Context {
     return this.#state;
   }
 
+  /** @internal */
+  get viewer(): Viewer {
+    return (this.#viewer ??= new Viewer(this.#state));
+  }
+
   /** @internal The data layer's batches. In a WeakMap, they would outlive the collections of young objects. */
-  get loaders(): Map<RowScope, unknown> {
+  get loaders(): Map<object, unknown> {
     return (this.#loaders ??= new Map());
   }
 
-  /** The one way around the row scope. The reason is for whoever reviews the call. */
+  /** Whether the caller has a right: everywhere, or in each client of the scope, or else in each of their own. */
+  holds(right: Right): boolean {
+    const { viewer, scope } = this;
+    if (viewer.ignoresRules || viewer.holdsEverywhere(right)) return true;
+    if (scope.clientIds.length === 0) return viewer.holdsInEachClient(right);
+    return scope.clientIds.every((id) => viewer.clientsWith(right).includes(id));
+  }
+
+  /** The one way around the row scope and every rule. The reason is for whoever reviews the call. */
   asSystem(why: string): Context {
     if (!why?.trim()) throw new Error('asSystem needs a reason: say why the row scope must not apply.');
     return new Context({
       ...this.#state,
       scope: RowScope.ALL,
       systemReason: why,
+      narrowedFrom: undefined,
       origin: this.#state.origin ?? this,
     });
   }
 
-  /** Narrows the scope to one of its clients, which new rows then default to. The caller's own rows stay. */
+  /** Narrows the scope to one of its clients: new rows default to it, and no other is written in. */
   forClient(clientId: string): Context {
     const scope = RowScope.of(this.scope.ownerId, [clientId?.toLowerCase()]);
     if (!isUuid(clientId) || !this.scope.covers(scope))
       throw LysError.at('clientId', 'names no known client', 'NOT_FOUND');
-    return this.with({ scope, systemReason: undefined });
+    const { systemReason, narrowedFrom = 'caller' } = this.#state;
+    return this.with({
+      scope,
+      systemReason: undefined,
+      narrowedFrom: systemReason ? 'system' : narrowedFrom,
+    });
   }
 
   /** Runs an effect once the transaction has committed, or now if there is none. Its failure is only logged. */
@@ -118,12 +147,26 @@ export class Context {
     else safely();
   }
 
+  /** @internal The same caller, with nothing left of the scope that they had. */
+  unscoped(changes: Partial<ContextState>): Context {
+    return this.with({
+      scope: RowScope.SHARED,
+      systemReason: undefined,
+      narrowedFrom: undefined,
+      ...changes,
+    });
+  }
+
   /** @internal */
   with(changes: Partial<ContextState>): Context {
     // Each request makes several, and objects of one shape are much quicker to make and to read.
-    const { caller, scope, requestId, http, webservice, systemReason, transaction } = this.#state;
+    const { caller, scope, requestId, http, webservice, systemReason, narrowedFrom, transaction } =
+      this.#state;
     return new Context(
-      Object.assign({ caller, scope, requestId, http, webservice, systemReason, transaction }, changes),
+      Object.assign(
+        { caller, scope, requestId, http, webservice, systemReason, narrowedFrom, transaction },
+        changes,
+      ),
     );
   }
 }
@@ -133,7 +176,7 @@ export function signInRequired(): LysError {
   return new LysError('ACCESS_DENIED_ERROR', 'Sign in, or refresh the access token.');
 }
 
-/** For the test kit, which reads rows as a caller would. */
-export function contextWith(caller: Caller, scope: RowScope): Context {
-  return Context.anonymous().with({ caller, scope });
+/** For the test kit, which reads rows as a caller would. With no caller, the scope alone decides. */
+export function contextWith(scope: RowScope, caller?: Caller): Context {
+  return Context.anonymous().with(caller ? { caller, scope } : { scope, narrowedFrom: 'system' });
 }

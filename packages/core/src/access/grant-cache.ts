@@ -76,3 +76,9 @@ export class GrantCache implements OnModuleInit {
     return grants ? { kind: 'user', ...session, grants } : ANONYMOUS;
   }
 }
+
+/** For the test kit. */
+export function currentCaller(grants: GrantCache, session: SessionReference): Promise<Caller> {
+  grants.forget(session.userId);
+  return grants.callerOf(session, 'test');
+}

@@ -25,7 +25,7 @@ export class PermissionChain {
 
   /** The caller's context for a webservice. Throws unless a link allows and none denies or fails. */
   async authorize(from: Context, webservice: Webservice): Promise<Context> {
-    const ctx = from.with({ scope: RowScope.SHARED, systemReason: undefined, webservice: webservice.name });
+    const ctx = from.unscoped({ webservice: webservice.name });
     let scope: RowScope | undefined;
     try {
       for (const link of this.links) {

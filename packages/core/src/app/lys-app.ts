@@ -1,4 +1,5 @@
 import { Global, Module, type ModuleMetadata, type Type } from '@nestjs/common';
+import type { Right } from '../access/right.js';
 import type { EntityClass } from '../data/model/base-entities.js';
 import type { Migration } from '../data/migrations/migration.js';
 import { deferMissingServices } from './defer-missing-services.js';
@@ -16,6 +17,8 @@ export interface AppDefinition extends ModuleMetadata {
   /** Nodes, and resolvers that add fields to nodes. */
   readonly nodes?: readonly Type[];
   readonly webservices?: readonly Type[];
+  /** Rights that only code asks about, with `ctx.holds`. Those that a rule names need not be listed. */
+  readonly rights?: readonly Right[];
   /** In the order in which they run. */
   readonly migrations?: readonly Migration[];
 }

@@ -3,30 +3,37 @@ import type { LysConfig } from '../config/lys-config.js';
 import type { LysLogger } from '../runtime/lys-logger.js';
 import type { Telemetry } from '../runtime/telemetry.js';
 import { Connections } from '../data/sql/connections.js';
-import { Store } from '../data/store.js';
+import { type RemoteClients, Store } from '../data/store.js';
 import { Migrator } from '../data/migrations/migrator.js';
-import { EntityModels } from '../data/model/entity-models.js';
-import { BootError } from '../errors/boot-error.js';
+import { EntityModels } from '../data/entity-models.js';
+import { BootError, refuseBootOn } from '../errors/boot-error.js';
 import type { Composition } from './composition.js';
+import { givesWay } from './gives-way.js';
 import type { Inspection, MigrationRun } from './entry-points.js';
 
 /** Opens the database and sees to its migrations, before any service can use it. */
 export async function openStore(
   config: LysConfig,
-  { apps }: Composition,
+  { apps, migrationOwners }: Composition,
   clock: Clock,
   logger: LysLogger,
+  remoteClients: RemoteClients | null,
   telemetry?: Telemetry,
   run?: MigrationRun,
   inspection?: Inspection,
 ): Promise<Store> {
   const models = new EntityModels(apps.flatMap(({ entities = [] }) => entities));
+  refuseBootOn(
+    models.all
+      .filter(({ entity, name }) => givesWay(entity) && !name.startsWith('lys_'))
+      .map(({ name }) => `The entity of ${name} gives way, so its table must be named lys_${name}.`),
+  );
   const connections = new Connections(config.database, telemetry);
-  const store = new Store(connections, models, clock, config.limits);
+  const store = new Store(connections, models, clock, config.limits, remoteClients ?? undefined);
   if (inspection) return store;
   try {
     await connections.verify();
-    const migrator = new Migrator(store, apps);
+    const migrator = new Migrator(store, migrationOwners);
     if (run || config.traits.migratesAtBoot) {
       for (const migration of await migrator.applyPending()) {
         if (run) run.applied.push(migration);

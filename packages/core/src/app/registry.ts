@@ -23,7 +23,7 @@ export class Registry implements OnModuleInit {
 
   /** The names of the composed apps, each after its prerequisites. */
   get apps(): string[] {
-    return this.#composition.apps.map(({ name }) => name);
+    return this.#composition.apps.map((app) => this.#composition.nameOf(app));
   }
 
   /** The entity with this table name, if it is composed. */
@@ -33,7 +33,7 @@ export class Registry implements OnModuleInit {
 
   /** The service that an app lists under this class name, or its replacement. */
   service<Service = unknown>(name: string): Service | undefined {
-    const token = this.#composition.listed('services').find((service) => service.name === name);
+    const token = this.#composition.services.get(name);
     return token && this.#moduleRef.get<Service>(token, { strict: false });
   }
 

@@ -3,7 +3,7 @@ import { BootError } from '../errors/boot-error.js';
 
 const text = z.string('must be text').min(1, 'must not be empty');
 
-/** The rules that options share. Each message continues an option's name. */
+/** Zod schemas for an app's common options. Each message continues an option's name. */
 export const option = {
   text,
   flag: z.boolean('must be true or false'),

@@ -8,8 +8,8 @@ import type { Fields } from './model/entity-model.js';
 import { Query } from './query/query.js';
 import { type RawSql, rawSql } from './sql/raw-sql.js';
 import { loadBy, loadRelation } from './query/relation-loader.js';
-import { type Filter, RowWriter } from './write/row-writer.js';
-import { notFound, readOnly } from './write/write-checks.js';
+import { mayChange } from './query/look-ups.js';
+import { RowWriter } from './write/row-writer.js';
 
 /** Scoped reads and writes of any entity, and transactions. `EntityService` is this, for one entity. */
 @Injectable()
@@ -39,7 +39,7 @@ export class Database {
     const model = this.#store.models.of(entity);
     const column = model.column(by);
     // Callers of one key share its list.
-    return [...(await loadBy(this.#store, ctx, ctx.scope, model, column, comparable(column, value)))] as E[];
+    return [...(await loadBy(this.#store, ctx, model, column, comparable(column, value)))] as E[];
   }
 
   /** What a row's relation leads to, within the scope or as the relation inherits it. Batched as `load` is. */
@@ -83,32 +83,31 @@ export class Database {
     rows: readonly NoInfer<Values<E>>[],
     ...by: NoInfer<ColumnKey<E>>[]
   ): Promise<void> {
-    return RowWriter.run(this.#store, ctx, this.#store.models.of(entity), (writer) =>
-      writer.upsert(rows, by),
-    );
+    return this.query(ctx, entity).upsert(rows, by);
   }
 
   /** Changes only the values given. */
-  async update<E extends Row>(
+  update<E extends Row>(
     ctx: Context,
     entity: EntityClass<E>,
     id: string,
     values: NoInfer<Values<E>>,
   ): Promise<E> {
-    const row = await this.query(ctx, entity).withId(id).one();
-    const { matched, changes } = await RowWriter.run(
-      this.#store,
-      ctx,
-      this.#store.models.of(entity),
-      (writer) => writer.update(hasId(id), values, row as E & Fields),
-    );
-    if (matched === 0) await this.explainRefusal(ctx, entity, id);
-    return Object.assign(row, changes);
+    return this.query(ctx, entity).updateOne(id, values);
   }
 
-  async delete<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<void> {
-    if ((await this.query(ctx, entity).withId(id).deleteAll()) === 0)
-      await this.explainRefusal(ctx, entity, id);
+  delete<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<void> {
+    return this.query(ctx, entity).deleteOne(id);
+  }
+
+  /** Whether the scope and the rules let the caller change, or delete, a row. Batched as `load` is. */
+  async may<E extends Row>(
+    ctx: Context,
+    operation: 'update' | 'delete',
+    entity: EntityClass<E>,
+    row: NoInfer<E>,
+  ): Promise<boolean> {
+    return mayChange(this.#store, ctx, operation, this.#store.models.of(entity), row.id);
   }
 
   /**
@@ -136,22 +135,6 @@ export class Database {
   /** A tag for raw SQL, with its values bound. No scope applies, so it needs `ctx.asSystem('why')`. */
   sql(ctx: Context): RawSql {
     if (!ctx.state.systemReason) throw new Error("Raw SQL has no row scope. Pass ctx.asSystem('why').");
-    const store = this.#store;
-    return rawSql(store.dialect, (statement) =>
-      /^\s*select\b(?![^]*\b(for\s+(update|share|key|no\s+key)|lock\s+in|\w*advisory\w*)\b)/i.test(
-        statement.text,
-      )
-        ? store.read(ctx, statement)
-        : store.writing(ctx, (_inside, transaction) => transaction.write(statement)),
-    );
+    return rawSql(this.#store.dialect, (statement) => this.#store.raw(ctx, statement));
   }
-
-  private async explainRefusal(ctx: Context, entity: EntityClass, id: string): Promise<never> {
-    const model = this.#store.models.of(entity);
-    throw (await this.query(ctx, entity).withId(id).exists()) ? readOnly(model) : notFound(model);
-  }
-}
-
-function hasId(id: string): Filter {
-  return (sql, source) => sql.isAmong(source, source.model.id, [comparable(source.model.id, id)]);
 }

@@ -10,7 +10,7 @@ export abstract class ScopedService<E extends Row> {
 
   constructor(readonly entity: EntityClass<E>) {}
 
-  /** A query on the rows that the caller may see. */
+  /** A query on the rows that the caller may see. What an override leaves out is not changed or deleted either. */
   query(ctx: Context): Query<E> {
     return this.database.query(ctx, this.entity);
   }
@@ -35,17 +35,22 @@ export abstract class ScopedService<E extends Row> {
 
   /** Creates rows, or updates the caller's that have the same `by`, which is a unique index less its client. */
   upsertMany(ctx: Context, rows: readonly Values<E>[], ...by: ColumnKey<E>[]): Promise<void> {
-    return this.database.upsertMany(ctx, this.entity, rows, ...by);
+    return writable(this.database, this, ctx).upsert(rows, by);
   }
 
   /** Changes only the values given. */
   update(ctx: Context, id: string, values: Values<E>): Promise<E> {
-    return this.database.update(ctx, this.entity, id, values);
+    return writable(this.database, this, ctx).updateOne(id, values);
   }
 
   delete(ctx: Context, id: string): Promise<void> {
-    return this.database.delete(ctx, this.entity, id);
+    return writable(this.database, this, ctx).deleteOne(id);
   }
+}
+
+// An override may read with another context, so it narrows the caller's query and does not replace it.
+function writable<E extends Row>(database: Database, service: ScopedService<E>, ctx: Context): Query<E> {
+  return database.query(ctx, service.entity).within(service.query(ctx));
 }
 
 /** The base class for an entity's service: `class ProductService extends EntityService(Product)`. */

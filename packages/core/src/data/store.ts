@@ -3,22 +3,29 @@ import type { Clock } from '../runtime/clock.js';
 import type { Limits } from '../config/options.js';
 import type { Telemetry } from '../runtime/telemetry.js';
 import type { Dialect, Result, Statement } from './sql/dialects/dialect.js';
-import type { EntityModels } from './model/entity-models.js';
+import type { EntityModels } from './entity-models.js';
 import type { Connections } from './sql/connections.js';
 import { Transaction } from './sql/transaction.js';
+
+// One that takes no lock.
+const PLAIN_SELECT = /^\s*select\b(?![^]*\b(for\s+(update|share|key|no\s+key)|lock\s+in|\w*advisory\w*)\b)/i;
+
+export interface RemoteClients {
+  clientExists(ctx: Context, id: string): Promise<boolean>;
+}
 
 /** What the data layer shares inside itself. It applies no scope, so it is never handed to an app. */
 export class Store {
   readonly dialect: Dialect;
   readonly telemetry: Telemetry | undefined;
-  /** Set when the clients are in another service. */
-  remoteClientExists: ((ctx: Context, id: string) => Promise<boolean>) | undefined;
 
   constructor(
     readonly connections: Connections,
     readonly models: EntityModels,
     readonly clock: Clock,
     readonly limits: Limits,
+    /** Set when the clients are in another service. */
+    readonly remoteClients?: RemoteClients,
   ) {
     this.dialect = connections.dialect;
     this.telemetry = connections.telemetry;
@@ -31,6 +38,14 @@ export class Store {
   /** `read`, for a statement that Lys wrote. */
   select(ctx: Context, statement: Statement): Promise<Result> {
     return (transactionOf(ctx) ?? this.connections).select(statement);
+  }
+
+  /** A statement that an app wrote. In a transaction it is undone with the rest, even if it is a SELECT. */
+  raw(ctx: Context, statement: Statement): Promise<Result> {
+    if (!PLAIN_SELECT.test(statement.text))
+      return this.writing(ctx, (_inside, transaction) => transaction.write(statement));
+    const transaction = this.dialect.hasStoredFunctions ? transactionOf(ctx) : undefined;
+    return transaction ? transaction.call(statement) : this.read(ctx, statement);
   }
 
   /** Works in the context's transaction, or in a new one if it has none. */

@@ -56,11 +56,11 @@ export class LysError extends HttpException {
   static invalid(fields: readonly FieldProblem[]): LysError {
     return new LysError('INVALID_INPUT', fields.map(({ message }) => message).join('; '), { fields });
   }
-}
 
-/** What a client is told of an error that is no `LysError`. */
-export function internalError(detail = 'Something went wrong on our side.'): LysError {
-  return new LysError('INTERNAL_ERROR', detail);
+  /** What a client is told of an error that is no `LysError`. */
+  static internal(detail = 'Something went wrong on our side.'): LysError {
+    return new LysError('INTERNAL_ERROR', detail);
+  }
 }
 
 /** The error of a field below the root. The webservice itself succeeded, and a mutation has committed. */

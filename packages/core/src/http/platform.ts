@@ -119,7 +119,7 @@ function onFastify(fastify: Fastify): Platform {
     // Each route has a scope of its own, in which nothing parses bodies.
     reserveBody: () => undefined,
     route(method, path, route) {
-      fastify.register((scope, _options, registered) => {
+      const plugin: Parameters<Fastify['register']>[0] = (scope, _options, registered) => {
         scope.removeAllContentTypeParsers();
         scope.addContentTypeParser('*', (_request, _body, done) => done(null));
         scope[method](path, async (req, res) => {
@@ -129,7 +129,9 @@ function onFastify(fastify: Fastify): Platform {
           return reply.body;
         });
         registered();
-      });
+      };
+      // Fastify searches every loaded module for a plugin that has no name, which under Jest takes a second.
+      fastify.register(Object.assign(plugin, { [Symbol.for('fastify.display-name')]: `lys ${path}` }));
     },
   };
 }

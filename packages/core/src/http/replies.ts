@@ -16,6 +16,12 @@ export const EVENT_STREAM_HEADERS = {
   'x-accel-buffering': 'no',
 } as const;
 
+/** A route's answer as server-sent events. The body writes them. */
+export function eventStreamReply(body: Reply['body']): Reply {
+  return { status: 200, headers: EVENT_STREAM_HEADERS, body };
+}
+
+/** A route's answer as JSON, which no browser renders and no cache keeps. */
 export function jsonReply(status: number, value: unknown, headers?: Reply['headers']): Reply {
   return { status, headers: { ...API_HEADERS, ...headers }, body: JSON.stringify(value) };
 }

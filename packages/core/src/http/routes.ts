@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import type { Context, HttpRequest } from '../access/context.js';
 import { LysConfig } from '../config/lys-config.js';
 import { LysLogger } from '../runtime/lys-logger.js';
-import { internalError, LysError } from '../errors/lys-error.js';
+import { LysError } from '../errors/lys-error.js';
 import type { Exchange } from './exchange.js';
 import { HttpEdge } from './http-edge.js';
 import type { Reply } from './platform.js';
@@ -86,7 +86,7 @@ export class Routes {
         context: (session) => this.contextOf(exchange, session),
       });
     } catch (error) {
-      const refusal = error instanceof LysError ? error : internalError();
+      const refusal = error instanceof LysError ? error : LysError.internal();
       const requestId = exchange.id;
       if (refusal.getStatus() >= 500) this.logger.error('A request failed', { requestId, error });
       return errorReply(refusal, requestId);

@@ -6,7 +6,7 @@ import type { Statement } from '../data/sql/dialects/dialect.js';
 import type { Values } from '../data/model/base-entities.js';
 import { JobRecord } from './job.entity.js';
 import type { EntityModel, Fields } from '../data/model/entity-model.js';
-import { Sql } from '../data/query/sql.js';
+import { Sql } from '../data/sql/sql.js';
 
 /** One attempt to come at a job. */
 export interface Ticket {

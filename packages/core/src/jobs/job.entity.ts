@@ -1,5 +1,5 @@
 import { Column, Entity } from 'typeorm';
-import { RowAccess } from '../data/model/access-decorators.js';
+import { RowAccess } from '../data/policy/decorators.js';
 import { LysEntity } from '../data/model/base-entities.js';
 
 /** Where a job stands. */

@@ -2,7 +2,7 @@ import type { Type } from '@nestjs/common';
 import { validateSync } from 'class-validator';
 import { buildInstance } from '../runtime/build-instance.js';
 import { LysError } from '../errors/lys-error.js';
-import { problemsOf } from '../errors/validation-problems.js';
+import { fieldProblemsOf } from '../errors/validation-problems.js';
 
 /** How every run of a job is timed, retried and committed. */
 export interface JobOptions {
@@ -76,7 +76,7 @@ export class Job<Payload extends object> {
   /** @internal Throws `INVALID_INPUT` unless the JSON is a valid payload. */
   read(json: string): Payload {
     const payload = buildInstance(this.payloadClass, JSON.parse(json) as object, 'payload');
-    const problems = problemsOf(validateSync(payload, { forbidUnknownValues: false }));
+    const problems = fieldProblemsOf(validateSync(payload, { forbidUnknownValues: false }));
     if (problems.length > 0) throw LysError.invalid(problems);
     return payload;
   }

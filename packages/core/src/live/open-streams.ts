@@ -4,6 +4,7 @@ import { GrantCache } from '../access/grant-cache.js';
 import { LysConfig } from '../config/lys-config.js';
 import { LysLogger } from '../runtime/lys-logger.js';
 import { Repeater } from '../runtime/repeater.js';
+import { Rights } from '../app/rights.js';
 import { LysError } from '../errors/lys-error.js';
 import { Webservices } from '../graphql/schema/webservices/webservices.js';
 import { addressGroup } from '../http/address-group.js';
@@ -30,6 +31,7 @@ export class OpenStreams implements OnModuleInit, OnModuleDestroy {
 
   constructor(
     private readonly webservices: Webservices,
+    private readonly rights: Rights,
     private readonly grants: GrantCache,
     private readonly config: LysConfig,
     private readonly logger: LysLogger,
@@ -80,8 +82,11 @@ export class OpenStreams implements OnModuleInit, OnModuleDestroy {
     const caller =
       ctx.caller.kind === 'user' ? await this.grants.callerOf(ctx.caller, ctx.requestId) : ctx.caller;
     if (caller.kind !== ctx.caller.kind) throw signInRequired();
-    const { scope } = await this.webservices.authorize(ctx.with({ caller }), ctx.state.webservice ?? '');
-    if (!scope.covers(ctx.scope))
+    const { scope, viewer } = await this.webservices.authorize(
+      ctx.with({ caller }),
+      ctx.state.webservice ?? '',
+    );
+    if (!scope.covers(ctx.scope) || !viewer.continues(ctx.viewer, this.rights.all))
       throw new LysError('PERMISSION_DENIED', 'Your rights have changed. Open the stream again.');
   }
 

@@ -5,6 +5,8 @@ import { Store } from '../data/store.js';
 import { Database } from '../data/database.js';
 import type { EntityClass, Row } from '../data/model/base-entities.js';
 import type { Fields } from '../data/model/entity-model.js';
+import { given } from '../data/policy/evaluate.js';
+import { NEVER } from '../data/policy/predicate.js';
 import { LysError } from '../errors/lys-error.js';
 import { SignalBus } from './signal-bus.js';
 import { TopicStream } from './topic-stream.js';
@@ -46,19 +48,20 @@ export class Signals {
 
   /** Tells those who watch an entity that a row is new or has changed. Only its id travels. */
   announce<E extends Row>(ctx: Context, entity: EntityClass<E>, row: NoInfer<E>): void {
-    const { name, access } = this.store.models.of(entity);
-    const clientId = access.organization && (row as E & Fields)[access.organization.property];
+    const { name, policy } = this.store.models.of(entity);
+    const { client } = policy.placement;
+    const clientId = client && (row as E & Fields)[client.property];
     ctx.afterCommit(() => this.bus.publish(`row:${name}`, JSON.stringify([row.id, clientId])));
   }
 
-  /** The rows that are announced, for a subscription to return. Each is read anew, within the watcher's scope. */
+  /** The rows that are announced, for a subscription to return. Each is read anew, under the watcher's scope and rules. */
   watch<E extends Row>(ctx: Context, entity: EntityClass<E>): AsyncIterableIterator<E> {
-    const { name, access } = this.store.models.of(entity);
-    const onlyByClient = !ctx.scope.all && !access.owner && !access.via && access.enrolledBy.length === 0;
+    const { name, policy } = this.store.models.of(entity);
+    const [{ client }, readable] = [policy.placement, policy.rows('read', ctx.viewer)];
     return new TopicStream(this.bus, `row:${name}`, (json) => {
       const [id, clientId] = JSON.parse(json) as [string, string | null];
       // This only spares the other clients' watchers a statement: the query is what decides.
-      if (onlyByClient && clientId && !ctx.scope.clientIds.includes(clientId)) return undefined;
+      if (client && clientId && given(readable, { [client.property]: clientId }) === NEVER) return undefined;
       return this.database.query(ctx, entity).withId(id).first();
     });
   }

@@ -2,7 +2,7 @@ import type { Grants, SessionReference } from '../access/caller.js';
 import { Context } from '../access/context.js';
 import { GrantSource } from '../access/grant-cache.js';
 import type { LysConfig } from '../config/lys-config.js';
-import type { Store } from '../data/store.js';
+import type { RemoteClients } from '../data/store.js';
 import { LysError } from '../errors/lys-error.js';
 import { type ServiceClient, ServiceOperation } from './service-client.js';
 
@@ -11,7 +11,7 @@ const GRANTS =
 const CLIENT_EXISTS = 'query ($id: ID!) { answer: clientExists(id: $id) }';
 
 /** The service that holds the users. While it cannot answer, nobody is let in, and nobody is signed out. */
-export class AuthService extends GrantSource {
+export class AuthService extends GrantSource implements RemoteClients {
   private constructor(
     private readonly client: ServiceClient,
     private readonly name: string,
@@ -20,11 +20,12 @@ export class AuthService extends GrantSource {
   }
 
   /** Null for an application that holds its own users. */
-  static connect(client: ServiceClient, { authService }: LysConfig, store: Store): AuthService | null {
-    if (!authService) return null;
-    const service = new AuthService(client, authService);
-    store.remoteClientExists = ({ requestId }, id) => service.ask<boolean>(CLIENT_EXISTS, { id }, requestId);
-    return service;
+  static connect(client: ServiceClient, { authService }: LysConfig): AuthService | null {
+    return authService ? new AuthService(client, authService) : null;
+  }
+
+  clientExists({ requestId }: Context, id: string): Promise<boolean> {
+    return this.ask<boolean>(CLIENT_EXISTS, { id }, requestId);
   }
 
   async grantsOf(session: SessionReference, requestId?: string): Promise<Grants | undefined> {

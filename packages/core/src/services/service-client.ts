@@ -82,7 +82,7 @@ export class ServiceClient {
     const { service, query, options } = operation;
     const url = this.config.options.services[service];
     if (!url) throw new Error(`The option services has no URL for ${service}.`);
-    if (transactionOf(ctx)?.begun)
+    if (transactionOf(ctx)?.written)
       throw new Error(
         `A call to ${service} would hold a transaction open. Make it before the first write, or in a job.`,
       );

@@ -31,3 +31,37 @@ export const remove = (type: string) => `mutation ($id: ID!) { delete${type}(id:
 export const get = (type: string, fields = 'id') =>
   `query ($id: ID!) { ${type.toLowerCase()}(id: $id) { ${fields} } }`;
 export const NODE = 'query ($id: ID!) { node(id: $id) { id __typename } }';
+
+/** A member of these clients, with these webservices and rights in each, and the context of a webservice for them. */
+export function newMember(
+  app: TestApp,
+  clientIds: string[],
+  codes: string[] = [],
+  userId: string = randomUUID(),
+) {
+  const grants = {
+    superUser: false,
+    webservices: [],
+    clients: clientIds.map((id) => ({ id, owner: false, webservices: codes })),
+  };
+  const client = signIn(app, grants, userId);
+  const scope = RowScope.ownedBy(userId).plus(RowScope.ofClients(clientIds));
+  const caller = { kind: 'user', userId, sessionId: client.sessionId, grants } as const;
+  return Object.assign(client, { ctx: new Context({ caller, scope, requestId: 'test' }) });
+}
+
+/** Staff by a role with these webservices and rights or, with none, a super user. */
+export function newStaff(app: TestApp, codes?: string[]) {
+  const grants = { superUser: !codes, webservices: codes ?? [], clients: [] };
+  const client = signIn(app, grants);
+  const caller = { kind: 'user', userId: client.userId, sessionId: client.sessionId, grants } as const;
+  return Object.assign(client, { ctx: new Context({ caller, scope: RowScope.ALL, requestId: 'test' }) });
+}
+
+/** The code of a refusal, with the field that it names, or `OK`. */
+export const outcomeOf = (work: Promise<unknown>) =>
+  work.then(
+    () => 'OK',
+    (error) =>
+      error.code ? [error.code, error.fields?.[0].path].filter(Boolean).join(' at ') : Promise.reject(error),
+  );

@@ -21,7 +21,7 @@ import { Budget, createSample, Label, LabelFixtures, Note, Notice, Project, Task
 import { CreateInput, LabelNode, NoteNode, NoticeNode, ProjectNode, TaskNode, UpdateInput } from './nodes.js';
 
 /** The five usual webservices, written by an author who checks nothing. */
-function crud(node, accessLevels, orderBy = ['name']) {
+export function crud(node, accessLevels, orderBy = ['name']) {
   const { entity } = node;
 
   @Resolver()

@@ -1,6 +1,7 @@
-import { Context, Ctx, EntityNode, Json, ParametricNode } from '@lys/core';
+import { Context, Ctx, Database, EntityNode, Json, LysError, ParametricNode, Webservices } from '@lys/core';
 import { Field, ID, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { columnsOf, type DeclaredColumn } from '../column/import-column.js';
+import { StoredFile } from '../file/stored-file.entity.js';
 import { StoredFileNode } from '../file/stored-file.node.js';
 import { FileImport, type FileImportError, FileImportStatus, FileImportType } from './file-import.entity.js';
 import { ImportDownloads } from './import-downloads.js';
@@ -73,7 +74,26 @@ export class FileImportNode extends EntityNode(FileImport) {
 
 @Resolver(() => FileImportNode)
 export class FileImportFields {
-  constructor(private readonly downloads: ImportDownloads) {}
+  /** The imports of a list share one, and so one statement. */
+  readonly #fileContexts = new WeakMap<Context, Promise<Context | undefined>>();
+
+  constructor(
+    private readonly downloads: ImportDownloads,
+    private readonly webservices: Webservices,
+    private readonly database: Database,
+  ) {}
+
+  // The file gives a working link, so seeing an import is not enough.
+  @ResolveField(() => StoredFileNode, {
+    ...optional,
+    description: 'Null for a caller who may not use storedFile.',
+  })
+  async storedFile(@Ctx() ctx: Context, @Parent() { storedFileId }: FileImport): Promise<StoredFile | null> {
+    if (!this.#fileContexts.has(ctx)) this.#fileContexts.set(ctx, this.fileContext(ctx));
+    const inside = await this.#fileContexts.get(ctx);
+    if (!inside || !storedFileId) return null;
+    return (await this.database.load(inside, StoredFile, 'id', storedFileId))[0] ?? null;
+  }
 
   @ResolveField(() => Json, {
     description: 'Its options, and the format, sheet, headerRow and ignoredColumns of its file.',
@@ -95,6 +115,13 @@ export class FileImportFields {
   })
   reportUrl(@Ctx() ctx: Context, @Parent() { id, errorRows }: FileImport): string | null {
     return errorRows > 0 ? this.downloads.reportUrl(ctx, id) : null;
+  }
+
+  private fileContext(ctx: Context): Promise<Context | undefined> {
+    return this.webservices.authorize(ctx, 'storedFile').catch((error: unknown) => {
+      if (error instanceof LysError && error.getStatus() < 500) return undefined;
+      throw error;
+    });
   }
 }
 

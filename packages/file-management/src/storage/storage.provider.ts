@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import { LysConfig, Routes } from '@lys/core';
-import { loadOptional } from '@lys/core/internal';
+import { loadOptional, LysConfig, Routes } from '@lys/core';
 import type { FactoryProvider } from '@nestjs/common';
 import { FileSettings } from '../file-settings.js';
 import { SignedLinks } from '../signed-links.js';

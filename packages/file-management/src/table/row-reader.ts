@@ -1,5 +1,4 @@
-import { type FieldProblem, storableText } from '@lys/core';
-import { problemsOf } from '@lys/core/internal';
+import { type FieldProblem, fieldProblemsOf, storableText } from '@lys/core';
 import type { Type } from '@nestjs/common';
 import { validateSync } from 'class-validator';
 import { BadCell, type CellReader } from '../column/cell-readers.js';
@@ -63,7 +62,7 @@ export class RowReader<Row extends object> {
       else (values as Record<string, unknown>)[column.property] = value;
     }
     problems.push(
-      ...problemsOf(validateSync(values, { skipMissingProperties: true, forbidUnknownValues: false })),
+      ...fieldProblemsOf(validateSync(values, { skipMissingProperties: true, forbidUnknownValues: false })),
     );
     return { source, values, errors: this.locate(source, problems) };
   }

@@ -1,4 +1,4 @@
-import { InheritVisibility, LysEntity, ParametricEntity, RowAccess } from '@lys/core';
+import { InheritVisibility, LysEntity, ParametricEntity, RowAccess, RowRule, STAFF } from '@lys/core';
 import { Client } from '@lys/organization';
 import { Column, Entity, ManyToOne, OneToMany, type Relation, Unique } from 'typeorm';
 import { LicenseRule } from '../rule/rule.entity.js';
@@ -9,6 +9,7 @@ export const FREE_PLAN = 'FREE';
 /** An offer. Its prices and rules are in its versions. */
 @Entity('license_plan')
 @RowAccess({ organization: 'clientId', sharedWhenNull: true })
+@RowRule(['create', 'update', 'delete'], STAFF)
 export class Plan extends ParametricEntity {
   /** Set for a plan that is made for one client. No other can see it. */
   @Column({ type: 'uuid', nullable: true }) clientId!: string | null;

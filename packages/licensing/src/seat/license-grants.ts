@@ -1,9 +1,15 @@
-import { type Context, Database, type LicenseProblem } from '@lys/core';
+import { type Context, Database, type Grants, type LicenseProblem } from '@lys/core';
 import { Membership } from '@lys/organization';
 import { GrantContributor, type GrantShare } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { Subscription } from '../subscription/subscription.entity.js';
 import { Seat } from './seat.entity.js';
+
+const DETAILS: Readonly<Record<LicenseProblem, string>> = {
+  NO_ACTIVE_SUBSCRIPTION: 'Your organization has no subscription.',
+  SUBSCRIPTION_EXPIRED: "Your organization's subscription has lapsed. Pay for it, or move to the free plan.",
+  USER_NOT_LICENSED: "You have no seat in your organization's subscription.",
+};
 
 /** Puts the licence into the grants, which are cached, so that checking it costs a request nothing. */
 @Injectable()
@@ -12,10 +18,12 @@ export class LicenseGrants extends GrantContributor {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string): Promise<GrantShare> {
+  async grantsOf(ctx: Context, userId: string): Promise<GrantShare & Pick<Grants, 'unlicensedDetail'>> {
     const membership = await this.database.query(ctx, Membership).where({ userId }).first();
     const problem = membership && (await this.problemOf(ctx, membership));
-    return problem ? { unlicensed: { [membership.clientId]: problem } } : {};
+    return problem
+      ? { unlicensed: { [membership.clientId]: problem }, unlicensedDetail: DETAILS[problem] }
+      : {};
   }
 
   private async problemOf(

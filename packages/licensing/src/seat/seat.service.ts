@@ -48,7 +48,7 @@ export class SeatService {
 
   /** @internal Whatever the plan allows. */
   async seat(ctx: Context, { id: membershipId, clientId, userId }: Membership): Promise<void> {
-    await this.database.create(ctx, Seat, { clientId, userId, membershipId });
+    await this.database.create(ctx.asSystem('the plan has room'), Seat, { clientId, userId, membershipId });
     ctx.afterCommit(() => this.grants.forget(userId));
     await this.events.emit(ctx, new SeatGiven(clientId, userId));
   }

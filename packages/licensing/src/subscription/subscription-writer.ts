@@ -65,7 +65,12 @@ export class SubscriptionWriter {
     { id, clientId }: Subscription,
     { first, now, steps }: Timeline,
   ): Promise<void> {
-    await this.database.update(ctx, Subscription, id, this.columnsOf(now));
+    await this.database.update(
+      ctx.asSystem('only the timeline changes a subscription'),
+      Subscription,
+      id,
+      this.columnsOf(now),
+    );
     if (now.planVersionId !== first.planVersionId) await this.seats.fitTo(ctx, clientId, now.planVersionId);
     if ((now.statusId === 'LAPSED') !== (first.statusId === 'LAPSED'))
       ctx.afterCommit(() => this.grants.forget());

@@ -1,4 +1,4 @@
-import { InheritVisibility, LysEntity, RowAccess } from '@lys/core';
+import { InheritVisibility, LysEntity, RowAccess, RowRule, STAFF } from '@lys/core';
 import { Client } from '@lys/organization';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 import { LicenseDiscount } from '../discount/discount.entity.js';
@@ -9,6 +9,7 @@ import { BillingMode } from '../terms/terms.entity.js';
 /** Every client has one. Change it through `SubscriptionService`, which keeps the provider in step. */
 @Entity('license_subscription')
 @RowAccess({ organization: 'clientId' })
+@RowRule(['create', 'update', 'delete'], STAFF)
 export class Subscription extends LysEntity {
   @Column({ unique: true }) clientId!: string;
   @ManyToOne(() => Client) client!: Relation<Client>;

@@ -13,6 +13,8 @@ export function node({ name, holder, columns, parents }: Feature): string {
         `@Field(() => ${entity}Node${optional ? ', { nullable: true }' : ''}) ${camel}${optional ? '?' : '!'}: ${entity}Node;`,
     ),
     ...(holder ? [`@Field(() => ID) ${holder.camel}!: string;`] : []),
+    '@Field() mayUpdate!: boolean;',
+    '@Field() mayDelete!: boolean;',
   ];
   return `@ObjectType()
 export class ${name.pascal}Node extends EntityNode(${name.pascal}) {
@@ -44,7 +46,7 @@ export class Create${name.pascal}Input {
 }
 
 @InputType()
-export class Update${name.pascal}Input extends PartialType(Create${name.pascal}Input) {}`;
+export class Update${name.pascal}Input extends PartialType(${access === 'organization' ? `OmitType(Create${name.pascal}Input, ['clientId'])` : `Create${name.pascal}Input`}) {}`;
 }
 
 const LEVELS = { organization: 'ROLE, ORGANIZATION_ROLE', owner: 'OWNER', shared: 'ROLE' };

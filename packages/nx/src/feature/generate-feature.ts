@@ -103,7 +103,7 @@ function importsFor(
     ['@nestjs/common', 'Injectable'],
     [
       '@nestjs/graphql',
-      'Args, Field, Float, GraphQLISODateTime, ID, InputType, Int, ObjectType, PartialType, Resolver',
+      'Args, Field, Float, GraphQLISODateTime, ID, InputType, Int, ObjectType, OmitType, PartialType, Resolver',
     ],
     ['class-validator', 'IsOptional, Length'],
     ['typeorm', 'Column, Entity, ManyToOne, type Relation, Unique'],

@@ -1,4 +1,4 @@
-import { LysEntity, RowAccess } from '@lys/core';
+import { FieldRule, LysEntity, RowAccess, SUPER_USER } from '@lys/core';
 import { User } from '@lys/user-auth';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 
@@ -8,6 +8,6 @@ import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 export class Client extends LysEntity {
   @Column() name!: string;
   /** The owner has every `ORGANIZATION_ROLE` webservice in the client. */
-  @Column() ownerId!: string;
+  @FieldRule({ write: SUPER_USER }) @Column() ownerId!: string;
   @ManyToOne(() => User) owner!: Relation<User>;
 }

@@ -52,7 +52,7 @@ export class ClientService extends EntityService(Client) {
         .first();
       if (!member) throw LysError.at('newOwnerId', 'names no member of this client', 'NOT_FOUND');
       if (member.user.statusId !== 'ENABLED') throw LysError.at('newOwnerId', 'names a user who is blocked');
-      const client = await this.update(ctx, id, { ownerId: newOwnerId });
+      const client = await this.update(ctx.asSystem('its owner hands it over'), id, { ownerId: newOwnerId });
       ctx.afterCommit(() => [ownerId, newOwnerId].forEach((userId) => this.grants.forget(userId)));
       if (newOwnerId !== ownerId)
         await this.events.emit(ctx, new OwnershipTransferred(id, ownerId, newOwnerId));

@@ -45,7 +45,8 @@ export class MemberRoles {
       .query(ctx, MembershipRole)
       .where({ membershipId, roleId: In(removed) })
       .deleteAll();
-    for (const roleId of added) await this.database.create(ctx, MembershipRole, { membershipId, roleId });
+    const system = ctx.asSystem('the caller may give each of these roles');
+    for (const roleId of added) await this.database.create(system, MembershipRole, { membershipId, roleId });
     ctx.afterCommit(() => this.grants.forget(userId));
     await this.events.emit(ctx, new MemberRolesChanged(clientId, userId, added, removed));
   }

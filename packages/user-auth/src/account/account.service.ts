@@ -30,6 +30,9 @@ export interface AccountOptions {
   readonly verified?: boolean;
 }
 
+const onceLocked = (ctx: Context): Context =>
+  ctx.asSystem('a client only reads its members, and this service says what it may change of them');
+
 /** Creating and changing accounts. */
 @Injectable()
 export class AccountService {
@@ -93,7 +96,7 @@ export class AccountService {
         if (old.validatedAt) await this.mailer.addressChanged(ctx, user);
         user.emailAddress = await unique(
           'newEmail',
-          this.database.update(ctx, UserEmailAddress, old.id, { address, validatedAt: null }),
+          this.database.update(onceLocked(ctx), UserEmailAddress, old.id, { address, validatedAt: null }),
         );
         await this.events.emit(ctx, new EmailChanged(id));
       }
@@ -107,8 +110,8 @@ export class AccountService {
       const user = await this.users.lock(ctx, id);
       if (user.isSuperUser) await this.refuseStronger(ctx, id);
       const { privateData, languageId } = await checkProfile(this.database, ctx, profile);
-      await this.database.update(ctx, UserPrivateData, user.privateData.id, privateData);
-      return this.users.update(ctx, id, { languageId });
+      await this.database.update(onceLocked(ctx), UserPrivateData, user.privateData.id, privateData);
+      return this.users.update(onceLocked(ctx), id, { languageId });
     });
   }
 

@@ -43,12 +43,15 @@ export class SessionGrants extends GrantSource {
 
   private async collect(ctx: Context, { id, isSuperUser }: User, withDormant: boolean): Promise<Grants> {
     this.#contributors ??= this.discovery.all(GrantContributor);
-    const shares = await Promise.all(
+    const shares: (GrantShare & Pick<Grants, 'unlicensedDetail'>)[] = await Promise.all(
       this.#contributors.map((contributor) => contributor.grantsOf(ctx, id, withDormant)),
     );
     const unlicensed = shares.flatMap((share) => Object.entries(share.unlicensed ?? {}));
     return {
-      ...(unlicensed.length > 0 && { unlicensed: Object.fromEntries(unlicensed) }),
+      ...(unlicensed.length > 0 && {
+        unlicensed: Object.fromEntries(unlicensed),
+        unlicensedDetail: shares.find((share) => share.unlicensed)?.unlicensedDetail,
+      }),
       superUser: isSuperUser,
       webservices: shares.flatMap(({ webservices = [] }) => webservices),
       clients: shares.flatMap(({ clients = [] }) => clients),

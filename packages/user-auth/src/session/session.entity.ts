@@ -1,10 +1,12 @@
-import { LysEntity, RowAccess } from '@lys/core';
-import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
+import { ANYONE, LysEntity, RowAccess, RowRule, SUPER_USER } from '@lys/core';
+import { Column, Entity, IsNull, ManyToOne, Not, type Relation } from 'typeorm';
 import { User } from '../user/user.entity.js';
 
 /** One sign-in. No token is stored: a refresh token is signed, and names a session and a generation. */
 @Entity('user_session')
 @RowAccess({ owner: 'userId' })
+@RowRule('create', SUPER_USER)
+@RowRule('update', ANYONE, { after: { revokedAt: Not(IsNull()) } })
 export class UserSession extends LysEntity {
   @Column() userId!: string;
   @ManyToOne(() => User) user!: Relation<User>;

@@ -1,5 +1,14 @@
 import { Language } from '@lys/base';
-import { InheritVisibility, LysEntity, ParametricEntity, RowAccess } from '@lys/core';
+import {
+  FieldRule,
+  InheritVisibility,
+  LysEntity,
+  ParametricEntity,
+  RowAccess,
+  RowRule,
+  STAFF,
+  SUPER_USER,
+} from '@lys/core';
 import { Column, Entity, JoinColumn, ManyToOne, OneToOne, type Relation } from 'typeorm';
 
 @Entity('user_status')
@@ -13,10 +22,10 @@ export class Gender extends ParametricEntity {}
 @RowAccess({ owner: 'id' })
 export class User extends LysEntity {
   /** Null for a user who cannot sign in with a password. */
-  @Column({ type: 'varchar', nullable: true }) passwordHash!: string | null;
-  @Column({ default: false }) isSuperUser!: boolean;
+  @FieldRule({ write: SUPER_USER }) @Column({ type: 'varchar', nullable: true }) passwordHash!: string | null;
+  @FieldRule({ write: SUPER_USER }) @Column({ default: false }) isSuperUser!: boolean;
   /** Only an `ENABLED` user can sign in. */
-  @Column({ default: 'ENABLED' }) statusId!: string;
+  @FieldRule({ write: STAFF }) @Column({ default: 'ENABLED' }) statusId!: string;
   @ManyToOne(() => UserStatus) status!: Relation<UserStatus>;
   @Column({ default: 'en' }) languageId!: string;
   @ManyToOne(() => Language) language!: Relation<Language>;
@@ -33,6 +42,7 @@ export class User extends LysEntity {
 /** A user's address, and whether it is verified. */
 @Entity('user_email_address')
 @RowAccess({ via: 'user', globallyUnique: ['address'] })
+@RowRule(['create', 'update', 'delete'], SUPER_USER)
 export class UserEmailAddress extends LysEntity {
   @Column() userId!: string;
   @OneToOne(() => User) @JoinColumn() user!: Relation<User>;
@@ -52,5 +62,5 @@ export class UserPrivateData extends LysEntity {
   @Column({ type: 'varchar', nullable: true }) lastName!: string | null;
   @Column({ type: 'varchar', nullable: true }) genderId!: string | null;
   @ManyToOne(() => Gender) gender!: Relation<Gender> | null;
-  @Column({ type: 'timestamp', nullable: true }) anonymizedAt!: Date | null;
+  @FieldRule({ write: SUPER_USER }) @Column({ type: 'timestamp', nullable: true }) anonymizedAt!: Date | null;
 }

@@ -1,9 +1,10 @@
 import {
   type FixtureOptions,
   Fixtures,
+  type Right,
+  Rights,
   type RowFixtures,
   type Values,
-  webserviceCode,
   Webservices,
 } from '@lys/core';
 import { Inject } from '@nestjs/common';
@@ -29,26 +30,56 @@ export interface RoleWebserviceOptions extends Pick<
  */
 export function RoleWebservices(
   webservicesByRole: Readonly<Record<string, readonly string[]>>,
-  { environments, dependsOn, remote = false }: RoleWebserviceOptions = {},
+  { remote = false, ...options }: RoleWebserviceOptions = {},
 ): new () => RoleWebserviceFixtures {
-  class Listed extends Fixtures(RoleWebservice, {
-    environments,
-    dependsOn: () => [RoleFixtures, ...(dependsOn?.() ?? [])],
-    key: ['roleId', 'webserviceCode'],
-    earlierRows: 'remove',
-  }) {
+  class Listed extends grantFixtures(options) {
     @Inject(Webservices) private readonly webservices!: Webservices;
 
     rows(): Values<RoleWebservice>[] {
       const unknown = Object.values(webservicesByRole)
         .flat()
-        .filter((name) => !this.webservices.hasCode(webserviceCode(name)));
+        .filter((name) => !this.webservices.hasCode(this.webservices.codeOf(name)));
       if (unknown.length > 0 && !remote)
         throw new Error(`no app defines the webservice ${[...new Set(unknown)].join(', ')}.`);
       return Object.entries(webservicesByRole).flatMap(([roleId, names]) =>
-        names.map((name) => ({ roleId, webserviceCode: webserviceCode(name) })),
+        names.map((name) => ({ roleId, webserviceCode: this.webservices.codeOf(name) })),
       );
     }
   }
   return Listed;
+}
+
+/** The same for rights: `class ManagerRights extends RoleRights({ MANAGER_ROLE: [SEE_COSTS] }) {}`. */
+export function RoleRights(
+  rightsByRole: Readonly<Record<string, readonly Right[]>>,
+  { remote = false, ...options }: RoleWebserviceOptions = {},
+): new () => RoleWebserviceFixtures {
+  class Listed extends grantFixtures(options) {
+    @Inject(Rights) private readonly rights!: Rights;
+
+    rows(): Values<RoleWebservice>[] {
+      const rows = Object.entries(rightsByRole).flatMap(([roleId, rights]) =>
+        rights.map(({ code }) => ({ roleId, webserviceCode: code })),
+      );
+      const unknown = rows.find(({ webserviceCode }) => !this.rights.has(webserviceCode));
+      if (unknown && !remote)
+        throw new Error(
+          `no rule names the right ${unknown.webserviceCode}, and no app lists it in its rights.`,
+        );
+      return rows;
+    }
+  }
+  return Listed;
+}
+
+function grantFixtures({
+  environments,
+  dependsOn,
+}: RoleWebserviceOptions): abstract new () => RowFixtures<RoleWebservice> {
+  return Fixtures(RoleWebservice, {
+    environments,
+    dependsOn: () => [RoleFixtures, ...(dependsOn?.() ?? [])],
+    key: ['roleId', 'webserviceCode'],
+    earlierRows: 'remove',
+  });
 }

@@ -1,4 +1,4 @@
-import { LysEntity, ParametricEntity, RowAccess } from '@lys/core';
+import { LysEntity, ParametricEntity, RowAccess, RowRule, SUPER_USER } from '@lys/core';
 import { Column, Entity, ManyToOne, type Relation, Unique } from 'typeorm';
 
 /** A named set of webservices. A disabled role grants nothing. */
@@ -12,6 +12,7 @@ export class Role extends ParametricEntity {
 @Entity('role_webservice')
 @Unique(['roleId', 'webserviceCode'])
 @RowAccess('shared')
+@RowRule(['create', 'update'], SUPER_USER)
 export class RoleWebservice extends LysEntity {
   @Column() roleId!: string;
   @ManyToOne(() => Role) role!: Relation<Role>;

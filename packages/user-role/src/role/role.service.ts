@@ -9,7 +9,7 @@ export interface RoleValues {
   readonly description?: string | null;
   readonly enabled?: boolean;
   readonly supervisorOnly?: boolean;
-  /** All of them: those that are not listed are closed. */
+  /** All of its webservices and rights: those that are not listed are taken away. */
   readonly webserviceCodes?: readonly string[];
 }
 
@@ -76,10 +76,12 @@ export class RoleService extends EntityService(Role) {
       refuseUnheld(ctx, [...before, ...added]);
 
       await opened.where({ webserviceCode: In(before.filter((each) => !after.includes(each))) }).deleteAll();
+      const role = await this.update(ctx, code, values);
+      const system = ctx.asSystem('the caller may change the role, and holds all that it gains');
       for (const each of added)
-        await this.database.create(ctx, RoleWebservice, { roleId: code, webserviceCode: each });
+        await this.database.create(system, RoleWebservice, { roleId: code, webserviceCode: each });
       ctx.afterCommit(() => this.grants.forget());
-      return this.update(ctx, code, values);
+      return role;
     });
   }
 }

@@ -1,4 +1,4 @@
-import { LysEntity, RowAccess } from '@lys/core';
+import { LysEntity, RowAccess, RowRule, SUPER_USER } from '@lys/core';
 import { User } from '@lys/user-auth';
 import { Column, Entity, ManyToOne, type Relation, Unique } from 'typeorm';
 import { Role } from '../role/role.entity.js';
@@ -7,6 +7,7 @@ import { Role } from '../role/role.entity.js';
 @Entity('user_role')
 @Unique(['userId', 'roleId'])
 @RowAccess({ owner: 'userId' })
+@RowRule(['create', 'update'], SUPER_USER)
 export class UserRole extends LysEntity {
   @Column() userId!: string;
   @ManyToOne(() => User) user!: Relation<User>;

@@ -47,7 +47,8 @@ export class UserRoleService extends EntityService(UserRole) {
     await this.query(ctx)
       .where({ userId, roleId: In(removed) })
       .deleteAll();
-    for (const roleId of added) await this.create(ctx, { userId, roleId });
+    const system = ctx.asSystem('the caller holds each of these roles');
+    for (const roleId of added) await this.create(system, { userId, roleId });
     ctx.afterCommit(() => this.grants.forget(userId));
     await this.events.emit(ctx, new UserRolesChanged(userId, added, removed));
     return user;

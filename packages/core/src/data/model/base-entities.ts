@@ -27,6 +27,9 @@ export type RelationKey<E> = {
   [K in keyof E & string]-?: NonNullable<E[K]> extends Row | readonly Row[] ? K : never;
 }[keyof E & string];
 
+/** The entity that a relation's property leads to. */
+export type Related<T> = NonNullable<T> extends readonly (infer Item)[] ? Item : NonNullable<T>;
+
 type MethodKey<E> = { [K in keyof E]-?: E[K] extends (...args: never[]) => unknown ? K : never }[keyof E];
 
 /** The properties of an entity that are stored in a column. */

@@ -22,3 +22,11 @@ export function propertyMetadata<T>(
 ): T | undefined {
   return Reflect.getMetadata(key, (target as { prototype: object }).prototype, propertyName) as T | undefined;
 }
+
+/** The lists that an entity, its ancestors and its extensions each keep under a metadata key. */
+export function listedOn<T>({ entity, extensions }: EntityModel, key: symbol): T[] {
+  const ancestry = (each: object | null): object[] =>
+    each ? [...ancestry(Object.getPrototypeOf(each) as object | null), each] : [];
+  const classes = new Set([entity, ...extensions].flatMap(ancestry));
+  return [...classes].flatMap((each) => (Reflect.getOwnMetadata(key, each) ?? []) as T[]);
+}

@@ -1,3 +1,4 @@
+import type { Policy } from '../policy/policy.js';
 import type { EntityClass } from './base-entities.js';
 
 export type ColumnType =
@@ -51,26 +52,18 @@ export interface ColumnModel extends ColumnShape {
   extension?: EntityClass;
 }
 
-/** The rows of `target` whose `to` column equals the `from` column of a row of `source`. */
-export interface RelationModel {
-  readonly property: string;
-  readonly source: EntityModel;
-  readonly target: EntityModel;
+/** The rows of `target` whose `to` column equals the `from` column of a given row. */
+export interface Link {
   readonly from: ColumnModel;
+  readonly target: EntityModel;
   readonly to: ColumnModel;
-  readonly many: boolean;
-  readonly inheritsVisibility: boolean;
 }
 
-export interface AccessModel {
-  shared?: boolean;
-  organization?: ColumnModel;
-  sharedWhenNull?: boolean;
-  owner?: ColumnModel;
-  via?: RelationModel;
-  enrols?: RelationModel;
-  /** Relations of other entities that bring rows of this one into a client. */
-  readonly enrolledBy: RelationModel[];
+export interface RelationModel extends Link {
+  readonly property: string;
+  readonly source: EntityModel;
+  readonly many: boolean;
+  readonly inheritsVisibility: boolean;
 }
 
 export type Fields = Record<string, unknown>;
@@ -82,7 +75,8 @@ export class EntityModel {
   readonly uniques: ColumnModel[][] = [];
   /** Those that `@Index` declares, for `lys migrate generate`. */
   readonly indexes: ColumnModel[][] = [];
-  readonly access: AccessModel = { enrolledBy: [] };
+  /** Set once every model has its columns and relations. */
+  policy!: Policy;
 
   constructor(
     readonly name: string,
@@ -95,15 +89,9 @@ export class EntityModel {
     return this.column('id');
   }
 
-  /** Whether it has rows that every caller reads, directly or through its parents. */
-  get readByAll(): boolean {
-    const { shared, sharedWhenNull, via } = this.access;
-    return !!(shared || sharedWhenNull || via?.target.readByAll);
-  }
-
   /** For messages: `product_category` reads `product category`. */
   get label(): string {
-    return this.name.replaceAll('_', ' ');
+    return this.name.replace(/^lys_/, '').replaceAll('_', ' ');
   }
 
   column(property: string): ColumnModel {

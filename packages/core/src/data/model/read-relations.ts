@@ -1,10 +1,11 @@
 import { snakeCase } from '../../runtime/names.js';
-import { INHERIT_VISIBILITY } from './access-decorators.js';
 import { declaredOn, propertyMetadata, type TypeOrmStorage } from './declarations.js';
 import type { ColumnModel, EntityModel, RelationModel } from './entity-model.js';
 
+export const INHERIT_VISIBILITY = Symbol('lys:inherit-visibility');
+
 type Declaration = TypeOrmStorage['relations'][number];
-type Link = Pick<RelationModel, 'from' | 'to'>;
+type Keys = Pick<RelationModel, 'from' | 'to'>;
 
 /** Links the models by TypeORM's relation decorators. */
 export function readRelations(
@@ -88,7 +89,7 @@ function inverseLink(
   source: EntityModel,
   target: EntityModel,
   { inverseSideProperty }: Declaration,
-): Link | undefined {
+): Keys | undefined {
   const names = Object.fromEntries([...target.relations.keys()].map((name) => [name, name]));
   const name: unknown =
     typeof inverseSideProperty === 'function' ? inverseSideProperty(names) : inverseSideProperty;

@@ -32,7 +32,10 @@ export function decodeCursor(model: EntityModel, order: Order, cursor: string, a
     if (name === orderName(model, order)) {
       const value = column.type === 'timestamp' && typeof written === 'string' ? new Date(written) : written;
       return {
-        value: value === null && column.nullable ? null : comparable(column, value),
+        value:
+          value === null && (column.nullable || model.policy.mayHide(column))
+            ? null
+            : comparable(column, value),
         id: comparable(model.id, id),
       };
     }

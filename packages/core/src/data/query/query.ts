@@ -4,21 +4,25 @@ import { type Store, transactionOf } from '../store.js';
 import type { Result, Statement } from '../sql/dialects/dialect.js';
 import type { ColumnKey, RelationKey, Row, Values } from '../model/base-entities.js';
 import { comparable } from '../model/column-values.js';
-import { type EntityModel, type Fields, hasOrder } from '../model/entity-model.js';
+import { type ColumnModel, type EntityModel, type Fields, hasOrder } from '../model/entity-model.js';
 import { decodeCursor, encodeCursor, type Order } from './cursor.js';
 import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
 import { loadRelation } from './relation-loader.js';
 import { rowReader } from './row-reader.js';
-import { type Filter, RowWriter } from '../write/row-writer.js';
-import { scopeCondition, tenantColumn } from './scope-condition.js';
+import { RowWriter } from '../write/row-writer.js';
 import { searchCondition, searchRun } from './search.js';
 import { selectStretch, type Stretch } from './select.js';
-import { allOf, ALWAYS, anyOf, type Source, Sql } from './sql.js';
+import { Sql, type Source } from '../sql/sql.js';
 import { type OptionalWhere, type Where, whereCondition } from './where.js';
-import { notFound } from '../write/write-checks.js';
+import { notFound, readOnly } from '../write/refusals.js';
+import { all, ALWAYS, any, not, type Predicate, related } from '../policy/predicate.js';
+import { maskedColumn, toSql } from '../policy/to-sql.js';
 
 /** A text column, or one reached through a relation: `name`, `category.description`. */
 export type SearchPath<E> = ColumnKey<E> | `${RelationKey<E>}.${string}`;
+
+/** It is read when the query runs, so a bad condition rejects that call. */
+type Filter = () => Predicate;
 
 interface QueryState {
   readonly filter?: Filter;
@@ -44,11 +48,11 @@ export class Query<E extends Row> {
 
   /** Adds conditions. An `undefined` or `null` value is refused, never dropped; use `IsNull()`. */
   where(conditions: Where<E>): Query<E> {
-    return this.#combine(allOf, (sql, source) => whereCondition(sql, source, this.#ctx.scope, conditions));
+    return this.#combine(all, () => whereCondition(this.#model, this.#ctx.viewer, conditions));
   }
 
   withId(id: string): Query<E> {
-    return this.#combine(allOf, (sql, source) => whereCondition(sql, source, this.#ctx.scope, { id }));
+    return this.#combine(all, () => whereCondition(this.#model, this.#ctx.viewer, { id }));
   }
 
   /** Adds the conditions that have a value, which suits a webservice's optional filters. */
@@ -66,7 +70,7 @@ export class Query<E extends Row> {
 
   /** Matches the conditions so far, or these. */
   orWhere(conditions: Where<E>): Query<E> {
-    return this.#combine(anyOf, (sql, source) => whereCondition(sql, source, this.#ctx.scope, conditions));
+    return this.#combine(any, () => whereCondition(this.#model, this.#ctx.viewer, conditions));
   }
 
   /** Keeps the rows whose `column` equals `otherColumn` in some row of another query. */
@@ -75,7 +79,7 @@ export class Query<E extends Row> {
     other: Query<Other>,
     otherColumn: ColumnKey<Other>,
   ): Query<E> {
-    return this.#combine(allOf, this.#matching(column, other, otherColumn));
+    return this.#combine(all, this.#matching(column, other, otherColumn));
   }
 
   /** Keeps the rows that `whereIn` would leave out. */
@@ -85,7 +89,7 @@ export class Query<E extends Row> {
     otherColumn: ColumnKey<Other>,
   ): Query<E> {
     const matching = this.#matching(column, other, otherColumn);
-    return this.#combine(allOf, (sql, source) => `NOT ${matching(sql, source)}`);
+    return this.#combine(all, () => not(matching()));
   }
 
   /** Searches columns for a text, without wildcards and whatever its case. An empty text keeps every row. */
@@ -93,8 +97,8 @@ export class Query<E extends Row> {
     const run = searchRun(text, this.#store.limits.searchLength);
     if (!run) return this;
     const list: readonly string[] = typeof paths === 'string' ? [paths] : paths;
-    return this.#combine(allOf, (sql, source) =>
-      anyOf(list.map((path) => searchCondition(sql, source, this.#ctx.scope, path, run))),
+    return this.#combine(all, () =>
+      any(...list.map((path) => searchCondition(this.#model, this.#ctx.viewer, path, run))),
     );
   }
 
@@ -134,13 +138,13 @@ export class Query<E extends Row> {
   }
 
   async exists(): Promise<boolean> {
-    return (this.#state.locks ? await this.many(1) : await this.#aggregate('1', ' LIMIT 1')).length > 0;
+    return (this.#state.locks ? await this.many(1) : await this.#aggregate(() => '1', ' LIMIT 1')).length > 0;
   }
 
   async count(): Promise<number> {
     // PostgreSQL cannot lock through an aggregate.
     if (this.#state.locks) return (await this.many()).length;
-    return Number((await this.#aggregate('COUNT(*)'))[0]?.[0]);
+    return Number((await this.#aggregate(() => 'COUNT(*)'))[0]?.[0]);
   }
 
   /** The total of a numeric column, zero for no rows. That of a decimal is exact, and a string. */
@@ -149,8 +153,11 @@ export class Query<E extends Row> {
     if (!['decimal', 'integer', 'bigint', 'float'].includes(column.type))
       throw new Error(`${property} is not a number.`);
     const { dialect } = this.#store;
+    const readable = this.#model.policy.field(column, 'read', this.#ctx.viewer);
     const total = (
-      await this.#aggregate(dialect.selected(`SUM(${dialect.quote(column.name)})`, column))
+      await this.#aggregate((sql, source) =>
+        dialect.selected(`SUM(${maskedColumn(sql, source, column, readable)})`, column),
+      )
     )[0]?.[0];
     if (column.type !== 'decimal') return Number(total) as NonNullable<E[Key]>;
     const read = dialect.fromDatabase.decimal ?? String;
@@ -170,7 +177,7 @@ export class Query<E extends Row> {
         ? { order: { ...order, descending: !order.descending }, after: before, before: after }
         : { order, after, before }),
       limit: size + 1,
-      tenant: tenantColumn(this.#model, this.#ctx.scope),
+      isPage: true,
     });
     const rows = found.slice(0, size);
     return {
@@ -198,7 +205,7 @@ export class Query<E extends Row> {
 
   /** Changes every matching row that the caller may write, and says how many there were. */
   updateAll(values: Values<E>): Promise<number> {
-    return this.#write(async (writer) => (await writer.update(this.#filter, values)).matched);
+    return this.#write((writer) => writer.updateAll(this.#filter, values));
   }
 
   /** Deletes every matching row that the caller may write, and says how many there were. */
@@ -214,22 +221,55 @@ export class Query<E extends Row> {
     return deleted;
   }
 
+  /** @internal The rows that another query has too. */
+  within(other: Query<E>): Query<E> {
+    if (other.#ctx !== this.#ctx) return this.#combine(all, () => all(other.#readable, other.#filter));
+    return other.#state.filter ? this.#combine(all, other.#state.filter) : this;
+  }
+
+  /** @internal */
+  async updateOne(id: string, values: Values<E>): Promise<E> {
+    const query = this.withId(id);
+    const row = await query.one();
+    const updated = await this.#write((writer) => writer.updateOne(query.#filter, values, row as E & Fields));
+    return (updated as E | undefined) ?? query.#refuse();
+  }
+
+  /** @internal */
+  async deleteOne(id: string): Promise<void> {
+    const query = this.withId(id);
+    if ((await query.deleteAll()) === 0) await query.#refuse();
+  }
+
+  /** @internal */
+  upsert(rows: readonly Values<E>[], by: readonly string[]): Promise<void> {
+    return this.#write((writer) => writer.upsert(this.#filter, rows, by));
+  }
+
+  async #refuse(): Promise<never> {
+    throw (await this.exists()) ? readOnly(this.#model) : notFound(this.#model);
+  }
+
   get #order(): Order {
     return this.#state.order ?? { column: this.#model.id, descending: false };
   }
 
-  get #filter(): Filter {
-    return this.#state.filter ?? (() => ALWAYS);
+  get #filter(): Predicate {
+    return this.#state.filter?.() ?? ALWAYS;
+  }
+
+  get #readable(): Predicate {
+    return this.#model.policy.rows('read', this.#ctx.viewer);
   }
 
   #with(changes: QueryState): Query<E> {
     return new Query(this.#store, this.#model, this.#ctx, { ...this.#state, ...changes });
   }
 
-  #combine(operator: typeof allOf, next: Filter): Query<E> {
+  #combine(operator: typeof all, next: Filter): Query<E> {
     const { filter } = this.#state;
     return this.#with({
-      filter: filter ? (sql, source) => operator([filter(sql, source), next(sql, source)]) : next,
+      filter: filter ? () => operator(filter(), next()) : next,
     });
   }
 
@@ -239,27 +279,27 @@ export class Query<E extends Row> {
       target: other.#model,
       to: other.#model.column(otherColumn),
     };
-    return (sql, source) => sql.exists(source, link, (nested) => other.#visible(sql, nested));
-  }
-
-  #visible(sql: Sql, source: Source): string {
-    return allOf([scopeCondition(sql, source, this.#ctx.scope, 'read'), this.#filter(sql, source)]);
+    const shown = <Some extends Row>(query: Query<Some>, key: ColumnModel): Predicate =>
+      query.#model.policy.field(key, 'read', query.#ctx.viewer);
+    return () =>
+      all(shown(this, link.from), related(link, all(other.#readable, other.#filter, shown(other, link.to))));
   }
 
   async #select(stretch: Stretch): Promise<E[]> {
     const sql = new Sql(this.#store.dialect);
-    const source = sql.root(this.#model);
-    const text = selectStretch(sql, source, () => this.#visible(sql, source), stretch);
+    const readable = this.#readable;
+    const masks = this.#model.policy.masks(this.#ctx.viewer, readable);
+    const text = selectStretch(sql, this.#model, { readable, filter: this.#filter, masks }, stretch);
     const { rows } = await (this.#state.locks
       ? this.#lock(sql.statement(text + sql.dialect.forUpdate))
       : this.#store.select(this.#ctx, sql.statement(text)));
     const entities = rows.map(rowReader(this.#model, sql.dialect).read) as (E & Fields)[];
     for (const property of this.#state.relations ?? []) {
       const relation = this.#model.relation(property);
-      const related = await Promise.all(
+      const loaded = await Promise.all(
         entities.map((row) => loadRelation(this.#store, this.#ctx, relation, row)),
       );
-      entities.forEach((row: Fields, index) => (row[property] = related[index]));
+      entities.forEach((row: Fields, index) => (row[property] = loaded[index]));
     }
     return entities;
   }
@@ -268,15 +308,18 @@ export class Query<E extends Row> {
     const transaction = transactionOf(this.#ctx);
     if (!transaction)
       throw new Error('forUpdate() needs a transaction. Use it in a mutation, or in database.transaction().');
-    if (this.#order.column.nullable)
-      throw new Error('forUpdate() cannot follow an order on a nullable column.');
+    const { column } = this.#order;
+    if (column.nullable || this.#model.policy.mayHide(column))
+      throw new Error(
+        'forUpdate() cannot follow an order on a nullable column, or on one that has a read rule.',
+      );
     return transaction.write(statement);
   }
 
-  async #aggregate(expression: string, suffix = ''): Promise<unknown[][]> {
+  async #aggregate(expression: (sql: Sql, source: Source) => string, suffix = ''): Promise<unknown[][]> {
     const sql = new Sql(this.#store.dialect);
     const source = sql.root(this.#model);
-    const text = `SELECT ${expression} FROM ${sql.from(source)} WHERE ${this.#visible(sql, source)}${suffix}`;
+    const text = `SELECT ${expression(sql, source)} FROM ${sql.from(source)} WHERE ${toSql(sql, source, all(this.#readable, this.#filter))}${suffix}`;
     return (await this.#store.read(this.#ctx, sql.statement(text))).rows;
   }
 

@@ -1,36 +1,29 @@
-import DataLoader from 'dataloader';
 import type { Context } from '../../access/context.js';
-import { RowScope } from '../../access/row-scope.js';
-import type { Store } from '../store.js';
 import type { Row } from '../model/base-entities.js';
 import type { ColumnModel, EntityModel, Fields, RelationModel } from '../model/entity-model.js';
+import { evaluate, given } from '../policy/evaluate.js';
+import type { Route } from '../policy/inherited.js';
+import { all, ALWAYS, among, NEVER, type Predicate } from '../policy/predicate.js';
+import { Sql } from '../sql/sql.js';
+import type { Store } from '../store.js';
+import { Batch, batchesOf } from './batches.js';
+import { lookUpIn } from './look-ups.js';
 import { rowReader } from './row-reader.js';
-import { scopeCondition } from './scope-condition.js';
 import { selectStretch } from './select.js';
-import { allOf, Sql } from './sql.js';
 
-const MAX_BATCH = 1024;
-const NO_ROWS: Promise<Row[]> = Promise.resolve([]);
-
-/** The rows by a column's value. A key that is asked for again before its batch leaves shares the first answer. */
-class Loader {
-  readonly #waiting = new Map<unknown, Promise<Row[]>>();
-  readonly #batches: DataLoader<unknown, Row[]>;
-
-  constructor(load: (keys: readonly unknown[]) => Promise<Row[][]>) {
-    // Nothing outlasts its batch, so a read after a write is never stale.
-    this.#batches = new DataLoader((keys) => (this.#waiting.clear(), load(keys)), {
-      cache: false,
-      maxBatchSize: MAX_BATCH,
-    });
-  }
-
-  load(key: unknown): Promise<Row[]> {
-    let rows = this.#waiting.get(key);
-    if (!rows) this.#waiting.set(key, (rows = this.#batches.load(key)));
-    return rows;
-  }
+/** The most rows that one statement may load, and the error for more. */
+export interface RowLimit {
+  readonly rows: number;
+  readonly error: () => Error;
 }
+
+interface Load {
+  readonly target: EntityModel;
+  readonly to: ColumnModel;
+  readonly limit?: RowLimit;
+}
+
+const NO_ROWS: Promise<Row[]> = Promise.resolve([]);
 
 export function loadRelation(
   store: Store,
@@ -43,54 +36,67 @@ export function loadRelation(
   );
 }
 
-/** The list is shared with whoever asked for the same key. */
+/** The list is shared with whoever asked for the same key. Calls share a statement if they share the limit. */
 export function relatedRows(
   store: Store,
   ctx: Context,
   relation: RelationModel,
   row: Fields,
+  limit?: RowLimit,
 ): Promise<readonly Row[]> {
-  const { from, target, to, inheritsVisibility } = relation;
-  const key = row[from.property];
+  const key = row[relation.from.property];
   if (key === null || key === undefined) return NO_ROWS;
-  return loadBy(store, ctx, inheritsVisibility ? RowScope.ALL : ctx.scope, target, to, key);
+  const load: Load = limit ? { target: relation.target, to: relation.to, limit } : relation;
+  const follow = (routes: readonly Route[]): Promise<Row[]> => {
+    const route = routes[0] as Route;
+    const isOpen = route.source === ALWAYS ? ALWAYS : given(route.source, row);
+    if (isOpen === ALWAYS) return batchFor(store, ctx, load, route.target).load(key);
+    if (isOpen === NEVER) return follow(routes.slice(1));
+    return evaluate(route.source, row, lookUpIn(store, ctx)).then((holds) =>
+      holds ? batchFor(store, ctx, load, route.target).load(key) : follow(routes.slice(1)),
+    );
+  };
+  return follow(relation.source.policy.routes(relation, ctx.viewer));
 }
 
-/** The rows whose column equals a key. Calls made together share one statement. */
+/** The readable rows whose column equals a key. Calls made together share one statement. */
 export function loadBy(
   store: Store,
   ctx: Context,
-  scope: RowScope,
-  model: EntityModel,
-  column: ColumnModel,
+  target: EntityModel,
+  to: ColumnModel,
   key: unknown,
 ): Promise<Row[]> {
-  // Each root field has its own context, so two fields with different scopes never share a batch.
-  const { loaders } = ctx.state.origin ?? ctx;
-  let byColumn = loaders.get(scope) as Map<ColumnModel, Loader> | undefined;
-  if (!byColumn) loaders.set(scope, (byColumn = new Map()));
-  let loader = byColumn.get(column);
-  if (!loader)
-    byColumn.set(column, (loader = new Loader(selectBy.bind(undefined, store, ctx, scope, model, column))));
-  return loader.load(key);
+  return batchFor(store, ctx, { target, to }, target.policy.rows('read', ctx.viewer)).load(key);
+}
+
+function batchFor(store: Store, ctx: Context, load: Load, readable: Predicate): Batch<Row[]> {
+  const batches = batchesOf<Row[]>(ctx, load.limit ?? load.to);
+  let batch = batches.get(readable);
+  if (!batch)
+    batches.set(readable, (batch = new Batch(selectBy.bind(undefined, store, ctx, load, readable))));
+  return batch;
 }
 
 async function selectBy(
   store: Store,
   ctx: Context,
-  scope: RowScope,
-  model: EntityModel,
-  column: ColumnModel,
+  { target, to, limit }: Load,
+  readable: Predicate,
   keys: readonly unknown[],
 ): Promise<Row[][]> {
-  const groups = new Map(keys.map((each): [unknown, Row[]] => [each, []]));
   const sql = new Sql(store.dialect);
-  const source = sql.root(model);
-  const filter = (): string =>
-    allOf([scopeCondition(sql, source, scope, 'read'), sql.isAmong(source, column, keys)]);
-  const text = selectStretch(sql, source, filter, { order: { column: model.id, descending: false } });
+  const masks = target.policy.masks(ctx.viewer, readable);
+  const text = selectStretch(
+    sql,
+    target,
+    { readable, masks, filter: all(among(to, keys), masks.get(to) ?? ALWAYS) },
+    { order: { column: target.id, descending: false }, limit: limit && limit.rows + 1 },
+  );
   const { rows } = await store.select(ctx, sql.statement(text));
-  for (const row of rows.map(rowReader(model, store.dialect).read))
-    groups.get((row as Row & Fields)[column.property])?.push(row);
+  if (limit && rows.length > limit.rows) throw limit.error();
+  const groups = new Map(keys.map((each): [unknown, Row[]] => [each, []]));
+  for (const row of rows.map(rowReader(target, store.dialect).read))
+    groups.get((row as Row & Fields)[to.property])?.push(row);
   return keys.map((each) => groups.get(each) ?? []);
 }

@@ -1,6 +1,9 @@
 import type { Dialect } from '../sql/dialects/dialect.js';
 import type { Row } from '../model/base-entities.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
+import type { Masks } from '../policy/policy.js';
+import { maskedColumn } from '../policy/to-sql.js';
+import type { Source, Sql } from '../sql/sql.js';
 
 /** The select list of an entity, and the way from a selected row to an instance. */
 export interface RowReader {
@@ -15,6 +18,15 @@ export function rowReader(model: EntityModel, dialect: Dialect): RowReader {
   let reader = readers.get(model);
   if (!reader) readers.set(model, (reader = createReader(model, dialect)));
   return reader;
+}
+
+/** The select list for `read`, in which a hidden value never leaves the database. */
+export function selectList(sql: Sql, source: Source, masks: Masks): string {
+  const { dialect } = sql;
+  if (masks.size === 0) return rowReader(source.model, dialect).selectList;
+  return [...source.model.columns.values()]
+    .map((column) => dialect.selected(maskedColumn(sql, source, column, masks.get(column)), column))
+    .join(', ');
 }
 
 function createReader(model: EntityModel, dialect: Dialect): RowReader {

@@ -1,11 +1,9 @@
-import type { RowScope } from '../../access/row-scope.js';
+import type { Viewer } from '../../access/viewer.js';
 import { LysError } from '../../errors/lys-error.js';
 import { checkText } from '../model/column-values.js';
-import type { Source, Sql } from './sql.js';
-import { visibleRelation } from './where.js';
-
-/** For each character of a search text, the characters that match it. */
-export type SearchRun = readonly (readonly string[])[];
+import type { EntityModel } from '../model/entity-model.js';
+import { all, type Predicate, type SearchRun } from '../policy/predicate.js';
+import { throughRelation } from './where.js';
 
 /**
  * Letter case is settled here, not by the database, whose idea of it depends on its build and locale.
@@ -34,21 +32,14 @@ function spellingsOf(character: string): string[] {
 }
 
 /** `path` is a column, or relations leading to one: `name`, `category.description`. */
-export function searchCondition(
-  sql: Sql,
-  source: Source,
-  scope: RowScope,
-  path: string,
-  run: SearchRun,
-): string {
+export function searchCondition(model: EntityModel, viewer: Viewer, path: string, run: SearchRun): Predicate {
   const [property = '', ...rest] = path.split('.');
   if (rest.length > 0) {
-    return visibleRelation(sql, source, scope, source.model.relation(property), (other) =>
-      searchCondition(sql, other, scope, rest.join('.'), run),
-    );
+    const relation = model.relation(property);
+    return throughRelation(relation, viewer, searchCondition(relation.target, viewer, rest.join('.'), run));
   }
-  const column = source.model.column(property);
+  const column = model.column(property);
   if (column.type !== 'string' && column.type !== 'text')
     throw new Error(`${property} is not text, so it cannot be searched.`);
-  return sql.dialect.containsRun(sql.column(source, column), run, sql.bind);
+  return all(model.policy.field(column, 'read', viewer), { kind: 'contains', column, run, negated: false });
 }

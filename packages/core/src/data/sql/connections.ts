@@ -89,6 +89,13 @@ export class Connections {
     }
   }
 
+  async begin(connection: Connection): Promise<void> {
+    const statement = { text: this.dialect.begin };
+    if (!connection.sendWithNext) return void (await this.runOn(connection, statement));
+    for (const observe of this.observers) observe(statement);
+    connection.sendWithNext(statement.text);
+  }
+
   runOn(connection: Connection, statement: Statement): Promise<Result> {
     return this.observed(statement, async () => {
       try {

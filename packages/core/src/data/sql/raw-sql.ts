@@ -1,6 +1,6 @@
 import type { Dialect, Result, Statement } from './dialects/dialect.js';
 import { toDatabase } from './dialects/dialects.js';
-import { Sql } from '../query/sql.js';
+import { Sql } from './sql.js';
 
 /** A template tag that binds what is interpolated, and gives the rows as the driver returns them. */
 export type RawSql = (text: TemplateStringsArray, ...values: unknown[]) => Promise<Record<string, unknown>[]>;

@@ -12,7 +12,9 @@ const BUSY =
 export class Transaction implements UnitOfWork {
   #state: 'open' | 'committed' | 'rolled back' = 'open';
   #connection: Promise<Connection> | undefined;
-  #lastStatement: Promise<unknown> = Promise.resolve();
+  /** A transaction and its attempts share a connection, so their statements wait in one queue. */
+  readonly #queue: { last: Promise<unknown> };
+  #written = false;
   #failure: { error: unknown } | undefined;
   #abandoned = false;
   /** The database has confirmed the commit. */
@@ -27,7 +29,9 @@ export class Transaction implements UnitOfWork {
     private readonly turn?: () => Promise<void>,
     /** Set for a savepoint. */
     private readonly outer?: Transaction,
-  ) {}
+  ) {
+    this.#queue = outer ? outer.#queue : { last: Promise.resolve() };
+  }
 
   /** Commits if the work succeeds, and rolls back if not. `turn` is awaited before a connection is taken. */
   static run<T>(
@@ -45,42 +49,77 @@ export class Transaction implements UnitOfWork {
     return this.#inner.complete(work).finally(() => (this.#inner = undefined));
   }
 
-  /** Whether it holds a connection, which it does from its first write or lock. */
+  /** Whether it, or the transaction that it is an attempt of, holds a connection. */
   get begun(): boolean {
-    return this.#connection !== undefined;
+    return this.outer?.begun ?? this.#connection !== undefined;
+  }
+
+  /** Whether it, or the transaction that it is an attempt of, has written or locked rows. */
+  get written(): boolean {
+    return this.outer?.written ?? this.#written;
   }
 
   get committed(): boolean {
     return this.#state === 'committed' && !this.#failure && (this.outer?.committed ?? true);
   }
 
+  // Once there is a connection, an attempt reads under its savepoint, so that a failed read undoes it alone.
   read(statement: Statement): Promise<Result> {
-    return this.#connection && this.#state === 'open'
+    return this.#state === 'open' && this.begun
       ? this.enqueue(statement)
       : (this.outer ?? this.connections).read(statement);
   }
 
   select(statement: Statement): Promise<Result> {
-    return this.#connection && this.#state === 'open'
+    return this.#state === 'open' && this.begun
       ? this.enqueue(statement)
       : (this.outer ?? this.connections).select(statement);
   }
 
+  /** A SELECT that may call a function which writes, and so must be undone with the rest. */
+  call(statement: Statement): Promise<Result> {
+    return this.#state === 'committed' && this.outer ? this.outer.call(statement) : this.enqueue(statement);
+  }
+
   write(statement: Statement): Promise<Result> {
     // The attempt's failure would take this write along.
-    return this.#inner ? Promise.reject(new Error(BUSY)) : this.enqueue(statement);
+    if (this.#inner) return Promise.reject(new Error(BUSY));
+    this.outermost.#written = true;
+    return this.enqueue(statement);
+  }
+
+  private get outermost(): Transaction {
+    return this.outer?.outermost ?? this;
+  }
+
+  /** Its own failure, or that of a transaction around it. */
+  private get loss(): { error: unknown } | undefined {
+    return this.#failure ?? this.outer?.loss;
   }
 
   private enqueue(statement: Statement): Promise<Result> {
     // A branch of a failed `Promise.all` may still be running, and must not write on its own.
     if (this.#state !== 'open') return Promise.reject(new Error(`The transaction has been ${this.#state}.`));
-    const connection = (this.#connection ??= this.begin());
-    const result = this.#lastStatement.then(async () => {
-      if (this.#failure) throw this.#failure.error;
-      return this.connections.runOn(await connection, statement);
+    const opening = (this.#connection ??= this.begin());
+    opening.catch((error: unknown) => this.fail(error));
+    return this.inTurn(async () => {
+      if (this.loss) throw this.loss.error;
+      const connection = await opening;
+      try {
+        return await this.connections.runOn(connection, statement);
+      } catch (error) {
+        // PostgreSQL loses the whole transaction with one failed statement, so it is lost on every database.
+        this.fail(error);
+        // Until then PostgreSQL would also refuse the next statement of the transaction around this one.
+        if (this.outer) await this.runOnSavepoint(this.outer, connection, 'ROLLBACK TO');
+        throw error;
+      }
     });
-    // PostgreSQL loses the whole transaction with one failed statement, so it is lost on every database.
-    this.#lastStatement = Promise.all([connection, result]).catch((error: unknown) => this.fail(error));
+  }
+
+  private inTurn<T>(step: () => Promise<T>): Promise<T> {
+    const result = this.#queue.last.then(step);
+    this.#queue.last = result.catch(() => undefined);
     return result;
   }
 
@@ -133,7 +172,7 @@ export class Transaction implements UnitOfWork {
     if (this.turn) await this.turn();
     const connection = await this.connections.writers.acquire();
     try {
-      await this.connections.runOn(connection, { text: this.connections.dialect.begin });
+      await this.connections.begin(connection);
       return connection;
     } catch (error) {
       this.connections.writers.release(connection);
@@ -145,9 +184,10 @@ export class Transaction implements UnitOfWork {
     this.#state = succeeded ? 'committed' : 'rolled back';
     await this.settle();
     const connection = await this.#connection?.catch(() => undefined);
+    const { outer } = this;
     if (connection)
-      await (this.outer
-        ? (this.#lastStatement = this.leave(this.outer, connection, succeeded))
+      await (outer
+        ? this.inTurn(() => this.leave(outer, connection, succeeded))
         : this.finishOn(connection, succeeded));
     if (!succeeded) return;
     if (this.#failure) {
@@ -166,16 +206,19 @@ export class Transaction implements UnitOfWork {
         each.fail(new Error('The transaction ended while an attempt was running.'));
       await inner.settle();
     }
-    await this.#lastStatement;
+    await this.#queue.last;
   }
 
   private async leave(outer: Transaction, connection: Connection, succeeded: boolean): Promise<void> {
     // The outer one is lost, and if it has ended, the connection is another's.
-    if (outer.#failure) return this.fail(outer.#failure.error);
+    if (outer.loss) return this.fail(outer.loss.error);
+    if (!succeeded || this.#failure) await this.runOnSavepoint(outer, connection, 'ROLLBACK TO');
+    if (!outer.loss) await this.runOnSavepoint(outer, connection, 'RELEASE');
+  }
+
+  private async runOnSavepoint(outer: Transaction, connection: Connection, verb: string): Promise<void> {
     try {
-      if (!succeeded || this.#failure)
-        await this.connections.runOn(connection, { text: `ROLLBACK TO ${this.savepoint}` });
-      await this.connections.runOn(connection, { text: `RELEASE ${this.savepoint}` });
+      await this.connections.runOn(connection, { text: `${verb} ${this.savepoint}` });
     } catch (error) {
       // A deadlock costs MariaDB the whole transaction, and its savepoints with it.
       this.fail(error);

@@ -1,6 +1,6 @@
 import type { Dialect, Statement } from '../sql/dialects/dialect.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
-import { Sql } from '../query/sql.js';
+import { Sql } from '../sql/sql.js';
 
 // SQLite binds 32,766 values at most.
 const MAX_VALUES = 32_000;

@@ -3,19 +3,26 @@ import { LysError } from '../../errors/lys-error.js';
 import { storable } from '../model/column-values.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
 import { newId } from '../model/new-id.js';
-import { defaultPlacement } from './write-checks.js';
 
 export const givenIn = (values: Fields): string[] =>
   Object.keys(values).filter((property) => values[property] !== undefined);
 
+/** What a new row holds where it is given nothing. Its client and its owner are the caller's. */
+export function defaultsOf({ caller, scope }: Context, model: EntityModel): Fields {
+  const defaults: Fields = { ...new model.entity() };
+  const { client, owner } = model.policy.placement;
+  if (client && client !== model.id) {
+    const memberships = caller.kind === 'user' ? caller.grants.clients : [];
+    const clients = scope.clientIds.length > 0 ? scope.clientIds : memberships.map(({ id }) => id);
+    if (clients.length === 1) defaults[client.property] = clients[0];
+  }
+  if (owner && owner !== model.id && caller.kind === 'user') defaults[owner.property] = caller.userId;
+  return defaults;
+}
+
 /** New rows as they will be stored, with every column. */
 export function newRows(ctx: Context, model: EntityModel, rows: readonly Fields[], now: Date): Fields[] {
-  const defaults: Fields = {
-    ...new model.entity(),
-    ...defaultPlacement(ctx, model),
-    createdAt: now,
-    updatedAt: now,
-  };
+  const defaults = Object.assign(defaultsOf(ctx, model), { createdAt: now, updatedAt: now }) as Fields;
   return rows.map((values) => {
     refuseUnknown(model, values);
     // Choosing an id would show, by a conflict, that another client has a row with it.

@@ -1,30 +1,27 @@
 import type { Context } from '../../access/context.js';
 import { LysError } from '../../errors/lys-error.js';
-import type { Store } from '../store.js';
-import type { Transaction } from '../sql/transaction.js';
-import type { Statement } from '../sql/dialects/dialect.js';
 import type { Row } from '../model/base-entities.js';
-import { WriteAudit } from './write-audit.entity.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
+import { all, ALWAYS, among, type Predicate } from '../policy/predicate.js';
+import { someRow } from '../query/look-ups.js';
+import type { Store } from '../store.js';
+import { isAudited, record } from './audit.js';
+import { authorizeNew, guardsOf, refuseBroken, staysInScope } from './authorize.js';
+import { checkChanges } from './changes.js';
 import { insertStatements } from './insert.js';
+import { checkReferences } from './references.js';
+import { readOnly } from './refusals.js';
 import { changesOf, givenIn, newRows } from './row-values.js';
-import { scopeCondition } from '../query/scope-condition.js';
-import { allOf, type Source, Sql } from '../query/sql.js';
+import { asShown } from './shown-rows.js';
+import { deleteRows, run, updateRows } from './statements.js';
 import { isConfinedBy, runsOf, uniqueKey } from './upsert.js';
-import { auditEntry, isAudited } from './write-auditor.js';
-import { checkReferences, conflictAt, readOnly, wouldHold } from './write-checks.js';
+import type { Write } from './write.js';
 
-export type Filter = (sql: Sql, source: Source) => string;
-
-/** Every insert, update and delete of an entity, in the context's transaction. */
+/** Every insert, update and delete of an entity. Each goes the same way: place, authorize, write, record. */
 export class RowWriter {
-  private constructor(
-    private readonly store: Store,
-    private readonly ctx: Context,
-    private readonly transaction: Transaction,
-    private readonly model: EntityModel,
-  ) {}
+  private constructor(private readonly write: Write) {}
 
+  /** Works in the context's transaction, or in a new one. */
   static run<T>(
     store: Store,
     ctx: Context,
@@ -32,151 +29,135 @@ export class RowWriter {
     work: (writer: RowWriter) => Promise<T>,
   ): Promise<T> {
     return store.writing(ctx, (inside, transaction) =>
-      work(new RowWriter(store, inside, transaction, model)),
+      work(new RowWriter({ store, ctx: inside, transaction, model })),
     );
   }
 
   async insert(values: readonly Fields[]): Promise<Row[]> {
-    const rows = await this.checkedRows(values);
+    const rows = await this.place(values);
     await this.add(rows, values);
-    return rows.map((row) => Object.assign(new this.model.entity(), row));
+    return asShown(
+      this.write,
+      rows.map((row) => Object.assign(new this.write.model.entity(), row)),
+    );
   }
 
-  /** Inserts rows, or gives their values to the caller's rows that have the same `by`. */
-  async upsert(values: readonly Fields[], by: readonly string[]): Promise<void> {
-    const { ctx, model, store } = this;
+  /** Inserts rows, or gives their values to the rows of `filter` that have the same `by`. */
+  async upsert(filter: Predicate, values: readonly Fields[], by: readonly string[]): Promise<void> {
+    const { store, ctx, model } = this.write;
+    const { policy } = model;
     const key = uniqueKey(model, by);
     if (values.some(({ id }) => id !== undefined) && !model.parametric)
       throw LysError.at('id', 'cannot be chosen');
-    const rows = await this.checkedRows(values);
+    const rows = await this.place(values);
 
-    if (!this.audited && isConfinedBy(ctx, model, key, rows)) {
-      for (const { given, rows: run } of runsOf(values, rows, key)) {
+    if (filter === ALWAYS && !isAudited(this.write) && isConfinedBy(ctx, model, key, rows)) {
+      for (const { given, rows: some } of runsOf(values, rows, key)) {
         const changed = [...new Set([...given, 'updatedAt'])].map((property) => model.column(property));
-        for (const statement of insertStatements(store.dialect, model, run, { key, changed }))
-          await this.run(statement);
+        for (const statement of insertStatements(store.dialect, model, some, { key, changed }))
+          await run(this.write, statement);
       }
       return;
     }
     for (const [index, row] of rows.entries()) {
-      const hasKey: Filter = (sql, source) =>
-        allOf(key.map((column) => sql.isAmong(source, column, [row[column.property]])));
-      const { matched } = await this.update(hasKey, { ...values[index], id: undefined });
-      if (matched === 0) await this.add([row], values.slice(index, index + 1));
+      const known = Object.fromEntries(key.map(({ property }) => [property, row[property]]));
+      const hasKey = all(
+        filter,
+        ...key.map((column) =>
+          all(among(column, [row[column.property]]), policy.field(column, 'read', ctx.viewer)),
+        ),
+      );
+      if ((await this.update(hasKey, { ...values[index], id: undefined }, known)).matched > 0) continue;
+      if (
+        policy.hasRulesFor(ctx.viewer) &&
+        (await someRow(store, ctx, model, all(hasKey, policy.rows('read', ctx.viewer))))
+      )
+        throw readOnly(model);
+      await this.add([row], values.slice(index, index + 1));
     }
   }
 
-  /**
-   * Changes the rows that are in scope, and that still are afterwards.
-   * A reference that the one row, `current`, already has needs no new check.
-   */
-  async update(
-    filter: Filter,
-    values: Fields,
-    current: Fields = {},
-  ): Promise<{ matched: number; changes: Fields }> {
-    const changes = changesOf(this.model, values, this.store.clock.date());
-    const differing = Object.fromEntries(
-      Object.entries(changes).filter(([property, value]) => value !== current[property]),
-    );
-    await checkReferences(this.store, this.ctx, this.model, [differing]);
-
-    const { organization, owner, via } = this.model.access;
-    const moves = [organization, owner, via?.from].some((column) => column && column.property in differing);
-    const writable: Filter = (sql, source) =>
-      allOf([
-        this.inScope(sql, source),
-        ...(moves ? [this.inScope(sql, source, differing)] : []),
-        filter(sql, source),
-      ]);
-    const ids = await this.idsToAudit(writable);
-
-    const sql = new Sql(this.store.dialect);
-    const source = sql.root(this.model);
-    const assignments = Object.entries(changes).map(([property, value]) => {
-      const column = this.model.column(property);
-      return `${sql.dialect.quote(column.name)} = ${sql.value(column, value)}`;
-    });
-    const matched = await this.run(
-      sql.statement(
-        `UPDATE ${sql.from(source)} SET ${assignments.join(', ')} WHERE ${writable(sql, source)}`,
-      ),
-    );
-    await this.audit('update', ids, () => givenIn(values));
-    return { matched, changes };
+  /** Changes the one row of `filter`, which is `current` for now. Undefined if the caller may not. */
+  async updateOne(filter: Predicate, values: Fields, current: Row & Fields): Promise<Row | undefined> {
+    const { matched, changes } = await this.update(filter, values, current);
+    return matched > 0 ? (await asShown(this.write, [Object.assign(current, changes)]))[0] : undefined;
   }
 
-  async delete(filter: Filter): Promise<number> {
-    const writable: Filter = (sql, source) => allOf([this.inScope(sql, source), filter(sql, source)]);
-    const ids = await this.idsToAudit(writable);
-    const sql = new Sql(this.store.dialect);
-    const source = sql.root(this.model);
-    const matched = await this.run(
-      sql.statement(`DELETE FROM ${sql.from(source)} WHERE ${writable(sql, source)}`),
+  async updateAll(filter: Predicate, values: Fields): Promise<number> {
+    return (await this.update(filter, values)).matched;
+  }
+
+  async delete(filter: Predicate): Promise<number> {
+    const { ctx, model } = this.write;
+    const audited = isAudited(this.write);
+    const { matched, ids } = await deleteRows(
+      this.write,
+      all(model.policy.rows('delete', ctx.viewer), filter),
+      audited,
     );
-    await this.audit('delete', ids, () => []);
+    if (audited) await record(this.write, 'delete', ids, () => []);
     return matched;
   }
 
-  private inScope(sql: Sql, source: Source, changes?: Fields): string {
-    return scopeCondition(sql, source, this.ctx.scope, 'write', changes);
-  }
-
-  private async checkedRows(values: readonly Fields[]): Promise<Fields[]> {
-    const { ctx, model, store } = this;
+  /** New rows with all their columns, each in the caller's scope and referring only to what it may. */
+  private async place(values: readonly Fields[]): Promise<Fields[]> {
+    const { store, ctx, model } = this.write;
     const rows = newRows(ctx, model, values, store.clock.date());
-    if (model.access.shared && !ctx.scope.all) throw readOnly(model);
-    await checkReferences(store, ctx, model, rows);
-    if (!rows.every((row) => wouldHold(ctx, model, row))) throw readOnly(model);
+    if (model.policy.isReadOnlyFor(ctx.viewer)) throw readOnly(model);
+    await checkReferences(this.write, rows, [...model.columns.keys()]);
+    if (rows.some((row) => staysInScope(ctx, model, row) !== ALWAYS)) throw readOnly(model);
     return rows;
   }
 
-  private async add(rows: readonly Fields[], given: readonly Fields[]): Promise<void> {
-    for (const statement of insertStatements(this.store.dialect, this.model, rows)) await this.run(statement);
-    await this.audit(
-      'create',
-      rows.map(({ id }) => id),
-      (index) => givenIn(given[index] ?? {}),
-    );
-  }
-
-  private async run(statement: Statement): Promise<number> {
-    try {
-      return (await this.transaction.write(statement)).matched;
-    } catch (error) {
-      throw (
-        (error instanceof LysError && error.code === 'CONFLICT' && conflictAt(this.model, error.cause)) ||
-        error
+  private async add(rows: readonly Fields[], values: readonly Fields[]): Promise<void> {
+    const { store, model } = this.write;
+    await authorizeNew(this.write, rows, values);
+    for (const statement of insertStatements(store.dialect, model, rows)) await run(this.write, statement);
+    if (isAudited(this.write))
+      await record(
+        this.write,
+        'create',
+        rows.map(({ id }) => id),
+        (index) => givenIn(values[index] ?? {}),
       );
-    }
   }
 
-  private get audited(): boolean {
-    return isAudited(this.ctx, this.model);
-  }
-
-  private async idsToAudit(filter: Filter): Promise<unknown[]> {
-    if (!this.audited) return [];
-    const sql = new Sql(this.store.dialect);
-    const source = sql.root(this.model);
-    const text = `SELECT ${sql.column(source, this.model.id)} FROM ${sql.from(source)} WHERE ${filter(sql, source)}`;
-    const { rows } = await this.transaction.write(sql.statement(text + sql.dialect.forUpdate));
-    return rows.map(([id]) => id);
-  }
-
-  private async audit(
-    action: WriteAudit['action'],
-    rowIds: unknown[],
-    propertiesAt: (index: number) => string[],
-  ): Promise<void> {
-    if (!this.audited) return;
-    const { ctx, store } = this;
-    const log = new RowWriter(
-      store,
-      ctx.asSystem('the audit log is restricted'),
-      this.transaction,
-      store.models.of(WriteAudit),
+  /**
+   * Changes the rows that the caller may change, and that are still in their scope afterwards. With `known`,
+   * the filter names one row at most, which has those values: a reference that it keeps needs no new check.
+   */
+  private async update(
+    filter: Predicate,
+    values: Fields,
+    known?: Fields,
+  ): Promise<{ matched: number; changes: Fields }> {
+    const { store, ctx, model } = this.write;
+    const changes = changesOf(model, values, store.clock.date());
+    const differing = Object.fromEntries(
+      Object.entries(changes).filter(([property, value]) => value !== known?.[property]),
     );
-    await log.insert(rowIds.map((id, index) => auditEntry(ctx, this.model, action, id, propertiesAt(index))));
+    const { client, owner, parent } = model.policy.placement;
+    const moves = [client, owner, parent?.from].some((column) => column && column.property in differing);
+    const rows = all(
+      model.policy.rows('update', ctx.viewer),
+      moves ? staysInScope(ctx, model, differing) : ALWAYS,
+      filter,
+    );
+
+    await checkChanges(this.write, rows, differing, known ?? {});
+    const guards = await guardsOf(this.write, changes, values);
+    if (!known) await refuseBroken(this.write, rows, guards);
+
+    const audited = isAudited(this.write);
+    const { matched, ids } = await updateRows(
+      this.write,
+      all(rows, ...guards.map(({ holds }) => holds)),
+      changes,
+      audited,
+    );
+    // One row is changed or is not, so the reason can wait until it is needed.
+    if (known && matched === 0) await refuseBroken(this.write, rows, guards);
+    if (audited) await record(this.write, 'update', ids, () => givenIn(values));
+    return { matched, changes };
   }
 }

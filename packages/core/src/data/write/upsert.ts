@@ -1,19 +1,19 @@
 import type { Context } from '../../access/context.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { givenIn } from './row-values.js';
-import { wouldHold } from './write-checks.js';
+import { staysInScope } from './authorize.js';
+import { ALWAYS } from '../policy/predicate.js';
 
 /** The unique index that has these properties and, besides them, only the client or the owner. */
 export function uniqueKey(
-  { uniques, access, entity }: EntityModel,
+  { uniques, policy, entity }: EntityModel,
   by: readonly string[],
 ): readonly ColumnModel[] {
+  const { client, owner } = policy.placement;
   const key = uniques.find(
     (columns) =>
       by.every((property) => columns.some((column) => column.property === property)) &&
-      columns.every(
-        (column) => by.includes(column.property) || column === access.organization || column === access.owner,
-      ),
+      columns.every((column) => by.includes(column.property) || column === client || column === owner),
   );
   if (!key) throw new Error(`${entity.name} has no unique index on ${by.join(' and ')}.`);
   return key;
@@ -34,8 +34,15 @@ export function isConfinedBy(
     for (const { property } of key) values[property] = row[property];
     return values;
   };
-  return (
-    model.uniques.length === 1 && !model.parametric && rows.every((row) => wouldHold(ctx, model, keyOf(row)))
+  if (model.uniques.length > 1 || model.parametric || model.policy.hasRulesFor(ctx.viewer)) return false;
+  // A row that lives elsewhere than the new one would be moved, or given references that were not checked for it.
+  const { client, owner, parent } = model.policy.placement;
+  const placing = [client, parent?.from, owner].filter((column) => !!column);
+  const tellsHome = (row: Fields): boolean =>
+    placing.every((column) => key.includes(column)) ||
+    (!!client && key.includes(client) && !!row[client.property]);
+  return rows.every(
+    (row) => (ctx.viewer.isSystem || tellsHome(row)) && staysInScope(ctx, model, keyOf(row)) === ALWAYS,
   );
 }
 

@@ -1,5 +1,5 @@
 import { Column, Entity } from 'typeorm';
-import { RowAccess } from '../model/access-decorators.js';
+import { RowAccess } from '../policy/decorators.js';
 import { LysEntity } from '../model/base-entities.js';
 
 /** One row that a super user wrote, recorded in the same transaction. It names columns, never values. */

@@ -1,7 +1,7 @@
 import { HttpException } from '@nestjs/common';
 import { GraphQLError, type GraphQLFormattedError, isValueNode, Kind, TokenKind } from 'graphql';
 import type { LysConfig } from '../../config/lys-config.js';
-import { internalError, LysError } from '../../errors/lys-error.js';
+import { LysError } from '../../errors/lys-error.js';
 import { nestedTooDeep, tooComplex } from './document-limits.js';
 
 /** For the exceptions of a host's own guards and pipes. */
@@ -50,7 +50,7 @@ export function refusalFor(error: unknown, config: LysConfig): LysError {
   if (cause instanceof GraphQLError && CLIENT_MISTAKES.test(cause.message))
     return new LysError('INVALID_INPUT', cause.message);
   const detail = config.traits.errorDetail && cause instanceof Error ? cause.message : undefined;
-  return internalError(detail);
+  return LysError.internal(detail);
 }
 
 /** The wire format: the message is the code, and the words are in `detail`. */

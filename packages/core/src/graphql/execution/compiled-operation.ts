@@ -1,6 +1,7 @@
 import {
   type DocumentNode,
   getVariableValues,
+  type GraphQLError,
   type GraphQLSchema,
   Kind,
   type OperationDefinitionNode,
@@ -10,79 +11,97 @@ import {
 } from 'graphql';
 import { collectFields } from 'graphql/execution/collectFields.js';
 import { fragmentsOf } from './fragments.js';
-import type { GraphqlContext, Resolve } from './request-state.js';
+import type { GraphqlContext } from './request-state.js';
 import { type Fields, planFields, type Source } from './plan.js';
 import { Run } from './run.js';
 
 type Variables = Readonly<Record<string, unknown>>;
 
-const MAX_PLANS = 16;
-
-/** Wraps a root field, so that its guards and its method run once even if both executors come to it. */
-export function oncePerRequest(resolve: Resolve): Resolve {
-  return (root, args, context, info) => {
-    const { rootResults } = context.lys;
-    const known = rootResults.get(info.path.key);
-    if (known) return known;
-    const result = new Promise((settle) => settle(resolve(root, args, context, info)));
-    rootResults.set(info.path.key, result);
-    return result;
-  };
+/** What an operation gave. */
+export interface Execution {
+  /** As JSON. */
+  readonly data: string;
+  /** Those of the answer. */
+  readonly errors: readonly GraphQLError[];
+  /** With those that lay below another, and so are only for the log. */
+  readonly allErrors: readonly GraphQLError[];
 }
 
-/**
- * Executes a valid operation as long as all goes well. It knows nothing of errors: if there is one it gives up,
- * and GraphQL's own executor makes the answer, from the results that the root fields have already given.
- */
+/** The root fields, in the groups that run together. */
+type Plan = readonly Fields[];
+
+const MAX_PLANS = 16;
+
+/** Executes a valid operation as GraphQL specifies, from plans that it keeps for the next request. */
 export class CompiledOperation {
-  readonly #plans = new Map<string, Fields | undefined>();
+  #plans = new Map<string, Plan>();
+  #planned = { fields: 0 };
+  /** Fragments could make the plans of a short document take any amount of memory. */
+  readonly #fieldsToKeep: number;
   readonly #conditions: readonly string[];
-  readonly #source: Omit<Source, 'conditions'>;
+  readonly #source: Omit<Source, 'conditions' | 'planned'>;
 
   constructor(schema: GraphQLSchema, document: DocumentNode, operation: OperationDefinitionNode) {
-    const budget = { fields: 50 + (document.loc?.end ?? 0) / 2 };
-    this.#source = { schema, operation, budget, fragments: Object.fromEntries(fragmentsOf(document)) };
+    this.#fieldsToKeep = 50 + (document.loc?.end ?? 0) / 2;
+    this.#source = { schema, operation, fragments: Object.fromEntries(fragmentsOf(document)) };
     this.#conditions = conditionsIn(document, operation);
   }
 
-  /** The data as JSON, or undefined if it has given up. */
-  async execute(context: GraphqlContext, given: Variables): Promise<string | undefined> {
+  get name(): string | null {
+    return this.#source.operation.name?.value ?? null;
+  }
+
+  /** Undefined, before anything has run, if the variables or the root type do not let it start. */
+  execute(context: GraphqlContext, given: Variables): Promise<Execution> | undefined {
     const { schema, operation } = this.#source;
-    context.lys.triedCompiled = true;
     const { coerced } = getVariableValues(schema, operation.variableDefinitions ?? [], given, {
       maxErrors: 1,
     });
     const plan = coerced && this.#planFor(coerced);
-    if (!plan) return undefined;
-
-    const run = new Run(context, coerced);
-    run.start(() => plan(run, undefined, undefined));
-    const json = await run.ended;
-    if (json === undefined) context.lys.relatedRows = 0;
-    return json;
+    return plan && this.#run(plan, context, coerced);
   }
 
-  #planFor(variables: Variables): Fields | undefined {
+  async #run(plan: Plan, context: GraphqlContext, variables: Variables): Promise<Execution> {
+    const [errors, allErrors]: [GraphQLError[], GraphQLError[]] = [[], []];
+    let data = '{}';
+    for (const fields of plan) {
+      const run = new Run(context, variables).start(fields);
+      const json = await run.ended;
+      for (const error of run.failures?.shown ?? []) errors.push(error);
+      for (const error of run.failures?.all ?? []) allErrors.push(error);
+      data = data === '{}' || json === 'null' ? json : `${data.slice(0, -1)},${json.slice(1)}`;
+      if (data === 'null') break;
+    }
+    if (this.#planned.fields > this.#fieldsToKeep)
+      [this.#plans, this.#planned] = [new Map<string, Plan>(), { fields: 0 }];
+    return { data, errors, allErrors };
+  }
+
+  #planFor(variables: Variables): Plan | undefined {
     let key = '';
     for (const name of this.#conditions) key += `${variables[name] as boolean},`;
-    if (!this.#plans.has(key) && this.#plans.size < MAX_PLANS)
-      this.#plans.set(
-        key,
-        this.#plan(Object.fromEntries(this.#conditions.map((name) => [name, variables[name]]))),
-      );
-    return this.#plans.get(key);
+    let plan = this.#plans.get(key);
+    if (plan) return plan;
+    plan = this.#plan(Object.fromEntries(this.#conditions.map((name) => [name, variables[name]])));
+    if (plan && this.#plans.size < MAX_PLANS) this.#plans.set(key, plan);
+    return plan;
   }
 
-  #plan(conditions: Variables): Fields | undefined {
+  #plan(conditions: Variables): Plan | undefined {
     const { schema, fragments, operation } = this.#source;
     const root = schema.getRootType(operation.operation);
+    if (!root) return undefined;
     try {
-      const selected = root && collectFields(schema, fragments, conditions, root, operation.selectionSet);
-      // What one mutation returns must be read before the next one runs, and so could not be read again.
-      if (!selected || (operation.operation !== OperationTypeNode.QUERY && selected.size > 1))
-        return undefined;
-      return planFields({ ...this.#source, conditions }, root, selected);
+      const selected = collectFields(schema, fragments, conditions, root, operation.selectionSet);
+      // What one mutation returns is read before the next one runs.
+      const groups =
+        operation.operation === OperationTypeNode.QUERY
+          ? [selected]
+          : [...selected].map((field) => new Map([field]));
+      const source = { ...this.#source, conditions, planned: this.#planned };
+      return groups.map((group) => planFields(source, root, group, 0));
     } catch {
+      // A condition is null.
       return undefined;
     }
   }

@@ -1,9 +1,13 @@
 import { Injectable } from '@nestjs/common';
+import type { GraphQLError } from 'graphql';
 import { Discovery } from '../../runtime/discovery.js';
 import { LysConfig } from '../../config/lys-config.js';
 import { LysLogger } from '../../runtime/lys-logger.js';
 import { refusalFor, rootCause } from './client-errors.js';
 import { secretsOf, type SentOperation } from './request-secrets.js';
+import type { RequestState } from './request-state.js';
+
+const MAX_REPORTS = 10;
 
 export interface ErrorOrigin {
   readonly requestId: string;
@@ -32,6 +36,21 @@ export class ErrorReporter {
     private readonly logger: LysLogger,
     private readonly discovery: Discovery,
   ) {}
+
+  async reportOperation(
+    errors: readonly GraphQLError[],
+    lys: RequestState,
+    sent: SentOperation,
+    operationName: string | null | undefined,
+  ): Promise<void> {
+    const { requestId, caller } = lys.unauthorized;
+    lys.firstCause ??= rootCause(errors[0]);
+    const userId = caller.kind === 'user' ? caller.userId : undefined;
+    // One fault in a list's field fails once for each row.
+    const distinct = [...new Map(errors.map((error) => [error.message, error])).values()];
+    for (const error of distinct.slice(0, MAX_REPORTS))
+      await this.report(error, { requestId, userId, operationName, path: error.path?.join('.') }, sent);
+  }
 
   async report(error: unknown, origin: ErrorOrigin, sent: SentOperation = {}): Promise<void> {
     const { code } = refusalFor(error, this.config);

@@ -13,7 +13,7 @@ import { type Cost, costOf } from './operation-cost.js';
 /** What is worked out once for an operation that has been validated. */
 export interface KnownOperation {
   readonly cost: Cost;
-  /** Undefined when the fast path is off. */
+  /** Undefined where Apollo executes. */
   readonly compiled: CompiledOperation | undefined;
 }
 
@@ -27,15 +27,12 @@ const BOUNDS = {
 /** The documents that Apollo has validated, in bounded caches. */
 @Injectable()
 export class KnownOperations {
-  compiles: boolean;
   readonly #validated = new LRUCache<string, DocumentNode>(BOUNDS);
   /** By their text. A document gets here when it comes again, so a flood of new ones drives none out. */
   readonly #repeated = new LRUCache<string, DocumentNode>(BOUNDS);
   readonly #operations = new WeakMap<OperationDefinitionNode, KnownOperation>();
 
-  constructor(private readonly config: LysConfig) {
-    this.compiles = config.options.graphql.fastPath;
-  }
+  constructor(private readonly config: LysConfig) {}
 
   /** For Apollo, in place of its own, which would hold hundreds of megabytes. */
   readonly documentStore = {
@@ -49,11 +46,12 @@ export class KnownOperations {
     text: string,
     document: DocumentNode,
     operation: OperationDefinitionNode,
+    compiles: boolean,
   ): KnownOperation {
     let known = this.#operations.get(operation);
     if (known) this.#repeated.set(text, document);
     else {
-      const compiled = this.compiles ? new CompiledOperation(schema, document, operation) : undefined;
+      const compiled = compiles ? new CompiledOperation(schema, document, operation) : undefined;
       this.#operations.set(
         operation,
         (known = { cost: costOf(schema, document, operation, this.config.limits), compiled }),

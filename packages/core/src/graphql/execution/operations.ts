@@ -1,33 +1,41 @@
 import type { ApolloServer } from '@apollo/server';
 import { Injectable } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
+import { AbstractGraphQLDriver } from '@nestjs/graphql';
 import type { Context } from '../../access/context.js';
 import { GrantCache } from '../../access/grant-cache.js';
-import { RowScope } from '../../access/row-scope.js';
 import { transactionOf } from '../../data/store.js';
 import { LysError, receivedError } from '../../errors/lys-error.js';
 import { Exchange } from '../../http/exchange.js';
 import { type GraphqlContext, RequestState } from './request-state.js';
 
+interface Driver {
+  readonly instance?: ApolloServer<GraphqlContext>;
+}
+
 /** Runs GraphQL operations in this process, through the same guards, validation and scope as a request. */
 @Injectable()
 export class Operations {
-  #apollo: ApolloServer<GraphqlContext> | undefined;
-
-  constructor(private readonly grants: GrantCache) {}
+  constructor(
+    private readonly grants: GrantCache,
+    private readonly moduleRef: ModuleRef,
+  ) {}
 
   /** With the rights that the caller has now, whatever the scope of `ctx`. Throws the first error. */
   async run<Result>(ctx: Context, query: string, variables: object = {}): Promise<Result> {
-    if (!this.#apollo) throw new Error('Operations need a schema, which a worker does not build.');
-    if (transactionOf(ctx)?.begun)
+    // The driver needs this class, through the tools, and so cannot be injected.
+    const { instance: apollo } = this.moduleRef.get<unknown, Driver>(AbstractGraphQLDriver, {
+      strict: false,
+    });
+    if (!apollo) throw new Error('Operations need a schema, which a worker does not build.');
+    if (transactionOf(ctx)?.written)
       throw new Error('An operation has its own transaction. Run it before the first write of this one.');
 
     const caller =
       ctx.caller.kind === 'user' ? await this.grants.callerOf(ctx.caller, ctx.requestId) : ctx.caller;
-    const lys = new RequestState(
-      ctx.with({ caller, scope: RowScope.SHARED, systemReason: undefined, transaction: undefined }),
-    );
+    const lys = new RequestState(ctx.unscoped({ caller, transaction: undefined }));
     const native = ctx.http instanceof Exchange ? ctx.http.native : undefined;
-    const { body } = await this.#apollo.executeOperation(
+    const { body } = await apollo.executeOperation(
       { query, variables },
       { contextValue: { req: { headers: {} }, res: {}, ...native, lys } },
     );
@@ -36,10 +44,5 @@ export class Operations {
     const { data, errors: [error] = [] } = body.singleResult;
     if (!error) return data as Result;
     throw receivedError(error, lys.firstCause instanceof LysError ? lys.firstCause.getStatus() : undefined);
-  }
-
-  /** @internal */
-  serveWith(apollo: ApolloServer<GraphqlContext>): void {
-    this.#apollo = apollo;
   }
 }

@@ -2,7 +2,14 @@ import type { Context } from '../../access/context.js';
 
 type Resolver = (...args: never[]) => unknown;
 type Reader = (parent: unknown) => unknown;
-type Follower<Parent = unknown> = (parent: Parent, ctx: Context) => Promise<readonly object[]>;
+type Rows = readonly object[];
+
+/** A to-one relation in two steps, so that the rows that share a key share a promise. */
+export interface Follower<Parent = unknown> {
+  /** With the root field's context. */
+  readonly rows: (parent: Parent, ctx: Context) => Rows | Promise<Rows>;
+  readonly only: (rows: Rows) => object | null;
+}
 
 const readers = new WeakSet<Resolver>();
 const followers = new WeakMap<Resolver, Follower<never>>();
@@ -19,7 +26,7 @@ export function readerOf(resolve: Resolver): Reader | undefined {
   return isPlain ? (resolve as Reader) : undefined;
 }
 
-/** Marks a resolver that gives the first of the rows that `follow` finds with the root field's context. */
+/** Marks a resolver that does what `follow` does, and nothing else. */
 export function following<R extends Resolver, Parent>(follow: Follower<Parent>, resolve: R): R {
   followers.set(resolve, follow);
   return resolve;

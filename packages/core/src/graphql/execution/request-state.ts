@@ -14,10 +14,6 @@ export class RequestState {
   wellFormed = false;
   /** Rows that to-many relations have given, whose number no estimate can know beforehand. */
   relatedRows = 0;
-  /** By their key in the response. */
-  readonly rootResults = new Map<string | number, Promise<unknown>>();
-  /** True once the fast path has had its try. */
-  triedCompiled = false;
   /** What the first error was before it was formatted. */
   firstCause: unknown;
   readonly #authorized = new Map<string | number, Context>();

@@ -1,4 +1,5 @@
-import type { GraphQLResolveInfo } from 'graphql';
+import type { GraphQLResolveInfo, ResponsePath } from 'graphql';
+import { Failures, type Site } from './failures.js';
 import type { GraphqlContext } from './request-state.js';
 
 /** A stretch of the answer. One ends wherever a value is still to come, so that the value can be added to it. */
@@ -10,10 +11,10 @@ class Piece {
 
 /** One execution of a plan. It has all that is the caller's, so that a plan has none of it. */
 export class Run {
-  failed = false;
-  /** The JSON that was written, or undefined after a failure. */
-  readonly ended: Promise<string | undefined>;
-  #end!: (json: string | undefined) => void;
+  failures: Failures | undefined;
+  /** The JSON of `data`. */
+  readonly ended: Promise<string>;
+  #end!: (json: string) => void;
   #pending = 1;
   readonly #first = new Piece();
   #current = this.#first;
@@ -25,47 +26,52 @@ export class Run {
     this.ended = new Promise((resolve) => (this.#end = resolve));
   }
 
-  start(work: () => void): void {
-    this.#step(this.#first, work, undefined);
+  start(work: (run: Run, parent: undefined, path: undefined) => void): this {
+    work(this, undefined, undefined);
+    this.#countDown();
+    return this;
   }
 
   write(json: string): void {
     this.#current.text += json;
   }
 
+  /** Writes null in place of a value, of which nothing must have been written. */
+  fail(error: unknown, site: Site, path: ResponsePath): void {
+    (this.failures ??= new Failures()).add(error, site, path);
+    this.write('null');
+  }
+
   /**
    * Goes on with a value once it is there, and writes at the place that has been reached now.
-   * That holds after a failure too, so that no promise is left unheard.
+   * That holds below a failure too, so that no promise is left unheard.
    */
-  after<T>(coming: T | PromiseLike<T>, next: (value: T) => void): void {
+  after<T>(coming: T | PromiseLike<T>, site: Site, path: ResponsePath, next: (value: T) => void): void {
     const place = this.#current;
     this.#current = place.next = new Piece(place.next);
     this.#pending++;
-    Promise.resolve(coming).then((value) => this.#step(place, next, value), this.#fail);
+    Promise.resolve(coming).then(
+      (value) => {
+        this.#current = place;
+        try {
+          next(value);
+        } catch (error) {
+          this.fail(error, site, path);
+        }
+        this.#countDown();
+      },
+      (error: unknown) => {
+        this.#current = place;
+        this.fail(error, site, path);
+        this.#countDown();
+      },
+    );
   }
-
-  #step<T>(place: Piece, work: (value: T) => void, value: T): void {
-    this.#current = place;
-    try {
-      work(value);
-    } catch {
-      this.failed = true;
-    }
-    this.#countDown();
-  }
-
-  readonly #fail = (): void => {
-    this.failed = true;
-    this.#countDown();
-  };
 
   #countDown(): void {
-    if (--this.#pending === 0) this.#end(this.failed ? undefined : this.#joined());
-  }
-
-  #joined(): string {
+    if (--this.#pending > 0) return;
     let json = '';
     for (let piece: Piece | undefined = this.#first; piece; piece = piece.next) json += piece.text;
-    return json;
+    this.#end(this.failures?.appliedTo(json) ?? json);
   }
 }

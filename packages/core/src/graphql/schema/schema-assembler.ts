@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import {
   getNamedType,
+  type GraphQLField,
   type GraphQLFieldConfigMap,
   type GraphQLNamedType,
   GraphQLObjectType,
@@ -10,9 +11,11 @@ import {
 } from 'graphql';
 import { PermissionChain } from '../../access/permission-chain.js';
 import { Composition } from '../../app/composition.js';
+import { GivenWay } from '../../app/gives-way.js';
+import { LysLogger } from '../../runtime/lys-logger.js';
 import { Store } from '../../data/store.js';
 import type { EntityClass } from '../../data/model/base-entities.js';
-import type { EntityModel } from '../../data/model/entity-model.js';
+import type { EntityModel, Fields } from '../../data/model/entity-model.js';
 import { refuseBootOn } from '../../errors/boot-error.js';
 import { NodeFields } from './nodes/node-fields.js';
 import { createNodeInterface, type Getter, nodeQuery } from './nodes/node-query.js';
@@ -20,7 +23,9 @@ import { ENTITY_EXTENSION, isNode, type NodeClass, typeNameOf } from './nodes/no
 import type { GraphqlContext } from '../execution/request-state.js';
 import { DeclaredWebservices } from './webservices/declared-webservices.js';
 import { RootFields } from './webservices/root-fields.js';
-import { oncePerRequest } from '../execution/compiled-operation.js';
+import { RequiredRelations } from './nodes/required-relations.js';
+import { RowPermissions } from './nodes/row-permissions.js';
+import { settleTypeNames } from './yielding-types.js';
 
 type FieldMap = GraphQLFieldConfigMap<unknown, GraphqlContext>;
 /** By type and field: the resolvers that apps wrote. */
@@ -34,6 +39,8 @@ export class SchemaAssembler {
     private readonly declared: DeclaredWebservices,
     private readonly chain: PermissionChain,
     private readonly store: Store,
+    private readonly givenWay: GivenWay,
+    private readonly logger: LysLogger,
   ) {}
 
   get listedNodes(): NodeClass[] {
@@ -42,6 +49,7 @@ export class SchemaAssembler {
 
   assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[]): GraphQLSchema {
     const problems = [...this.declared.problems];
+    settleTypeNames(draft, this.givenWay, problems);
     const roots = new RootFields(this.store, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
     const mutations = this.servedFields(draft.getMutationType(), roots, problems);
@@ -53,10 +61,10 @@ export class SchemaAssembler {
     );
     const query = new GraphQLObjectType({
       name: 'Query',
-      fields: runOnce({ node: nodeQuery(nodeInterface, this.getters(queries)), ...queries }),
+      fields: { node: nodeQuery(nodeInterface, this.getters(queries)), ...queries },
     });
     const [mutation, subscription] = [
-      rootType('Mutation', runOnce(mutations)),
+      rootType('Mutation', mutations),
       rootType('Subscription', subscriptions),
     ];
     const listed = this.listedNodes.flatMap((node) => draft.getType(typeNameOf(node)) ?? []);
@@ -71,18 +79,21 @@ export class SchemaAssembler {
     const types = Object.values(schemaWith([...listed, ...implementations]).getTypeMap());
     for (const type of types.filter(isObjectType)) this.collectNode(type, nodes, problems);
 
-    const fields = new NodeFields(
-      this.store,
-      nodes,
-      (type, field) => ownResolvers.some((resolvers) => resolvers[type]?.[field]),
-      problems,
-    );
+    const required = new RequiredRelations(this.store, this.logger);
+    const permissions = new RowPermissions(this.store, this.declared, this.chain);
+    const fields = new NodeFields(this.store, nodes, required, permissions, problems);
+    // A type that gave way has another name in the draft.
+    const draftNames = new Map(Object.entries(draft.getTypeMap()).map(([name, type]) => [type, name]));
     for (const [type, model] of nodes) {
-      fields.wire(type, model);
+      for (const field of Object.values(type.getFields()) as GraphQLField<Fields, GraphqlContext>[]) {
+        if (!ownResolvers.some((resolvers) => resolvers[draftNames.get(type) ?? '']?.[field.name]))
+          fields.wire(type, model, field);
+      }
       // Through Nest, the interface would pull in every node that the process has ever loaded.
       (type.getInterfaces() as GraphQLNamedType[]).push(nodeInterface);
     }
     refuseBootOn(problems);
+    required.guardLists(types.filter(isObjectType));
     const schema = schemaWith(types);
     refuseBootOn(validateSchema(schema).map(({ message }) => message));
     return schema;
@@ -128,15 +139,6 @@ export class SchemaAssembler {
     else if (entity)
       problems.push(`Node ${type.name} shows ${entity.name}, which no composed app lists in its entities.`);
   }
-}
-
-function runOnce(fields: FieldMap): FieldMap {
-  return Object.fromEntries(
-    Object.entries(fields).map(([name, field]) => [
-      name,
-      { ...field, resolve: field.resolve && oncePerRequest(field.resolve) },
-    ]),
-  );
 }
 
 function rootType(name: string, fields: FieldMap): GraphQLObjectType | undefined {

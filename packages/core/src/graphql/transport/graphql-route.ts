@@ -16,7 +16,7 @@ import { formatError, refusalFor, withRequestId } from '../execution/client-erro
 import { ErrorReporter } from '../execution/error-reporter.js';
 import { Playground } from './playground.js';
 import { PersistedOperations } from './persisted-operations.js';
-import { Shortcut } from './shortcut.js';
+import { Shortcut, type TextReply } from './shortcut.js';
 
 type Apollo = ApolloServer<GraphqlContext>;
 
@@ -86,11 +86,13 @@ export class GraphqlRoute {
     const { req = {}, res = {} } = exchange.native ?? {};
     const context = { req: Object.assign(req, { body }), res, lys };
     const accept = exchange.header('accept') ?? '';
-    const quick = await this.shortcut.answer(accept, body, context);
-    if (quick) return quick;
-    const reply = await execute(apollo, exchange, body, context);
-    if (reply.status === 200 && reply.body.startsWith('{"data"')) this.shortcut.learn(accept, reply.headers);
-    return reply;
+    let reply = await this.shortcut.answer(accept, body, context);
+    if (!reply) {
+      reply = await throughApollo(apollo, exchange, body, context);
+      if (reply.status === 200 && reply.body.startsWith('{"data"'))
+        this.shortcut.learn(accept, reply.headers);
+    }
+    return reply.body.startsWith('{"errors"') ? withErrors(reply, lys, exchange.id) : reply;
   }
 
   private async refuse({ id: requestId }: Exchange, error: unknown): Promise<Reply> {
@@ -102,12 +104,12 @@ export class GraphqlRoute {
   }
 }
 
-async function execute(
+async function throughApollo(
   apollo: Apollo,
   exchange: Exchange,
   body: unknown,
   context: GraphqlContext,
-): Promise<Reply & { body: string }> {
+): Promise<TextReply> {
   const { method, search, request } = exchange;
   const requestHeaders = new HeaderMap();
   for (const [name, value] of Object.entries(request.headers)) requestHeaders.set(name, String(value));
@@ -118,19 +120,15 @@ async function execute(
   if (response.body.kind !== 'complete') throw new Error('Incremental delivery is not supported.');
 
   const headers = { ...API_HEADERS, ...Object.fromEntries(response.headers) };
-  const { status = 200 } = response;
-  // GraphQL over HTTP: as plain JSON, a well-formed request answers 200 whatever becomes of it.
-  const isPlainRefusal =
-    status === 400 && context.lys.wellFormed && headers['content-type'].startsWith('application/json');
-  return { status: isPlainRefusal ? 200 : status, headers, body: stamped(response.body.string, exchange.id) };
+  return { status: response.status ?? 200, headers, body: response.body.string };
 }
 
 // Apollo formats errors without their request, some of them before any plugin runs.
-function stamped(json: string, requestId: string): string {
-  if (!json.startsWith('{"errors"')) return json;
-  const result = JSON.parse(json) as FormattedExecutionResult;
-  return JSON.stringify({
-    ...result,
-    errors: result.errors?.map((error) => withRequestId(error, requestId)),
-  });
+function withErrors({ status, headers, body }: TextReply, lys: RequestState, requestId: string): Reply {
+  const result = JSON.parse(body) as FormattedExecutionResult;
+  const errors = result.errors?.map((error) => withRequestId(error, requestId));
+  // GraphQL over HTTP: as plain JSON, a well-formed request answers 200 whatever becomes of it.
+  const isPlainRefusal =
+    status === 400 && lys.wellFormed && String(headers?.['content-type']).startsWith('application/json');
+  return { status: isPlainRefusal ? 200 : status, headers, body: JSON.stringify({ ...result, errors }) };
 }

@@ -14,7 +14,8 @@ import { formatError } from '../execution/client-errors.js';
 import { ErrorReporter } from '../execution/error-reporter.js';
 import { GraphqlRoute } from './graphql-route.js';
 import { requestPlugin } from './request-plugin.js';
-import { Operations } from '../execution/operations.js';
+import { Executor } from '../execution/executor.js';
+import { FieldGuards } from '../schema/field-guards.js';
 import { Tools } from '../tools/tools.js';
 import { KnownOperations } from '../execution/known-operations.js';
 import { PersistedOperations } from './persisted-operations.js';
@@ -39,7 +40,8 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     private readonly assembler: SchemaAssembler,
     private readonly route: GraphqlRoute,
     private readonly reporter: ErrorReporter,
-    private readonly operations: Operations,
+    private readonly executor: Executor,
+    private readonly fieldGuards: FieldGuards,
     private readonly tools: Tools,
     private readonly known: KnownOperations,
     private readonly persisted: PersistedOperations,
@@ -63,6 +65,7 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
   override generateSchema(options: ApolloDriverConfig): Promise<GraphQLSchema> | null {
     // A worker or a migration serves nothing, and so builds nothing.
     if (!this.edge.platform) return null;
+    this.fieldGuards.attach();
     let ownResolvers: OwnResolvers[] = [];
     const draft = super.generateSchema({
       ...options,
@@ -83,11 +86,12 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     const isFollowed =
       !!process.env.APOLLO_KEY ||
       plugins.some((plugin) => plugin.requestDidStart && !this.#nestPlugins.includes(plugin));
-    if (isFollowed || this.resolverDecoratorHost?.hasRequestHooks()) this.known.compiles = false;
+    const compiles =
+      config.options.graphql.fastPath && !isFollowed && !this.resolverDecoratorHost?.hasRequestHooks();
     const apollo = new ApolloServer<GraphqlContext>({
       schema,
       plugins: [
-        requestPlugin(config, this.reporter, this.known),
+        requestPlugin(config, this.reporter, this.known, this.executor, compiles),
         ApolloServerPluginCacheControlDisabled(),
         ...plugins,
       ],
@@ -103,7 +107,6 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     } as ApolloServerOptions<GraphqlContext>);
     await apollo.start();
     this.apolloServer = apollo as unknown as ApolloServer;
-    this.operations.serveWith(apollo);
     this.edge.platform?.route('all', config.options.graphql.path, (exchange) =>
       this.route.answer(apollo, exchange),
     );

@@ -1,20 +1,20 @@
-import { type ApolloServerPlugin, type GraphQLRequestListener, HeaderMap } from '@apollo/server';
+import type { ApolloServerPlugin, GraphQLRequestListener } from '@apollo/server';
 import { GraphQLError, OperationTypeNode } from 'graphql';
 import type { LysConfig } from '../../config/lys-config.js';
 import { LysError } from '../../errors/lys-error.js';
 import { refuseCost } from '../execution/operation-cost.js';
 import type { GraphqlContext } from '../execution/request-state.js';
 import type { ErrorReporter } from '../execution/error-reporter.js';
-import { rootCause } from '../execution/client-errors.js';
+import type { Executor } from '../execution/executor.js';
 import type { KnownOperations } from '../execution/known-operations.js';
 
-const MAX_REPORTS = 10;
-
-/** Bounds each operation's cost, tries the fast path, and reports unexpected errors. */
+/** Bounds each operation's cost, executes it if `compiles`, and reports unexpected errors. */
 export function requestPlugin(
   config: LysConfig,
   reporter: ErrorReporter,
   known: KnownOperations,
+  executor: Executor,
+  compiles: boolean,
 ): ApolloServerPlugin<GraphqlContext> {
   const listener: GraphQLRequestListener<GraphqlContext> = {
     didResolveSource({ contextValue }) {
@@ -27,7 +27,7 @@ export function requestPlugin(
         if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
           throw new LysError('BAD_REQUEST', 'Send a subscription over a WebSocket, with graphql-ws.');
         }
-        const { cost } = known.learn(schema, source, document, operation);
+        const { cost } = known.learn(schema, source, document, operation, compiles);
         refuseCost(cost(request.variables ?? {}), config.limits);
         return Promise.resolve();
       } catch (error) {
@@ -37,28 +37,15 @@ export function requestPlugin(
         );
       }
     },
-    async responseForOperation({ operation, contextValue, request }) {
-      if (contextValue.lys.triedCompiled) return null;
-      const json = await known.of(operation)?.compiled?.execute(contextValue, request.variables ?? {});
-      if (json === undefined) return null;
-      const singleResult = { data: JSON.parse(json) as Record<string, unknown> };
-      return { http: { headers: new HeaderMap() }, body: { kind: 'single', singleResult } };
+    async responseForOperation({ operation, contextValue, request, source }) {
+      const answer = await executor.answer(known.of(operation), contextValue, { ...request, query: source });
+      if (!answer) return null;
+      const { http, errors, data } = answer;
+      const singleResult = { ...(errors && { errors }), data: JSON.parse(data) as Record<string, unknown> };
+      return { http, body: { kind: 'single', singleResult } };
     },
-
-    async didEncounterErrors({ errors, contextValue, operationName, request }) {
-      const { requestId, caller } = contextValue.lys.unauthorized;
-      contextValue.lys.firstCause ??= rootCause(errors[0]);
-      const userId = caller.kind === 'user' ? caller.userId : undefined;
-      // One fault in a list's field fails once for each row.
-      const distinct = [...new Map(errors.map((error) => [error.message, error])).values()];
-      for (const error of distinct.slice(0, MAX_REPORTS)) {
-        await reporter.report(
-          error,
-          { requestId, userId, operationName, path: error.path?.join('.') },
-          request,
-        );
-      }
-    },
+    didEncounterErrors: ({ errors, contextValue, operationName, request }) =>
+      reporter.reportOperation(errors, contextValue.lys, request, operationName),
   };
   return { requestDidStart: () => Promise.resolve(listener) };
 }

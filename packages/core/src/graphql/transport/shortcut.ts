@@ -3,15 +3,17 @@ import { LRUCache } from 'lru-cache';
 import { LysConfig } from '../../config/lys-config.js';
 import type { Reply } from '../../http/platform.js';
 import type { GraphqlContext } from '../execution/request-state.js';
+import { Executor } from '../execution/executor.js';
 import { KnownOperations } from '../execution/known-operations.js';
 import { PersistedOperations } from './persisted-operations.js';
 
+export type TextReply = Reply & { readonly body: string };
 type Fields = Readonly<Record<string, unknown>>;
 
 const isFields = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Answers a plain POST of an operation that has come before, without Apollo. Whatever else there is goes to Apollo. */
+/** Answers a plain POST of an operation that has come before. It leaves any other to Apollo, before anything runs. */
 @Injectable()
 export class Shortcut {
   readonly #headersByAccept = new LRUCache<string, Reply['headers']>({ max: 50 });
@@ -19,6 +21,7 @@ export class Shortcut {
   constructor(
     private readonly known: KnownOperations,
     private readonly persisted: PersistedOperations,
+    private readonly executor: Executor,
     private readonly config: LysConfig,
   ) {}
 
@@ -27,7 +30,7 @@ export class Shortcut {
     if (accept.length < 500) this.#headersByAccept.set(accept, headers);
   }
 
-  async answer(accept: string, body: unknown, context: GraphqlContext): Promise<Reply | undefined> {
+  async answer(accept: string, body: unknown, context: GraphqlContext): Promise<TextReply | undefined> {
     const headers = this.#headersByAccept.get(accept);
     if (!headers || !isFields(body)) return undefined;
     const [variables, extensions, operationName] = [
@@ -45,10 +48,16 @@ export class Shortcut {
     const text = this.#textOf(body.query, extensions.persistedQuery);
     const operation = text && this.known.find(text, operationName);
     if (!operation || operation.cost(variables) > this.config.limits.cost) return undefined;
-    // If Apollo takes over, it must not find the hash forgotten, or the client would send a mutation again.
-    if (body.query === undefined) Object.assign(body, { query: text });
-    const data = await operation.compiled?.execute(context, variables);
-    return data === undefined ? undefined : { status: 200, headers, body: `{"data":${data}}\n` };
+    const answer = await this.executor.answer(operation, context, { query: text, variables });
+    if (!answer) return undefined;
+    const { data, errors, http } = answer;
+    if (!errors) return { status: 200, headers, body: `{"data":${data}}\n` };
+    context.lys.wellFormed = true;
+    return {
+      status: http.status ?? 200,
+      headers: { ...headers, ...Object.fromEntries(http.headers) },
+      body: `{"errors":${JSON.stringify(errors)},"data":${data}}`,
+    };
   }
 
   #textOf(query: unknown, persisted: unknown): string | undefined {

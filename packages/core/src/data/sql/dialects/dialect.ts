@@ -19,6 +19,8 @@ export interface Connection {
   run(statement: Statement): Promise<Result>;
   /** Runs statements that have one text in one round trip, where the database can. */
   runAll?(statements: readonly Statement[]): Promise<Result[]>;
+  /** Holds a statement back until the next one goes, which saves a round trip. */
+  sendWithNext?(text: string): void;
   /** Lifts the time limit inside a transaction, and puts it back after. */
   limitTime?(limited: boolean): Promise<void>;
   close(): Promise<void>;
@@ -52,6 +54,8 @@ export interface Dialect {
   readonly singleWriter: boolean;
   /** Whether its connections have `runAll`. */
   readonly batchesReads?: boolean;
+  /** Whether a SELECT can call a function that writes. */
+  readonly hasStoredFunctions: boolean;
   readonly begin: string;
   readonly forUpdate: string;
   /** Makes the transaction the only one, across instances, that migrates or loads fixtures. */

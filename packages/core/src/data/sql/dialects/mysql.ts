@@ -49,6 +49,7 @@ export const mysql: Dialect = {
   },
 
   singleWriter: false,
+  hasStoredFunctions: true,
   begin: 'BEGIN',
   forUpdate: ' FOR UPDATE',
   bootLock: { take: `SELECT GET_LOCK(${LOCK}, 31536000)`, release: `SELECT RELEASE_LOCK(${LOCK})` },

@@ -7,8 +7,6 @@ import { type Parser, parserFor } from './postgres-values.js';
 import { tlsOptions } from './tls-options.js';
 import { Watchdog } from './watchdog.js';
 
-export const BEGIN = 'BEGIN ISOLATION LEVEL READ COMMITTED';
-
 // The server keeps a prepared statement until the connection ends, so their number is bounded.
 const MAX_PREPARED = 500;
 const NOTHING: Result = { rows: [], columnNames: () => [], matched: 0 };
@@ -54,12 +52,8 @@ export async function connectToPostgres(settings: DatabaseSettings): Promise<Con
   };
   const connection: Connection = {
     broken: false,
-    async run(statement) {
-      if (statement.text !== BEGIN) return (await runAll([statement])).at(-1) ?? NOTHING;
-      // It goes with the transaction's first statement, which saves a round trip.
-      opening = BEGIN;
-      return NOTHING;
-    },
+    run: async (statement) => (await runAll([statement])).at(-1) ?? NOTHING,
+    sendWithNext: (text) => void (opening = text),
     runAll,
     async limitTime(limited) {
       watchdog.enabled = limited;

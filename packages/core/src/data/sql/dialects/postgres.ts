@@ -9,7 +9,7 @@ import {
   quoteWith,
   regexOf,
 } from './dialect.js';
-import { BEGIN, connectToPostgres } from './postgres-connection.js';
+import { connectToPostgres } from './postgres-connection.js';
 
 const FAULTS: Record<string, Fault> = {
   '23505': 'duplicate',
@@ -45,7 +45,8 @@ export const postgres: Dialect = {
 
   singleWriter: false,
   batchesReads: true,
-  begin: BEGIN,
+  hasStoredFunctions: true,
+  begin: 'BEGIN ISOLATION LEVEL READ COMMITTED',
   forUpdate: ' FOR NO KEY UPDATE',
   bootLock: { take: "SELECT pg_advisory_xact_lock(hashtext('lys:boot'))" },
 

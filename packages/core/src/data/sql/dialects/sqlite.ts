@@ -30,6 +30,7 @@ export const sqlite: Dialect = {
   },
 
   singleWriter: true,
+  hasStoredFunctions: false,
   // This takes the file's write lock, which stands in for row locks and for the boot lock.
   begin: 'BEGIN IMMEDIATE',
   forUpdate: '',

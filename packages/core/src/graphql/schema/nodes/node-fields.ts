@@ -8,17 +8,18 @@ import {
   isListType,
   isNonNullType,
 } from 'graphql';
-import { TypeMetadataStorage } from '@nestjs/graphql';
-import type { Context } from '../../../access/context.js';
 import { pascalCase } from '../../../runtime/names.js';
 import type { Store } from '../../../data/store.js';
 import type { EntityModel, Fields, Reference, RelationModel } from '../../../data/model/entity-model.js';
-import { relatedRows } from '../../../data/query/relation-loader.js';
-import { notFound } from '../../../data/write/write-checks.js';
+import { relatedRows, type RowLimit } from '../../../data/query/relation-loader.js';
+import { notFound } from '../../../data/write/refusals.js';
 import { tooComplex } from '../../execution/document-limits.js';
+import { type Follower, following, reading } from '../../execution/readers.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
+import { hasMiddleware, propertyOf, withinMiddleware } from './field-middleware.js';
 import { toGlobalId } from './global-id.js';
-import { following, reading } from '../../execution/readers.js';
+import type { RequiredRelations } from './required-relations.js';
+import type { RowPermissions } from './row-permissions.js';
 
 type Field = GraphQLField<Fields, GraphqlContext>;
 type Resolve = GraphQLFieldResolver<Fields, GraphqlContext>;
@@ -28,58 +29,92 @@ export class NodeFields {
   constructor(
     private readonly store: Store,
     private readonly nodes: ReadonlyMap<GraphQLObjectType, EntityModel>,
-    private readonly hasOwnResolver: (type: string, field: string) => boolean,
+    private readonly required: RequiredRelations,
+    private readonly permissions: RowPermissions,
     private readonly problems: string[],
   ) {}
 
-  wire(type: GraphQLObjectType, model: EntityModel): void {
-    for (const field of Object.values(type.getFields()) as Field[]) {
-      if (!this.hasOwnResolver(type.name, field.name)) field.resolve = this.resolverOf(type, model, field);
-    }
-  }
+  wire(type: GraphQLObjectType, model: EntityModel, field: Field): void {
+    const label = `${type.name}.${field.name}`;
+    const property = propertyOf(type, model, field.name);
+    const relation = model.relations.get(field.name);
+    const column = relation?.from ?? model.columns.get(property);
+    if (column && model.policy.mayHide(column) && isNonNullType(field.type))
+      this.problems.push(`Field ${label} has a read rule, so some callers get null. Make it nullable.`);
 
-  private resolverOf(type: GraphQLObjectType, model: EntityModel, field: Field): Resolve | undefined {
-    const { name } = field;
-    if (name === 'id') return reading(({ id }) => toGlobalId(type.name, id as string));
-    if (name === 'code' && model.parametric) return reading(({ id }) => id);
-    const relation = model.relations.get(name);
-    if (relation) return this.relationResolver(`${type.name}.${name}`, field, relation);
-    if (!model.columns.has(name) && isNonNullType(field.type) && !isComputed(type, model, name)) {
+    const resolve = relation
+      ? this.relationResolver(label, field, relation)
+      : (this.idResolver(type, model, field.name) ?? this.permissionResolver(model, field.name));
+    if (resolve) {
+      field.resolve = hasMiddleware(field)
+        ? withinMiddleware(field.resolve as Resolve, property, resolve)
+        : resolve;
+      return;
+    }
+    const isComputed =
+      field.name in model.entity.prototype || property !== field.name || hasMiddleware(field);
+    if (!column && isNonNullType(field.type) && !isComputed) {
       this.problems.push(
-        `Field ${type.name}.${name} is not a column, relation or getter of ${model.entity.name}. ` +
+        `Field ${label} is not a column, relation or getter of ${model.entity.name}. ` +
           'Correct its name, give it a @ResolveField, or make it nullable.',
       );
     }
+    field.resolve ??= defaultFieldResolver;
+  }
+
+  private idResolver(type: GraphQLObjectType, model: EntityModel, name: string): Resolve | undefined {
+    if (name === 'id') return reading(({ id }) => toGlobalId(type.name, id as string));
+    if (name === 'code' && model.parametric) return reading(({ id }) => id);
     const reference = model.columns.get(name)?.reference;
-    if (!reference || reference.target?.parametric) return field.resolve ?? defaultFieldResolver;
+    if (!reference || reference.target?.parametric) return undefined;
     const target = this.typeNameFor(reference);
     return reading((row) => (typeof row[name] === 'string' ? toGlobalId(target, row[name]) : null));
   }
 
-  private relationResolver(label: string, { type }: Field, relation: RelationModel): Resolve {
+  private permissionResolver(model: EntityModel, name: string): Resolve | undefined {
+    const isOwn = model.columns.has(name) || name in model.entity.prototype;
+    const answer = isOwn ? undefined : this.permissions.answerFor(model, name);
+    return answer && ((row, _args, { lys }, info) => row[name] ?? answer(row, lys.contextAt(info)));
+  }
+
+  private relationResolver(label: string, field: Field, relation: RelationModel): Resolve {
     const { target, many } = relation;
-    const leadsTo = this.nodes.get(getNamedType(type) as GraphQLObjectType);
-    if (leadsTo !== target || isListType(getNullableType(type)) !== many) {
+    const leadsTo = this.nodes.get(getNamedType(field.type) as GraphQLObjectType);
+    if (leadsTo !== target || isListType(getNullableType(field.type)) !== many) {
       this.problems.push(
         `Field ${label} is a relation, so it must be ${many ? 'a list of nodes' : 'a node'} of ${target.entity.name}.`,
       );
     }
-    const required = isNonNullType(type);
-    const { limits } = this.store;
-    const rowsOf = (row: Fields, ctx: Context): Promise<readonly object[]> =>
-      relatedRows(this.store, ctx, relation, row);
-    const only = (rows: readonly object[]): object | null => {
-      if (required && !rows[0]) throw notFound(target);
-      return rows[0] ?? null;
+    return many ? this.toMany(relation) : this.toOne(field, relation);
+  }
+
+  private toOne(field: Field, relation: RelationModel): Resolve {
+    const isRequired = isNonNullType(field.type);
+    if (isRequired) this.required.add(field as GraphQLField<unknown, GraphqlContext>, relation);
+    const follower: Follower<Fields> = {
+      rows: isRequired
+        ? (row, ctx) => this.required.rowsOf(ctx, relation, row)
+        : (row, ctx) => relatedRows(this.store, ctx, relation, row),
+      only([row = null]) {
+        if (isRequired && !row) throw notFound(relation.target);
+        return row;
+      },
     };
-    if (!many)
-      return following<Resolve, Fields>(rowsOf, (row, _args, { lys }, info) =>
-        rowsOf(row, lys.contextAt(info)).then(only),
-      );
+    return following<Resolve, Fields>(follower, async (row, _args, { lys }, info) =>
+      follower.only(await follower.rows(row, lys.contextAt(info))),
+    );
+  }
+
+  private toMany(relation: RelationModel): Resolve {
+    const { limits } = this.store;
+    const limit: RowLimit = {
+      rows: limits.cost,
+      error: () => tooComplex('The relations of this operation hold too many rows', limits, 'cost'),
+    };
     return async (row, _args, { lys }, info) => {
-      const rows = await rowsOf(row, lys.contextAt(info));
-      if ((lys.relatedRows += rows.length) > limits.cost)
-        throw tooComplex('The relations of this operation hold too many rows', limits, 'cost');
+      if (lys.relatedRows > limit.rows) throw limit.error();
+      const rows = await relatedRows(this.store, lys.contextAt(info), relation, row, limit);
+      if ((lys.relatedRows += rows.length) > limit.rows) throw limit.error();
       return [...rows];
     };
   }
@@ -90,18 +125,4 @@ export class NodeFields {
     const names = [...this.nodes].filter(([, model]) => model === target).map(([{ name }]) => name);
     return names.includes(conventional) ? conventional : (names[0] ?? conventional);
   }
-}
-
-/** Whether a field gets its value from a getter, from its middleware, or from a property of another name. */
-function isComputed(type: GraphQLObjectType, { entity }: EntityModel, field: string): boolean {
-  return (
-    field in entity.prototype ||
-    TypeMetadataStorage.getObjectTypesMetadata()
-      .filter(({ target, name }) => name === type.name || (target as { entity?: unknown }).entity === entity)
-      .flatMap(({ properties = [] }) => properties)
-      .some(
-        ({ schemaName, name, middleware }) =>
-          schemaName === field && (name !== field || !!middleware?.length),
-      )
-  );
 }

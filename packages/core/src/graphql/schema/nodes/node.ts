@@ -1,4 +1,5 @@
 import { Extensions, Field, GraphQLISODateTime, ID, ObjectType, TypeMetadataStorage } from '@nestjs/graphql';
+import { givesWay, plainName } from '../../../app/gives-way.js';
 import {
   type EntityClass,
   type LysEntity,
@@ -20,6 +21,7 @@ export const ENTITY_EXTENSION = 'lysEntity';
 /**
  * The base class for an entity's GraphQL type, with `id`, `createdAt` and `updatedAt`. A field named after
  * a relation is loaded in batches within the caller's scope, and one named after a reference is a global id.
+ * Fields named `mayUpdate` and `mayDelete` say whether the caller could.
  */
 export function EntityNode<E extends LysEntity>(entity: EntityClass<E>): NodeClass<E> {
   @ObjectType({ isAbstract: true })
@@ -53,19 +55,23 @@ export function typeNameOf(node: NodeClass): string {
   return TypeMetadataStorage.getObjectTypeMetadataByTarget(node)?.name ?? node.name;
 }
 
-const descriptions = new WeakMap<NodeClass, { type: string; parametric: boolean }>();
+/** What a node's global ids look like. */
+export interface IdKind {
+  readonly type: string;
+  readonly parametric: boolean;
+}
 
-export function describeNode(reference: NodeReference): { type: string; parametric: boolean } {
-  if (typeof reference === 'string') return { type: reference, parametric: false };
+const kindsByNode = new WeakMap<NodeClass, IdKind[]>();
+
+/** A node that gives way has two names. */
+export function idKindsOf(reference: NodeReference): IdKind[] {
+  if (typeof reference === 'string') return [{ type: reference, parametric: false }];
   const node = reference();
-  let description = descriptions.get(node);
-  if (!description)
-    descriptions.set(
-      node,
-      (description = {
-        type: typeNameOf(node),
-        parametric: node.entity.prototype instanceof ParametricEntity,
-      }),
-    );
-  return description;
+  let kinds = kindsByNode.get(node);
+  if (!kinds) {
+    const [name, parametric] = [typeNameOf(node), node.entity.prototype instanceof ParametricEntity];
+    kinds = (givesWay(node) ? [plainName(name), name] : [name]).map((type) => ({ type, parametric }));
+    kindsByNode.set(node, kinds);
+  }
+  return kinds;
 }

@@ -1,6 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { type AppDefinition, definitionOf, prerequisitesOf } from '../../../app/lys-app.js';
+import { webserviceCode } from '../../../access/webservice.js';
+import { Composition } from '../../../app/composition.js';
+import { GivenWay, givesWay } from '../../../app/gives-way.js';
+import { Rights } from '../../../app/rights.js';
 import { LysConfig } from '../../../config/lys-config.js';
 import { namesakes } from '../../../runtime/names.js';
 import { type Declaration, declarationsOf } from './declaration.js';
@@ -8,6 +12,8 @@ import { type Declaration, declarationsOf } from './declaration.js';
 export interface PlacedDeclaration extends Declaration {
   /** Undefined in a module that is not an app. */
   readonly app: AppDefinition | undefined;
+  /** Of one that gives way: the name that no host takes from it. */
+  readonly lastingName?: string;
 }
 
 /** Which of the declared webservices this application serves, once replacements are settled. */
@@ -19,19 +25,37 @@ export class DeclaredWebservices {
   /** Reported with the schema's own, so that one boot names them all. */
   readonly problems: readonly string[];
 
-  constructor(modules: ModulesContainer, config: LysConfig) {
+  constructor(
+    modules: ModulesContainer,
+    config: LysConfig,
+    composition: Composition,
+    rights: Rights,
+    givenWay: GivenWay,
+  ) {
     const appByResolver = new Map<object, AppDefinition | undefined>();
     for (const { providers, metatype: module } of modules.values()) {
       for (const { metatype } of providers.values())
         if (metatype) appByResolver.set(metatype, definitionOf(module));
     }
-    this.all = [...appByResolver].flatMap(([resolver, app]) =>
+    const declared = [...appByResolver].flatMap(([resolver, app]) =>
       declarationsOf(resolver).map((each) => ({
         ...each,
         app,
-        webservice: { ...each.webservice, app: app?.name },
+        webservice: { ...each.webservice, app: app && composition.nameOf(app) },
       })),
     );
+    const isTaken = (code: string): boolean =>
+      rights.has(code) ||
+      declared.some(
+        ({ webservice, resolver, replaces }) => webservice.code === code && !givesWay(resolver) && !replaces,
+      );
+    this.all = declared.map((each) => {
+      const { webservice, resolver, replaces } = each;
+      if (!givesWay(resolver) || replaces) return each;
+      const lastingName = `lys${webservice.name.replace(/^./, (first) => first.toUpperCase())}`;
+      const name = givenWay.nameOf('webservice', webservice.name, lastingName, isTaken(webservice.code));
+      return { ...each, lastingName, webservice: { ...webservice, name, code: webserviceCode(name) } };
+    });
 
     const { disabledWebservices: disabled } = config.options;
     const originals = this.all.filter(({ replaces }) => !replaces);
@@ -41,10 +65,21 @@ export class DeclaredWebservices {
     this.served = new Map([...latest].filter(([name, { enabled }]) => enabled && !disabled.includes(name)));
     this.problems = [
       ...conflicts(originals, replacements),
+      ...originals
+        .filter(({ webservice }) => rights.has(webservice.code))
+        .map(
+          ({ webservice: { name, code } }) =>
+            `The right ${code} has the code of the webservice ${name}, so a role could not grant one without the other. Rename the right.`,
+        ),
       ...disabled
         .filter((name) => !latest.has(name))
         .map((name) => `Option disabledWebservices names ${name}, which no app defines.`),
     ];
+  }
+
+  /** The name in the schema. It differs only for the lasting name of a webservice that gives way. */
+  currentName(name: string): string {
+    return this.all.find(({ lastingName }) => lastingName === name)?.webservice.name ?? name;
   }
 }
 

@@ -4,7 +4,7 @@ import { Transform } from 'class-transformer';
 import { Allow } from 'class-validator';
 import { isUuid } from '../../../runtime/uuid.js';
 import { fromGlobalId } from '../nodes/global-id.js';
-import { describeNode, type NodeClass, type NodeReference } from '../nodes/node.js';
+import { idKindsOf, type NodeClass, type NodeReference } from '../nodes/node.js';
 import { declarationsOf } from './declaration.js';
 
 /** The shape of an argument or a field that holds ids. */
@@ -64,7 +64,7 @@ function decodeIds(
     ? value.map((id) => decodeIds(id, node, path, bare))
     : fromGlobalId(
         value,
-        Array.isArray(node) ? node.map(describeNode) : [describeNode(node as NodeReference)],
+        Array.isArray(node) ? node.flatMap(idKindsOf) : idKindsOf(node as NodeReference),
         path,
       );
 }

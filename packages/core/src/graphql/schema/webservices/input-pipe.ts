@@ -2,7 +2,7 @@ import type { ArgumentMetadata, PipeTransform, Type } from '@nestjs/common';
 import { validate } from 'class-validator';
 import { buildInstance } from '../../../runtime/build-instance.js';
 import { type FieldProblem, LysError } from '../../../errors/lys-error.js';
-import { problemsOf } from '../../../errors/validation-problems.js';
+import { fieldProblemsOf } from '../../../errors/validation-problems.js';
 import type { Declaration } from './declaration.js';
 import { DECODE_IDS } from './id-decorators.js';
 import { inputClassOf } from './input-classes.js';
@@ -24,7 +24,7 @@ export class InputPipe implements PipeTransform {
     const problems: FieldProblem[] = [];
     for (const [index, input] of inputs.entries()) {
       const errors = input ? await validate(input, { forbidUnknownValues: false }) : [];
-      problems.push(...problemsOf(errors, Array.isArray(built) ? `${index}.` : ''));
+      problems.push(...fieldProblemsOf(errors, Array.isArray(built) ? `${index}.` : ''));
     }
     if (problems.length > 0) throw LysError.invalid(problems);
     return built;

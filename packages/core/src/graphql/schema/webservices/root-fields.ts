@@ -8,7 +8,7 @@ import {
 } from 'graphql';
 import type { Store } from '../../../data/store.js';
 import { hasOrder } from '../../../data/model/entity-model.js';
-import { notFound } from '../../../data/write/write-checks.js';
+import { notFound } from '../../../data/write/refusals.js';
 import type { GraphqlContext, Resolve } from '../../execution/request-state.js';
 import { connectionArguments, ConnectionTypes } from './connection-types.js';
 import type { Declaration } from './declaration.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Context } from '../../../access/context.js';
 import { PermissionChain } from '../../../access/permission-chain.js';
-import type { Webservice } from '../../../access/webservice.js';
+import { type Webservice, webserviceCode } from '../../../access/webservice.js';
 import { LysError } from '../../../errors/lys-error.js';
 import { DeclaredWebservices } from './declared-webservices.js';
 
@@ -27,9 +27,15 @@ export class Webservices {
     return this.declared.all.some(({ webservice }) => webservice.code === code);
   }
 
+  /** The code under which roles store a webservice. One that gives way is named as in `lysAllRights`. */
+  codeOf(name: string): string {
+    return webserviceCode(this.declared.currentName(name));
+  }
+
   /** The context that the caller would have in a webservice, for a controller to use. Throws if refused. */
   authorize(ctx: Context, name: string): Promise<Context> {
-    const declaration = this.declared.served.get(name);
+    const declaration =
+      this.declared.served.get(name) ?? this.declared.served.get(this.declared.currentName(name));
     return declaration
       ? this.chain.authorize(ctx, declaration.webservice)
       : Promise.reject(new LysError('UNKNOWN_WEBSERVICE', `There is no webservice ${name}.`));

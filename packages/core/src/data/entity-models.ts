@@ -1,14 +1,14 @@
 import { getMetadataArgsStorage } from 'typeorm';
-import { namesakes, snakeCase } from '../../runtime/names.js';
-import { refuseBootOn } from '../../errors/boot-error.js';
-import { EXTENDS_ENTITY } from './access-decorators.js';
-import { type EntityClass, LysEntity, ParametricEntity } from './base-entities.js';
-import { EntityModel } from './entity-model.js';
-import { checkAccess, checkParents, readAccess } from './read-access.js';
-import { readColumns } from './read-columns.js';
-import { readRelations } from './read-relations.js';
-
-const isExtension = (entity: object): boolean => Reflect.hasOwnMetadata(EXTENDS_ENTITY, entity);
+import { namesakes, snakeCase } from '../runtime/names.js';
+import type { Right } from '../access/right.js';
+import { isExtension } from './model/extends-entity.js';
+import { type EntityClass, LysEntity, ParametricEntity } from './model/base-entities.js';
+import { EntityModel } from './model/entity-model.js';
+import { readIndexes } from './model/read-indexes.js';
+import { compilePolicies } from './policy/compile.js';
+import type { Crossing } from './policy/crossing.js';
+import { readColumns } from './model/read-columns.js';
+import { readRelations } from './model/read-relations.js';
 
 function rootOf(entity: EntityClass): EntityClass {
   return isExtension(entity) ? rootOf(Object.getPrototypeOf(entity) as EntityClass) : entity;
@@ -17,6 +17,9 @@ function rootOf(entity: EntityClass): EntityClass {
 /** The entities of one application. Building it refuses every entity that could not be kept safe. */
 export class EntityModels {
   readonly all: readonly EntityModel[];
+  readonly crossing: Crossing;
+  /** Those that the rules ask about. */
+  readonly rights: readonly Right[];
   readonly #byName: ReadonlyMap<string, EntityModel>;
   readonly #byClass = new Map<unknown, EntityModel>();
 
@@ -44,11 +47,8 @@ export class EntityModels {
     }
     for (const model of this.all) readColumns(model, this.#byName, problems);
     readRelations(this.all, (entityOrName) => this.find(entityOrName), problems);
-    for (const model of this.all) readAccess(model, problems);
-    for (const model of this.all) checkParents(model, problems);
-    refuseBootOn(problems);
-    for (const model of this.all) checkAccess(model, problems);
-    refuseBootOn(problems);
+    for (const model of this.all) readIndexes(model, problems);
+    ({ crossing: this.crossing, rights: this.rights } = compilePolicies(this.all, problems));
   }
 
   find(entityOrName: unknown): EntityModel | undefined {

@@ -1,23 +1,11 @@
-import type { Bind, Dialect, Statement } from '../sql/dialects/dialect.js';
-import { toDatabase } from '../sql/dialects/dialects.js';
+import type { Bind, Dialect, Statement } from './dialects/dialect.js';
+import { toDatabase } from './dialects/dialects.js';
 import type { ColumnModel, EntityModel } from '../model/entity-model.js';
 
 /** A table as one part of a statement names it. */
 export interface Source {
   readonly model: EntityModel;
   readonly alias: string;
-}
-
-export const ALWAYS = '1 = 1';
-export const NEVER = '1 = 0';
-
-// Each term is wrapped, so that no OR inside it can reach the terms beside it.
-export const allOf = (terms: readonly string[]): string => join(terms, 'AND', ALWAYS);
-export const anyOf = (terms: readonly string[]): string => join(terms, 'OR', NEVER);
-
-function join(terms: readonly string[], operator: string, neutral: string): string {
-  const kept = terms.filter((term) => term !== neutral);
-  return kept.length > 1 ? `(${kept.join(`) ${operator} (`)})` : (kept[0] ?? neutral);
 }
 
 /**
@@ -57,8 +45,8 @@ export class Sql {
     return this.bind(toDatabase(this.dialect, column, value));
   }
 
+  /** There must be a value. */
   isAmong(source: Source, column: ColumnModel, values: readonly unknown[]): string {
-    if (values.length === 0) return NEVER;
     // Only a plain equality lets an index that starts with this column give the order too.
     if (values.length === 1) {
       const [name, bound] = [this.column(source, column), (): string => this.value(column, values[0])];
@@ -68,17 +56,6 @@ export class Sql {
     }
     const converted = values.map((value) => toDatabase(this.dialect, column, value));
     return this.dialect.isAmong(this.column(source, column), converted, this.bind);
-  }
-
-  /** Whether some row of another table has `to` equal to this row's `from`, and meets a condition. */
-  exists(
-    source: Source,
-    { from, target, to }: { from: ColumnModel; target: EntityModel; to: ColumnModel },
-    condition: (other: Source) => string,
-  ): string {
-    const other = this.nested(target);
-    const link = `${this.column(other, to)} = ${this.column(source, from)}`;
-    return `EXISTS (SELECT 1 FROM ${this.from(other)} WHERE ${allOf([link, condition(other)])})`;
   }
 
   statement(text: string): Statement {

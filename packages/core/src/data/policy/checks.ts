@@ -1,0 +1,81 @@
+import type { ColumnModel } from '../model/entity-model.js';
+import { isShared } from './homes.js';
+import type { Ownership, Ownerships } from './ownership.js';
+import { ALWAYS, leavesOf, NEVER, type Predicate } from './predicate.js';
+import type { OwnRules } from './read-rules.js';
+
+/** Refuses what would let a caller learn, or write, more than an entity's policy means to allow. */
+export function checkPolicy(own: Ownership, rules: OwnRules, of: Ownerships, problems: string[]): void {
+  const { model, enrols } = own;
+  if (enrols && isShared(of(enrols.target)) !== NEVER) {
+    problems.push(
+      `Entity ${model.entity.name} enrols ${enrols.property}, whose rows are shared and so belong to no client.`,
+    );
+  }
+  checkReferences(own, problems);
+  if (!own.unplaced) checkUniques(own, of, problems);
+  for (const [column, { read }] of rules.fields)
+    if (read !== ALWAYS) checkHidden(own, column, read, problems);
+}
+
+// A misspelt name would turn the check on writes off. The client and the owner are checked by grants.
+function checkReferences({ model, client, owner }: Ownership, problems: string[]): void {
+  for (const column of model.columns.values()) {
+    const { reference } = column;
+    if (!reference || reference.target || reference.external || column === client || column === owner)
+      continue;
+    problems.push(
+      `Column ${model.entity.name}.${column.property} refers to ${reference.entityName}, which is not the table name of a ` +
+        'composed entity. Correct it or, if it lives in another service, add { external: true }.',
+    );
+  }
+}
+
+function checkUniques(own: Ownership, of: Ownerships, problems: string[]): void {
+  const { model, declared, client, owner, parent } = own;
+  // A write may only refer to rows that the caller sees, so such a key confines an index as the client's id does.
+  const confines = (column: ColumnModel): boolean => {
+    const target = column.reference?.target;
+    return (
+      [client, owner, parent?.from].includes(column) ||
+      (!!target && isShared(of(target)) === NEVER) ||
+      !!declared.globallyUnique?.includes(column.property)
+    );
+  };
+  for (const columns of model.uniques.filter((each) => !each.some(confines))) {
+    const properties = columns.map(({ property }) => property);
+    problems.push(
+      `Entity ${model.entity.name} has a unique index on ${properties.join(', ')} alone, so a conflict would tell ` +
+        `one client what another has. Add ${declared.organization ?? declared.owner ?? `${declared.via}Id`} to the index, ` +
+        `or globallyUnique: ['${properties[0]}'] to its row access.`,
+    );
+  }
+}
+
+function checkHidden(own: Ownership, column: ColumnModel, read: Predicate, problems: string[]): void {
+  const { model, declared, client, owner, parent } = own;
+  const name = `Field ${model.entity.name}.${column.property}`;
+  if ([model.id, client, owner, parent?.from].includes(column)) {
+    problems.push(
+      `${name} says which row this is or whose, so it cannot have a read rule. Hide the row instead.`,
+    );
+    return;
+  }
+  // Whoever may write such a column reads it in all of the client's rows, so a conflict tells them nothing new.
+  const isAlikeInClient = leavesOf(read).every((leaf) => leaf.kind === 'viewer' && !leaf.readsRow);
+  const reveals = (columns: readonly ColumnModel[]): boolean =>
+    columns.includes(column) &&
+    !(
+      isAlikeInClient &&
+      column.default === undefined &&
+      columns.length === 2 &&
+      !!client &&
+      columns.includes(client)
+    );
+  if (model.uniques.some(reveals) && !declared.globallyUnique?.includes(column.property)) {
+    problems.push(
+      `${name} has a read rule and is in a unique index, so a conflict would give its value away. ` +
+        `Take it out of the index, or accept that with globallyUnique: ['${column.property}'] in the row access.`,
+    );
+  }
+}

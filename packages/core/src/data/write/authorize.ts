@@ -1,0 +1,91 @@
+import type { Context } from '../../access/context.js';
+import type { LysError } from '../../errors/lys-error.js';
+import { storable } from '../model/column-values.js';
+import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { evaluate, given, settle } from '../policy/evaluate.js';
+import { all, ALWAYS, among, any, isNull, NEVER, not, type Predicate } from '../policy/predicate.js';
+import { lookUpIn, someRow } from '../query/look-ups.js';
+import { leavesRule, readOnly, readOnlyField } from './refusals.js';
+import { defaultsOf } from './row-values.js';
+import type { Write } from './write.js';
+
+/** What a rule asks of each row that a write touches, and the error for one that fails it. */
+export interface Guard {
+  readonly holds: Predicate;
+  readonly refusal: () => LysError;
+}
+
+/** What a row must meet to be in the caller's scope with these values. Its new parent has been checked. */
+export function staysInScope({ viewer }: Context, { policy }: EntityModel, values: Fields): Predicate {
+  return given(policy.scopeOfWrites(viewer), values, () => true);
+}
+
+/** Refuses new rows that a rule does not allow. `values` is what each was given. */
+export async function authorizeNew(
+  write: Write,
+  rows: readonly Fields[],
+  values: readonly Fields[],
+): Promise<void> {
+  const { store, ctx, model } = write;
+  const rule = model.policy.rulesAfter('create', ctx.viewer);
+  if (rule === ALWAYS && model.policy.declared.fields.size === 0) return;
+
+  const defaults = defaultsOf(ctx, model);
+  const isChosen = (column: ColumnModel, row: Fields, index: number): boolean => {
+    const initial = defaults[column.property] ?? column.default ?? null;
+    const stored = JSON.stringify(initial === null ? null : storable(column, initial));
+    return values[index]?.[column.property] !== undefined && JSON.stringify(row[column.property]) !== stored;
+  };
+  const lookUp = lookUpIn(store, ctx);
+  const rowGuard: Guard = { holds: rule, refusal: () => readOnly(model) };
+  // One predicate for each column, so that the rows share its look-ups.
+  const fieldGuards = [...model.policy.declared.fields.keys()].map((column) => ({
+    column,
+    ...fieldGuard(write, column, NEVER),
+  }));
+  const refusals = rows.flatMap((row, index) => {
+    const fields = fieldGuards.filter(({ column }) => isChosen(column, row, index));
+    return [rowGuard, ...fields].map(async ({ holds, refusal }) =>
+      (await evaluate(holds, row, lookUp)) ? undefined : refusal,
+    );
+  });
+  const refusal = (await Promise.all(refusals)).find((each) => each);
+  if (refusal) throw refusal();
+}
+
+/** What the rules ask of a stored row for it to take these changes. `values` is what the caller gave. */
+export async function guardsOf(write: Write, changes: Fields, values: Fields): Promise<Guard[]> {
+  const { store, ctx, model } = write;
+  const guards = [...model.policy.declared.fields.keys()]
+    .filter(({ property }) => values[property] !== undefined)
+    .map((column) => fieldGuard(write, column, hasValue(column, changes[column.property])));
+  const after = model.policy.rulesAfter('update', ctx.viewer);
+  if (after !== ALWAYS)
+    guards.push({
+      holds: await settle(after, changes, lookUpIn(store, ctx)),
+      refusal: () => leavesRule(model),
+    });
+  return guards.filter(({ holds }) => holds !== ALWAYS);
+}
+
+/** Throws for the first guard that one of the rows fails. */
+export async function refuseBroken(
+  { store, ctx, model }: Write,
+  rows: Predicate,
+  guards: readonly Guard[],
+): Promise<void> {
+  for (const { holds, refusal } of guards)
+    if (await someRow(store, ctx, model, all(rows, not(holds)))) throw refusal();
+}
+
+/** A form sends back the values that it was shown, so leaving a readable one as it is needs no right. */
+function fieldGuard({ ctx, model }: Write, column: ColumnModel, isUnchanged: Predicate): Guard {
+  const rule = (kind: 'read' | 'write'): Predicate => model.policy.field(column, kind, ctx.viewer);
+  return { holds: all(rule('read'), any(rule('write'), isUnchanged)), refusal: () => readOnlyField(column) };
+}
+
+function hasValue(column: ColumnModel, value: unknown): Predicate {
+  if (value === null) return isNull(column);
+  // The databases compare JSON differently, so it always counts as changed.
+  return column.type === 'json' ? NEVER : among(column, [value]);
+}

@@ -1,0 +1,12 @@
+import type { Context } from '../../access/context.js';
+import type { EntityModel } from '../model/entity-model.js';
+import type { Transaction } from '../sql/transaction.js';
+import type { Store } from '../store.js';
+
+/** What each step of a write works with. */
+export interface Write {
+  readonly store: Store;
+  readonly ctx: Context;
+  readonly transaction: Transaction;
+  readonly model: EntityModel;
+}
