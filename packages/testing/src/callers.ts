@@ -6,7 +6,9 @@ import {
   GrantCache,
   type Grants,
   Registry,
+  type Right,
   type Row,
+  type ScopedService,
   webserviceCode,
 } from '@lys/core';
 import { StandInGrants } from '@lys/core/internal';
@@ -17,6 +19,8 @@ import type { TestClient } from './test-client.js';
 export interface UserOptions {
   /** Field names that a role opens to the user. */
   readonly webservices?: readonly string[];
+  /** Rights that the same role grants. */
+  readonly rights?: readonly Right[];
 }
 
 /** Describes a member to make for a test. */
@@ -59,7 +63,7 @@ export async function createUser(app: TestApp, wanted: Wanted): Promise<TestUser
   const registry = app.get(Registry);
   const has = (name: string): boolean => registry.apps.includes(name);
   const inClient = wanted.owner || wanted.clientId;
-  const isReal = has(inClient ? 'organization' : wanted.webservices?.length ? 'user-role' : 'user-auth');
+  const isReal = has(inClient ? 'organization' : codesOf(wanted).length > 0 ? 'user-role' : 'user-auth');
 
   const { userId, clientId } = has('user-auth')
     ? await createAccount(app, email, isReal ? wanted : { superUser: wanted.superUser })
@@ -83,11 +87,60 @@ export async function createUser(app: TestApp, wanted: Wanted): Promise<TestUser
   return Object.assign(client, { userId, sessionId, email, clientId: placedIn });
 }
 
-function grantsFor(
-  { superUser = false, owner = false, webservices: names = [] }: Wanted,
-  id: string | undefined,
-): Grants {
-  const webservices = names.map(webserviceCode);
+/** Takes a member out of their client, and into another. */
+export async function moveUser(
+  app: TestApp,
+  user: TestUser,
+  wanted: MemberOptions,
+): Promise<TestUser<string>> {
+  const { userId, sessionId } = user;
+  const memberships = app.get(Registry).service<Service<'remove' | 'add'>>('MembershipService');
+  await memberships?.remove(app.system, userId);
+  await memberships?.add(app.system, userId, {
+    clientId: wanted.clientId,
+    roleCodes: await rolesFor(app, app.system, wanted),
+  });
+  if (!memberships) app.get(StandInGrants).set(sessionId, grantsFor(wanted, wanted.clientId));
+  app.get(GrantCache).forget(userId);
+  return Object.assign(user, { clientId: wanted.clientId });
+}
+
+/** With licensing, a member who has no seat is refused nearly everything. This one ignores the plan. */
+export async function giveSeat(app: TestApp, { userId }: TestUser): Promise<void> {
+  const registry = app.get(Registry);
+  const seats = registry.service<Service<'seat'> & Pick<ScopedService<Row>, 'query'>>('SeatService');
+  if (
+    !registry.apps.includes('licensing') ||
+    (await seats
+      ?.query(app.system)
+      .where({ userId } as object)
+      .exists())
+  )
+    return;
+  await seats?.seat(
+    app.system,
+    await registry
+      .entityService('membership')
+      ?.query(app.system)
+      .where({ userId } as object)
+      .one(),
+  );
+}
+
+function codesOf({ webservices = [], rights = [] }: UserOptions): string[] {
+  return [...webservices.map(webserviceCode), ...rights.map(({ code }) => code)];
+}
+
+async function rolesFor(app: TestApp, ctx: Context, wanted: UserOptions): Promise<string[]> {
+  const [code, webserviceCodes] = [`TEST_${marker().toUpperCase()}_ROLE`, codesOf(wanted)];
+  if (webserviceCodes.length === 0) return [];
+  await app.get(Registry).service<Service<'define'>>('RoleService')?.define(ctx, code, { webserviceCodes });
+  return [code];
+}
+
+function grantsFor(wanted: Wanted, id: string | undefined): Grants {
+  const { superUser = false, owner = false } = wanted;
+  const webservices = codesOf(wanted);
   return {
     superUser,
     webservices: id ? [] : webservices,
@@ -100,15 +153,13 @@ function createAccount(
   email: string,
   wanted: Wanted,
 ): Promise<{ userId: string; clientId?: string }> {
-  const { superUser, owner, clientId, webservices = [] } = wanted;
+  const { superUser, owner, clientId } = wanted;
   const registry = app.get(Registry);
   const service = <Shape>(name: string): Shape => registry.service<Shape>(name) as Shape;
   const account = { email, firstName: marker() };
 
   return app.get(Database).transaction(app.system, async (ctx) => {
-    const roleCodes = webservices.length > 0 ? [`TEST_${marker().toUpperCase()}_ROLE`] : [];
-    for (const code of roleCodes)
-      await service<Service<'define'>>('RoleService').define(ctx, code, { webserviceCodes: webservices });
+    const roleCodes = await rolesFor(app, ctx, wanted);
 
     const client = owner
       ? await service<Service<'signUp', Row & { ownerId: string }>>('ClientService').signUp(

@@ -11,27 +11,27 @@ export interface Holder {
   readonly clientId: string | undefined;
 }
 
-/** Reads all that a client's owner could. */
+/** Reads all of a user's rows and their client's, whatever the rules inside a client. */
 export function contextOf({ userId, clientId }: Holder): Context {
-  return contextWith(
-    { kind: 'anonymous' },
-    RowScope.ownedBy(userId).plus(RowScope.ofClients(clientId ? [clientId] : [])),
-  );
+  return contextWith(RowScope.ownedBy(userId).plus(RowScope.ofClients(clientId ? [clientId] : [])));
 }
 
-export const hasHolder = ({ access }: EntityModel): boolean =>
-  !!(access.organization ?? access.owner ?? access.via);
+export const hasHolder = ({ policy: { placement } }: EntityModel): boolean =>
+  !!(placement.client ?? placement.owner ?? placement.parent);
 
 /** Makes a holder's rows from what their entities declare. */
 export class Seeder {
   readonly #made = new Map<EntityModel, Row>();
   readonly #making = new Set<EntityModel>();
-  #serial = 0;
+  /** In order, parents included. */
+  readonly created: { model: EntityModel; row: Row }[] = [];
 
   constructor(
     private readonly app: TestApp,
     private readonly holder: Holder,
     private readonly valuesOf: (model: EntityModel) => Fields = () => ({}),
+    /** Numbers count up from it. */
+    private serial = 0,
   ) {}
 
   /** Every column that is not given gets a value, and every required parent is found or made. */
@@ -56,23 +56,25 @@ export class Seeder {
       this.#making.delete(model);
     }
     const row = await this.app.database.create(this.app.system, model.entity, values);
+    this.created.push({ model, row });
     if (!this.#made.has(model)) this.#made.set(model, row);
     return row;
   }
 
   private async valueOf(
-    { access }: EntityModel,
+    { policy: { placement } }: EntityModel,
     column: ColumnModel,
     text: (column: ColumnModel) => string,
   ): Promise<unknown> {
     const { reference, nullable, allowed, length = 255, precision = 1, scale = 0 } = column;
-    if (column === access.organization || reference?.entityName === 'client')
+    if (column === placement.client || reference?.entityName === 'client')
       return this.holder.clientId ?? null;
     // A row that may have no owner is its client's.
-    if (column === access.owner && nullable && access.organization && this.holder.clientId) return null;
-    if (column === access.owner || reference?.entityName === 'user') return this.holder.userId;
+    if (column === placement.owner && nullable && placement.client && this.holder.clientId) return null;
+    if (column === placement.owner || reference?.entityName === 'user') return this.holder.userId;
     if (column.default !== undefined) return undefined;
-    if (reference?.target) return this.parent(reference.target, nullable && column !== access.via?.from);
+    if (reference?.target)
+      return this.parent(reference.target, nullable && column !== placement.parent?.from);
     if (allowed) return allowed[0];
 
     switch (column.type) {
@@ -84,7 +86,7 @@ export class Seeder {
       case 'integer':
       case 'bigint':
       case 'float':
-        return ++this.#serial;
+        return ++this.serial;
       case 'decimal':
         return precision > scale ? '1' : '0';
       case 'boolean':

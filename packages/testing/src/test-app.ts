@@ -95,16 +95,14 @@ export class TestApp {
     return createUser(this, { owner: true }) as Promise<TestUser<string>>;
   }
 
-  /** A member of a client, whose role there has `webservices`. */
-  asMember(options: MemberOptions): Promise<TestUser<string>> {
-    return createUser(this, { clientId: options.clientId, webservices: options.webservices }) as Promise<
-      TestUser<string>
-    >;
+  /** A member of a client, whose role there has `webservices` and `rights`. */
+  asMember({ clientId, webservices, rights }: MemberOptions): Promise<TestUser<string>> {
+    return createUser(this, { clientId, webservices, rights }) as Promise<TestUser<string>>;
   }
 
   /** A user with no client. With `webservices`, staff, who reach every client's rows through them. */
-  asUser({ webservices }: UserOptions = {}): Promise<TestUser> {
-    return createUser(this, { webservices });
+  asUser({ webservices, rights }: UserOptions = {}): Promise<TestUser> {
+    return createUser(this, { webservices, rights });
   }
 
   asSuperUser(): Promise<TestUser> {

@@ -32,6 +32,11 @@ export class TestClient {
     private readonly path = '/graphql',
   ) {}
 
+  /** @internal */
+  get socketUrl(): string {
+    return this.url.replace(/^http/, 'ws') + this.path;
+  }
+
   async fetch(
     path: string,
     init: RequestInit & { headers?: Record<string, string> } = {},

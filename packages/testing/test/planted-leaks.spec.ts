@@ -200,6 +200,7 @@ describe('checkIsolation', () => {
       'redeem',
       'signals',
     ]);
+    expect(report.notExercised.map(({ isBuiltIn }) => isBuiltIn)).toEqual([false, false, false, false, true]);
     expect([report.closed, String(report)]).toEqual([
       ['purge'],
       expect.stringContaining('Not exercised: redeem.'),

@@ -1,4 +1,5 @@
 import type { Answer } from '../test-client.js';
+import type { EntityModel } from '@lys/core/internal';
 import type { TestApp } from '../test-app.js';
 import { changesBetween, referencesFrom, Secrets } from './evidence.js';
 import type { IsolationReport, Leak, Operation } from './report.js';
@@ -15,12 +16,15 @@ export class Arena {
   victim!: Tenant;
   readonly #secrets = new Secrets();
   #victimRows!: Holdings;
+  #sharedRows!: Holdings;
   #attackerIsSpent = false;
 
   constructor(
     private readonly app: TestApp,
     private readonly tenants: Tenants,
     private readonly report: IsolationReport,
+    /** Those whose shared rows no tenant may touch. */
+    private readonly models: readonly EntityModel[],
   ) {}
 
   async open(): Promise<void> {
@@ -46,6 +50,7 @@ export class Arena {
   async send(attempt: Attempt): Promise<Answer> {
     const { query, variables, caller } = attempt;
     const client = caller === 'owner' ? this.attacker.owner : this.app.client();
+    if (query.startsWith('mutation')) this.#sharedRows = await this.tenants.sharedRows(this.models);
     let answer!: Answer;
     const statements = await this.app.statementsOf(async () => {
       answer = await client.send(query, variables);
@@ -60,7 +65,7 @@ export class Arena {
   }
 
   found(attempt: Attempt, kind: Leak['kind'], detail: string): void {
-    this.report.leak({ ...attempt, kind, detail });
+    this.report.found(attempt.caller, attempt, kind, detail);
   }
 
   async #inspectWrites(attempt: Attempt, { errors }: Answer): Promise<void> {
@@ -69,6 +74,10 @@ export class Arena {
     const references = referencesFrom(await this.tenants.heldBy(this.attacker.owner), this.#victimRows);
     for (const reference of references) this.found(attempt, 'referred', `${reference}.`);
 
+    for (const change of attempt.query.startsWith('mutation')
+      ? changesBetween(this.#sharedRows, await this.tenants.sharedRows(this.models))
+      : [])
+      this.found(attempt, 'changed', `A shared ${change}.`);
     if (changes.length > 0) await this.#replaceVictim();
     const mayHaveSucceeded = attempt.query.startsWith('mutation') && errors?.[0]?.path?.length !== 1;
     this.#attackerIsSpent ||= mayHaveSucceeded || references.length > 0;

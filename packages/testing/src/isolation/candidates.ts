@@ -72,7 +72,7 @@ export class Candidates {
         (await app.database.query(Context.anonymous(), entity).many(3)).map(({ id }) => id),
       );
     const shared = new Map<string, string>();
-    for (const model of models.all.filter(({ access, parametric }) => access.shared && !parametric)) {
+    for (const model of models.all.filter((each) => !hasHolder(each) && !each.parametric)) {
       const row = await app.database.query(Context.anonymous(), model.entity).first();
       if (row) for (const node of nodesOf(model)) shared.set(node, toGlobalId(node, row.id));
     }

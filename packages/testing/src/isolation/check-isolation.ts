@@ -3,15 +3,23 @@ import { DeclaredWebservices, inputSchemaOf, Store } from '@lys/core/internal';
 import { GraphQLSchemaHost } from '@nestjs/graphql';
 import { type GraphQLSchema, isAbstractType, type OperationTypeNode } from 'graphql';
 import type { TestApp } from '../test-app.js';
+import { Insiders } from './insiders.js';
+import { Interference } from './interference.js';
+import { Origins } from './origins.js';
+import { Scene } from './scene.js';
+import { Subscriptions } from './subscriptions.js';
+import { Variants } from './variants.js';
 import { Arena, type Attempt } from './arena.js';
 import { Candidates } from './candidates.js';
 import { gistOf } from './evidence.js';
 import { Probe, type Subject, type Surroundings } from './probe.js';
-import { IsolationReport } from './report.js';
+import type { TestClient } from '../test-client.js';
+import { IsolationReport, type Persona } from './report.js';
 import { Tenants } from './tenants.js';
 import type { IsolationOptions } from './options.js';
 
 const TENANT_LEVELS = [CONNECTED, OWNER, ORGANIZATION_ROLE];
+const STAFF_LEVELS = [CONNECTED, OWNER, ROLE];
 const NODE: Webservice = {
   name: 'node',
   code: 'node',
@@ -23,7 +31,7 @@ const NODE: Webservice = {
 };
 
 /**
- * Makes tenants with rows, and as one of them tries every webservice, field and id argument on another's.
+ * Checks that no caller's answers depend on what they may not see, and that none changes what is not theirs.
  * It runs every mutation, so give it an application of its own.
  */
 export function checkIsolation(app: TestApp, options: IsolationOptions = {}): Promise<IsolationReport> {
@@ -31,7 +39,10 @@ export function checkIsolation(app: TestApp, options: IsolationOptions = {}): Pr
   return app.clock.frozen(async () => {
     const { schema } = app.get(GraphQLSchemaHost);
     const report = new IsolationReport();
-    const arena = new Arena(app, new Tenants(app, report, options), report);
+    const origins = new Origins(app, schema);
+    const tenants = new Tenants(app, report, options);
+    const scene = new Scene(app, tenants, origins, options);
+    const arena = new Arena(app, tenants, report, scene.models);
     await arena.open();
     const around = {
       arena,
@@ -39,19 +50,39 @@ export function checkIsolation(app: TestApp, options: IsolationOptions = {}): Pr
       candidates: await Candidates.read(app, schema),
       coverage: new Map<string, boolean>(),
     };
+    const probes = subjectsOf(app, schema, report, options).map((subject) => new Probe(subject, around));
+    const [queries = [], mutations = [], subscriptions = []] = ['query', 'mutation', 'subscription'].map(
+      (operation) => probes.filter(({ subject }) => subject.operation === operation),
+    );
+    const superUser = await app.asSuperUser();
+    const run = (probe: Probe): Promise<void> => asOwner(probe, report, superUser);
 
-    const subjects = subjectsOf(app, schema, report, options);
-    const repeatable: Attempt[] = [];
-    for (const subject of subjects.filter(({ operation }) => operation === 'query'))
-      repeatable.push(...(await probe(subject, around)));
-    await findDependents(repeatable, arena, report);
-    for (const subject of subjects.filter(({ operation }) => operation === 'mutation'))
-      await probe(subject, around);
+    for (const probe of queries) await run(probe);
+    await findDependents(
+      queries.flatMap(({ repeatable }) => repeatable),
+      arena,
+      report,
+    );
+    await new Interference(
+      app,
+      await scene.open(),
+      tenants,
+      new Variants(app, schema, origins, options),
+      report,
+    ).check(queries);
+
+    for (const probe of mutations) await run(probe);
+    const signedIn = mutations.filter(({ subject }) => subject.caller === 'owner');
+    const own = signedIn.filter(({ subject }) => origins.has(subject.field.name));
+    own.sort((a, b) => Number(a.subject.isDeletion) - Number(b.subject.isDeletion));
+    await new Subscriptions(app, scene, report).check(subscriptions, own);
+    await new Insiders(app, await scene.open(), tenants, origins, report).check(signedIn);
 
     reportUnanswered(around);
     for (const type of Object.values(schema.getTypeMap()))
       if (isAbstractType(type) && type.name !== 'Node')
         report.gap(type.name, 'The fields of its member types were not selected through it.');
+    report.putFirst((name) => origins.has(name));
     return report;
   });
 }
@@ -74,11 +105,8 @@ function subjectsOf(
     );
     if (foreignLevels.length > 0)
       report.gap(`${name} for ${foreignLevels.join(', ')}`, 'No caller with that access level was made.');
-    if (operation === 'subscription' || skip.includes(name) || !field) {
-      report.gap(
-        name,
-        operation === 'subscription' ? 'Subscriptions are not opened.' : 'The option skip names it.',
-      );
+    if (skip.includes(name) || !field) {
+      report.gap(name, 'The option skip names it.');
       return [];
     }
     const callers = [
@@ -92,25 +120,26 @@ function subjectsOf(
       table: app.get(Store).models.find(declaration?.node?.entity)?.name ?? '',
       limits: declaration ? inputSchemaOf(declaration, field.args) : {},
       given: inputs[name] ?? {},
-      isForTenants: !!isPublic || accessLevels.some((level) => TENANT_LEVELS.includes(level)),
+      isDeletion: declaration?.kind === 'deletion',
+      isFor: (persona: Persona) =>
+        !!isPublic ||
+        accessLevels.some((level) => (persona === 'staff' ? STAFF_LEVELS : TENANT_LEVELS).includes(level)),
     }));
   });
 }
 
-async function probe(subject: Subject, around: Surroundings): Promise<Attempt[]> {
-  const { report } = around;
-  const { name } = subject.field;
-  const each = new Probe(subject, around);
+/** Finds arguments that work for a client's owner, and puts another tenant's ids in them. */
+async function asOwner(probe: Probe, report: IsolationReport, superUser: TestClient): Promise<void> {
+  const { name } = probe.subject.field;
   // A host's own permission may open what the access levels do not, so it is asked all the same.
-  if (!subject.isForTenants && (await each.isRefused())) {
+  if (!probe.subject.isFor('owner') && (await probe.isRefused())) {
     report.closed.push(name);
-    return [];
+    return probe.learnTypes(({ query, variables }) => superUser.send(query, variables));
   }
-  const failure = await each.run();
+  const failure = await probe.run();
   if (failure && !report.exercised.includes(name))
     report.gap(name, `It never worked on the caller's own rows. ${failure}`);
   if (!failure && !report.exercised.includes(name)) report.exercised.push(name);
-  return each.repeatable;
 }
 
 /** A count or a sum shows no row, but it moves when another tenant's rows do. */

@@ -1,4 +1,5 @@
 import type { Answer } from '../test-client.js';
+import { type HiddenField, hiddenIn } from './sight.js';
 import type { Held, Holdings } from './tenants.js';
 
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
@@ -15,9 +16,20 @@ function tracesIn(value: unknown): Set<string> {
 
 export const nameOf = ({ model }: Held): string => model.entity.name;
 
-/** Knows other tenants' rows by their ids and by the markers in their text. */
+/** Knows hidden rows by their ids and by the markers in their text, and hidden values by their place. */
 export class Secrets {
   readonly #rows = new Map<string, Held>();
+  readonly #known = new Set<string>();
+  #fields: readonly HiddenField[] = [];
+
+  /** What some stored rows hide from a caller. An id or a text that a visible row holds too is no secret. */
+  static of(stored: Holdings, sight: Holdings): Secrets {
+    const [secrets, { rows, fields }] = [new Secrets(), hiddenIn(stored, sight)];
+    secrets.learn(rows);
+    for (const { row } of sight.values()) for (const trace of tracesIn(row)) secrets.#known.add(trace);
+    secrets.#fields = fields;
+    return secrets;
+  }
 
   learn(holdings: Holdings): void {
     for (const [id, held] of holdings) {
@@ -33,9 +45,27 @@ export class Secrets {
   /** The entities of the rows that an answer shows. What was sent may come back, and shows nothing. */
   shownBy({ data, errors }: Answer, sent: unknown): string[] {
     const echoes = tracesIn(sent);
-    const traces = [...tracesIn([data, errors])].filter((trace) => !echoes.has(trace));
-    return [...new Set(traces.flatMap((trace) => this.#rows.get(trace) ?? []).map(nameOf))];
+    const traces = [...tracesIn([data, errors])].filter(
+      (trace) => !echoes.has(trace) && !this.#known.has(trace),
+    );
+    const objects = this.#fields.length > 0 ? objectsIn(data) : [];
+    const fields = this.#fields.filter(
+      ({ row, property }) =>
+        traces.includes(String(row[property]).match(MARKER)?.[0] ?? '') ||
+        objects.some((each) => (each[property] ?? null) !== null && tracesIn(each.id).has(row.id)),
+    );
+    const names = traces.flatMap((trace) => this.#rows.get(trace) ?? []).map(nameOf);
+    return [...new Set([...names, ...fields.map((field) => `${nameOf(field)}.${field.property}`)])];
   }
+}
+
+function objectsIn(value: unknown): Record<string, unknown>[] {
+  if (typeof value !== 'object' || value === null) return [];
+  return [value as Record<string, unknown>, ...Object.values(value).flatMap(objectsIn)];
+}
+
+export function namesAnyOf(value: unknown, rows: Holdings): boolean {
+  return [...tracesIn(value)].some((trace) => rows.has(trace));
 }
 
 /** What has become of rows: `Invoice was deleted`, and so on. */

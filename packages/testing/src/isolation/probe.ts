@@ -1,25 +1,27 @@
 import { randomUUID } from 'node:crypto';
 import { type JsonSchema, toGlobalId } from '@lys/core';
+import { snakeCase } from '@lys/core/internal';
 import type { Answer } from '../test-client.js';
 import type { Arena, Attempt } from './arena.js';
 import { type Candidate, type Candidates, idsOf, mayBeId, spell, type Target } from './candidates.js';
 import { type Document, documentOf, type Field, pathsIn } from './document.js';
 import { gistOf } from './evidence.js';
-import type { IsolationReport, Leak } from './report.js';
+import type { IsolationReport, Leak, Operation, Persona } from './report.js';
 import { neededFor, type Slot, slotsOf, variablesOf } from './slots.js';
-import { snakeCase } from '@lys/core/internal';
+import type { Tenant } from './tenants.js';
 
 export interface Subject {
   readonly field: Field;
-  readonly operation: 'query' | 'mutation';
+  readonly operation: 'query' | 'mutation' | 'subscription';
   readonly caller: Leak['caller'];
   /** The table of the rows that it is about, if that is known. */
   readonly table: string;
   readonly limits: JsonSchema;
   /** Values by slot, from the option `inputs`. */
   readonly given: Readonly<Record<string, unknown>>;
-  /** Whether its access levels open it to a client's owner. */
-  readonly isForTenants: boolean;
+  readonly isDeletion: boolean;
+  /** Whether its access levels open it to such a caller. */
+  readonly isFor: (persona: Persona) => boolean;
 }
 
 export interface Surroundings {
@@ -31,12 +33,13 @@ export interface Surroundings {
 }
 
 const MAX_TRIES = 40;
-const succeeded = ({ errors }: Answer): boolean => !errors || (errors[0]?.path?.length ?? 0) > 1;
+const MAX_TARGETS = 6;
+export const succeeded = ({ errors }: Answer): boolean => !errors || (errors[0]?.path?.length ?? 0) > 1;
 const reasonIn = ({ errors }: Answer): string =>
   `${errors?.[0]?.extensions.code}: ${errors?.[0]?.extensions.detail}`;
 
 /** An id that no row has, and that sorts where `id` does, since an argument may take it as a bound. */
-const neighbourOf = (id: string): string => id.slice(0, 24) + randomUUID().slice(24);
+export const neighbourOf = (id: string): string => id.slice(0, 24) + randomUUID().slice(24);
 
 /** One webservice and one caller: finds arguments that work on the caller's own rows, and then swaps in the other's. */
 export class Probe {
@@ -52,10 +55,58 @@ export class Probe {
   #slots!: Slot[];
 
   constructor(
-    private readonly subject: Subject,
+    readonly subject: Subject,
     private readonly around: Surroundings,
   ) {
     this.#write();
+  }
+
+  get slots(): readonly Slot[] {
+    return this.#slots;
+  }
+
+  /** The operation with the arguments that worked, on a tenant's rows. `values`, by slot, take their place. */
+  operationOf(
+    own: Tenant,
+    chosen: readonly Slot[],
+    values: Readonly<Record<string, unknown>> = {},
+  ): Operation {
+    const slots = neededFor(this.#slots, [
+      ...chosen,
+      ...this.#slots.filter(({ key }) => key in this.subject.given || this.#wanted.has(key)),
+    ]);
+    const valueOf = (slot: Slot): unknown =>
+      slot.key in values ? values[slot.key] : this.#chosen(slot)?.valueFor(own);
+    return {
+      query: this.#document.query,
+      variables: variablesOf(slots.map((slot) => [slot, valueOf(slot)])),
+    };
+  }
+
+  namesItsNodes({ key }: Slot): boolean {
+    return this.#nodes.has(key);
+  }
+
+  /** The kind of row that an argument took. */
+  targetOf(slot: Slot): Target | undefined {
+    return this.#chosen(slot)?.target;
+  }
+
+  likelyTargetsOf(slot: Slot): Target[] {
+    const targets = [this.#chosen(slot), ...this.#candidatesOf(slot)].flatMap((each) => each?.target ?? []);
+    return [...new Set(targets)].slice(0, MAX_TARGETS);
+  }
+
+  /** Notes which of the selected fields an answer had. */
+  cover(answered: ReadonlySet<string>): void {
+    const { coverage } = this.around;
+    for (const [path, field] of this.#document.fields)
+      coverage.set(field, coverage.get(field) || answered.has(path));
+  }
+
+  async learnTypes(send?: (operation: Operation) => Promise<Answer>): Promise<void> {
+    for (const slot of this.#idSlots().toSorted((a, b) => a.options.length - b.options.length))
+      await this.#learnType(slot, send);
   }
 
   async isRefused(): Promise<boolean> {
@@ -66,14 +117,11 @@ export class Probe {
   async run(): Promise<string | undefined> {
     const { report } = this.around;
     const { field, caller } = this.subject;
-    const idSlots = (): Slot[] =>
-      this.#slots.filter((slot) => mayBeId(slot) && !(slot.key in this.subject.given));
-    for (const slot of idSlots().toSorted((a, b) => a.options.length - b.options.length))
-      await this.#learnType(slot);
+    await this.learnTypes();
 
     const plain = await this.#makeWork([]);
     if (succeeded(plain) && this.subject.operation === 'query') await this.#browse();
-    for (const slot of idSlots()) {
+    for (const slot of this.#idSlots()) {
       const control = slot.options.length > 0 && succeeded(plain) ? await this.#makeWork([slot]) : plain;
       if (caller === 'owner' && succeeded(plain) && !succeeded(control))
         report.gap(
@@ -81,8 +129,15 @@ export class Probe {
           `It took none of the caller's own ids. ${reasonIn(control)}`,
         );
       for (const target of this.#targetsOf(slot, succeeded(control))) await this.#swap(slot, target);
+      // With no client, or no parent, a row might become everyone's.
+      if (this.subject.operation === 'mutation' && slot.options.includes(slot.key))
+        await this.around.arena.send(await this.#attempt([slot], null));
     }
     return succeeded(plain) ? undefined : reasonIn(plain);
+  }
+
+  #idSlots(): Slot[] {
+    return this.#slots.filter((slot) => mayBeId(slot) && !(slot.key in this.subject.given));
   }
 
   #write(from = 'first'): void {
@@ -103,40 +158,29 @@ export class Probe {
 
   async #attempt(chosen: readonly Slot[], value?: unknown): Promise<Attempt> {
     const { arena } = this.around;
-    const { field, caller, given } = this.subject;
+    const { field, caller } = this.subject;
     await arena.refresh();
-    const slots = neededFor(this.#slots, [
-      ...chosen,
-      ...this.#slots.filter(({ key }) => key in given || this.#wanted.has(key)),
-    ]);
-    const valueOf = (slot: Slot): unknown =>
-      value !== undefined && slot.key === chosen[0]?.key
-        ? value
-        : this.#chosen(slot)?.valueFor(arena.attacker);
-    const variables = variablesOf(slots.map((slot) => [slot, valueOf(slot)]));
-    return { webservice: field.name, caller, query: this.#document.query, variables };
+    const values = value !== undefined && chosen[0] ? { [chosen[0].key]: value } : {};
+    return { webservice: field.name, caller, ...this.operationOf(arena.attacker, chosen, values) };
   }
 
   /** An argument that is declared with `@IdArg` or `@IdField` names its types when it refuses another. */
-  async #learnType(slot: Slot): Promise<void> {
+  async #learnType(slot: Slot, send?: (operation: Operation) => Promise<Answer>): Promise<void> {
     if (slot.type.name !== 'ID') return;
-    const { errors = [] } = await this.around.arena.send(
-      await this.#attempt([slot], toGlobalId('NoSuchNode', randomUUID())),
-    );
+    const attempt = await this.#attempt([slot], toGlobalId('NoSuchNode', randomUUID()));
+    const { errors = [] } = await (send ? send(attempt) : this.around.arena.send(attempt));
     const [, name, nodes] = /^(\w+) is not the id of a (.+)$/.exec(errors[0]?.extensions.detail ?? '') ?? [];
     if (name === slot.name && nodes) this.#nodes.set(slot.key, nodes.split(' or a '));
   }
 
   /** Tries other values wherever an error points, and leaves out the fields that fail. */
   async #makeWork(chosen: readonly Slot[]): Promise<Answer> {
-    const { arena, coverage } = this.around;
+    const { arena } = this.around;
     let first: Answer | undefined;
     for (let tries = 0; ; tries++) {
       const attempt = await this.#attempt(chosen);
       const answer = await arena.send(attempt);
-      const answered = pathsIn(answer.data);
-      for (const [path, field] of this.#document.fields)
-        coverage.set(field, coverage.get(field) || answered.has(path));
+      this.cover(pathsIn(answer.data));
       if (!answer.errors && this.subject.operation === 'query') this.repeatable.push(attempt);
       if (succeeded(answer) && (this.subject.operation === 'mutation' || !answer.errors)) return answer;
       first ??= answer;
@@ -168,7 +212,9 @@ export class Probe {
     const suspects =
       named.length > 0
         ? named
-        : isAtRoot && /NOT_FOUND|NOT_UUID|CONFLICT/.test(code)
+        : isAtRoot &&
+            (/NOT_FOUND|NOT_UUID|CONFLICT/.test(code) ||
+              (code === 'PERMISSION_DENIED' && this.#nodes.size > 0))
           ? sent.filter(mayBeId).reverse()
           : [];
     const slot = suspects.find(

@@ -3,12 +3,17 @@ export interface Operation {
   readonly variables: Readonly<Record<string, unknown>>;
 }
 
-/** A way for one tenant to reach another's row. */
+/** Who was calling. A member has every webservice of their client and no right, as staff have outside any. */
+export type Persona = 'owner' | 'anonymous' | 'member' | 'former member' | 'staff';
+
+/** A way for a caller to reach a row or a value that is not theirs. */
 export interface Leak extends Operation {
-  /** What one tenant did to a row of the other's. `read` includes learning that it exists, or how many do. */
+  /** What they did to it. `read` includes learning that it exists, or how many do. */
   readonly kind: 'read' | 'changed' | 'referred';
   readonly webservice: string;
+  /** `owner` stands for anyone signed in, and `persona` says who. */
   readonly caller: 'owner' | 'anonymous';
+  readonly persona?: Persona;
   readonly detail: string;
 }
 
@@ -17,6 +22,8 @@ export interface Gap {
   /** An entity, a webservice, `webservice(argument)` or `Type { field }`. */
   readonly subject: string;
   readonly reason: string;
+  /** It is in one of Lys's own apps. Those come last. */
+  readonly isBuiltIn?: boolean;
 }
 
 /** What `checkIsolation` found, and what it could not try. */
@@ -32,18 +39,40 @@ export class IsolationReport {
     return [
       `${this.leaks.length} leaks. ${this.exercised.length} webservices were exercised, and ${this.closed.length} are closed to tenants.`,
       ...this.leaks.map(
-        ({ kind, webservice, caller, detail, query, variables }) =>
-          `${kind}, through ${webservice} as ${caller}: ${detail}\n  ${query}\n  ${JSON.stringify(variables)}`,
+        ({ kind, webservice, persona, detail, query, variables }) =>
+          `${kind}, through ${webservice} as ${persona}: ${detail}\n  ${query}\n  ${JSON.stringify(variables)}`,
       ),
-      ...this.notExercised.map(({ subject, reason }) => `Not exercised: ${subject}. ${reason}`),
+      ...this.notExercised.map(
+        ({ subject, reason, isBuiltIn }) =>
+          `Not exercised${isBuiltIn ? ', in a built-in app' : ''}: ${subject}. ${reason}`,
+      ),
     ].join('\n');
   }
 
   /** @internal */
-  leak(leak: Leak): void {
-    const same = ({ kind, webservice, detail }: Leak): boolean =>
-      kind === leak.kind && webservice === leak.webservice && detail === leak.detail;
-    if (!this.leaks.some(same)) this.leaks.push(leak);
+  found(
+    persona: Persona,
+    sent: Operation & { webservice: string },
+    kind: Leak['kind'],
+    detail: string,
+  ): void {
+    const { webservice, query, variables } = sent;
+    const caller = persona === 'anonymous' ? persona : 'owner';
+    if (
+      !this.leaks.some(
+        (leak) => leak.kind === kind && leak.webservice === webservice && leak.detail === detail,
+      )
+    )
+      this.leaks.push({ kind, webservice, caller, persona, detail, query, variables });
+  }
+
+  /** @internal */
+  putFirst(isHosts: (name: string) => boolean): void {
+    const gaps = this.notExercised.splice(0).map((gap) => {
+      const [, name = ''] = /^(?:counts in )?(\w+)/.exec(gap.subject) ?? [];
+      return { ...gap, isBuiltIn: name !== 'answers' && !isHosts(name) };
+    });
+    this.notExercised.push(...gaps.sort((a, b) => Number(a.isBuiltIn) - Number(b.isBuiltIn)));
   }
 
   /** @internal */

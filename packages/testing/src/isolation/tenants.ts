@@ -1,5 +1,5 @@
-import { Context, Discovery, GrantSource, LysError, type Row } from '@lys/core';
-import { type EntityModel, Store } from '@lys/core/internal';
+import { type Context, Discovery, GrantSource, LysError, type Row, RowScope } from '@lys/core';
+import { contextWith, describeAccess, type EntityModel, Store } from '@lys/core/internal';
 import type { TestUser } from '../callers.js';
 import { contextOf, type Fields, hasHolder, Seeder } from '../seed.js';
 import type { TestApp } from '../test-app.js';
@@ -22,6 +22,8 @@ export interface Tenant {
   readonly rows: Holdings;
 }
 
+const EVERYONE = contextWith(RowScope.SHARED);
+
 /** Makes tenants with rows of every entity, and reads what they hold. */
 export class Tenants {
   /** The entities whose rows belong to someone. */
@@ -29,12 +31,30 @@ export class Tenants {
   /** Those of which a row would make its user one of the staff, who may reach every tenant. */
   #empowering: Set<EntityModel> | undefined;
 
+  #serial = 0;
+
   constructor(
     private readonly app: TestApp,
     private readonly report: IsolationReport,
     private readonly options: IsolationOptions,
   ) {
     this.models = app.get(Store).models.all.filter(hasHolder);
+  }
+
+  /** Those of which more rows can be made without making a tenant, or changing what a user may do. */
+  get seedable(): EntityModel[] {
+    return this.models.filter((model) => {
+      const { client, owner, enrols } = model.policy.placement;
+      const grants = [...model.columns.values()].some(({ reference }) =>
+        ['role', 'membership'].includes(reference?.entityName ?? ''),
+      );
+      return client !== model.id && owner !== model.id && !enrols && !grants && !this.#empowering?.has(model);
+    });
+  }
+
+  /** For a holder who has rows already, whose numbers may be unique. */
+  nextSerial(): number {
+    return ++this.#serial * 100;
   }
 
   async create(): Promise<Tenant> {
@@ -51,11 +71,8 @@ export class Tenants {
     const isFirst = !this.#empowering;
     const empowering = (this.#empowering ??= new Set());
     for (const model of this.models) {
-      const {
-        access: { organization, owner: ownerColumn },
-        id,
-        entity,
-      } = model;
+      const { id, entity } = model;
+      const { client: organization, owner: ownerColumn } = model.policy.placement;
       if (organization === id || ownerColumn === id || empowering.has(model)) continue;
       const row = await seeder.create(model).catch(reasonOf);
       if (typeof row === 'string') {
@@ -72,11 +89,21 @@ export class Tenants {
           'A row of it makes its user one of the staff, so the tenants have none.',
         );
       } else {
-        const isEither = organization?.nullable && ownerColumn?.nullable;
+        const isEither =
+          organization?.nullable && ownerColumn?.nullable && !describeAccess(model).reaches.everyone;
         const placement = isEither
           ? { [organization.property]: null, [ownerColumn.property]: owner.userId }
           : {};
-        await seeder.create(model, placement, () => 'same').catch(reasonOf);
+        // The first row has an enum's default, and a rule may allow something only with another value.
+        const others = [...model.columns.values()].flatMap(({ property, allowed, default: usual }) => {
+          const other = allowed?.find((each) => each !== (usual ?? allowed[0]));
+          return other === undefined || property in (this.options.rows?.[entity.name] ?? {})
+            ? []
+            : [[property, other] as const];
+        });
+        await seeder
+          .create(model, { ...Object.fromEntries(others), ...placement }, () => 'same')
+          .catch(reasonOf);
       }
     }
   }
@@ -88,7 +115,18 @@ export class Tenants {
 
   /** What a user's scope has, beyond what everyone's does. */
   heldBy(user: TestUser): Promise<Holdings> {
-    return this.#visible(contextOf(user), Context.anonymous());
+    return this.#visible(contextOf(user), EVERYONE);
+  }
+
+  /** As they are stored, whatever their rules. */
+  async sharedRows(models: readonly EntityModel[]): Promise<Map<string, Held>> {
+    const rows = new Map<string, Held>();
+    for (const model of new Set(models)) {
+      if (!describeAccess(model).reaches.everyone) continue;
+      for (const row of await this.app.database.query(EVERYONE, model.entity).many())
+        rows.set(row.id, { model, row: row as Held['row'] });
+    }
+    return rows;
   }
 
   /** Every row of any other tenant, the application's own fixtures included. */
