@@ -1,0 +1,21 @@
+import { LysApp } from '@lys/core';
+import { OrganizationModule } from '@lys/organization';
+import { DemoHelpdesk } from './demo.fixtures.js';
+import { createHelpdesk } from './migrations/0001-create-helpdesk.js';
+import { Note } from './note/note.entity.js';
+import { NoteWebservices } from './note/note.webservices.js';
+import { HelpdeskRights, HelpdeskRoles, HelpdeskWebservices } from './roles.fixtures.js';
+import { Team, TeamMember } from './team/team.entity.js';
+import { TeamWebservices } from './team/team.webservices.js';
+import { Ticket } from './ticket/ticket.entity.js';
+import { TicketWebservices } from './ticket/ticket.webservices.js';
+
+@LysApp({
+  name: 'helpdesk',
+  requires: [OrganizationModule],
+  entities: [Team, TeamMember, Ticket, Note],
+  fixtures: [HelpdeskRoles, HelpdeskWebservices, HelpdeskRights, DemoHelpdesk],
+  webservices: [TeamWebservices, TicketWebservices, NoteWebservices],
+  migrations: [createHelpdesk],
+})
+export class HelpdeskModule {}
