@@ -6,7 +6,7 @@ const suites = {
 };
 
 // The same suites with Apollo executing every operation. Left out are those that start processes, which the
-// setting does not reach, and those about jobs, the database, file formats, awkward values, the tools and
+// setting does not reach, the one that compares both executors itself, and those about jobs, the database, file formats, awkward values, the tools and
 // outside services' protocols.
 const underApollo = {
   ...suites,
@@ -18,9 +18,9 @@ const underApollo = {
     'packages/(cli|testing)',
     'tools/(installs|promises)',
     'ai/test/providers',
-    'helpdesk/test/isolation',
+    'helpdesk/test/(command|isolation)',
     'catalog/test/(assistant|awkward-input|command|import|limits|playground|process|query-plans|split)',
-    'core/test/(batch-writes|boot-refusals|connections|contention|fixtures|jobs|migrations|options|policy-model|read-batches|rule-refusals|sealer|workers)',
+    'core/test/(batch-writes|boot-refusals|connections|contention|fast-path|fixtures|jobs|migrations|options|policy-model|read-batches|rule-refusals|sealer|workers)',
     'file-management/test/(formats|storage)',
     'mollie/test/(browser|client|double|provider-contract|reseller|simulation)',
   ],
@@ -28,6 +28,8 @@ const underApollo = {
 
 export default {
   ...(process.env.TEST_BOTH_EXECUTORS ? { projects: [suites, underApollo] } : suites),
+  globalSetup: './tools/scripts/open-run.mjs',
+  globalTeardown: './tools/scripts/close-run.mjs',
   testTimeout: 60_000,
   maxWorkers: 2,
   testSequencer: './tools/scripts/slowest-first.mjs',

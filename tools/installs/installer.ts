@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeWith, launch, ROOT, temporaryFolder } from '@lys/test-support';
+import { describeWith, launch, oncePerRun, ROOT, temporaryFolder } from '@lys/test-support';
 
 export const withRegistry = (title, suite) =>
   describeWith("npm's registry", process.env.TEST_INSTALLS, title, suite);
@@ -41,8 +41,5 @@ export async function sh(...command) {
   return output;
 }
 
-export async function pack() {
-  const folder = temporaryFolder();
-  await sh('node tools/scripts/pack.mjs "$FOLDER"', ROOT, { FOLDER: folder });
-  return folder;
-}
+export const pack = () =>
+  oncePerRun('tarballs', (FOLDER) => sh('node tools/scripts/pack.mjs "$FOLDER"', ROOT, { FOLDER }));

@@ -19,4 +19,5 @@ export { inputSchemaOf } from './graphql/tools/input-schema.js';
 export { CONNECTION_EXTENSION } from './graphql/schema/webservices/connection-types.js';
 export { DeclaredWebservices } from './graphql/schema/webservices/declared-webservices.js';
 export { buildSchema, inspect } from './inspect.js';
+export { storeProvider } from './lys.module.js';
 export { administer } from './data/sql/administer.js';

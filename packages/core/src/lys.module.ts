@@ -1,4 +1,4 @@
-import { type DynamicModule, Global, Module, type Provider } from '@nestjs/common';
+import { type DynamicModule, type FactoryProvider, Global, Module, type Provider } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { GraphQLModule } from '@nestjs/graphql';
 import { AccessTokens } from './access/access-tokens.js';
@@ -83,6 +83,19 @@ const FOR_THE_DRIVER = [
   PersistedOperations,
   SchemaAssembler,
 ];
+export const storeProvider: FactoryProvider<Store> = {
+  provide: Store,
+  useFactory: openStore,
+  inject: [
+    LysConfig,
+    Composition,
+    Clock,
+    LysLogger,
+    AuthService,
+    ...[Telemetry, MigrationRun, Inspection].map((token) => ({ token, optional: true })),
+  ],
+};
+
 const INTERNAL: Provider[] = [
   ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
   ...[JobHandlers, JobPruning, JobRelay, JobRunner, JobTable, JobWorker, Scheduler],
@@ -98,18 +111,7 @@ const INTERNAL: Provider[] = [
   { provide: Telemetry, useFactory: (config: LysConfig) => Telemetry.open(config), inject: [LysConfig] },
   { provide: CORE_APP, useValue: CORE },
   { provide: APP_GUARD, useClass: AccessGuard },
-  {
-    provide: Store,
-    useFactory: openStore,
-    inject: [
-      LysConfig,
-      Composition,
-      Clock,
-      LysLogger,
-      AuthService,
-      ...[Telemetry, MigrationRun, Inspection].map((token) => ({ token, optional: true })),
-    ],
-  },
+  storeProvider,
 ];
 
 /** The core of Lys. Import it once, beside the apps. */

@@ -1,10 +1,12 @@
+import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe } from '@jest/globals';
+import { administer } from '@lys/core/internal';
 import { createDatabase } from '@lys/testing';
 
-export { administer } from '@lys/core/internal';
+export { administer };
 
 export type DatabaseName = 'SQLite' | 'PostgreSQL' | 'MariaDB';
 
@@ -12,7 +14,11 @@ export type DatabaseName = 'SQLite' | 'PostgreSQL' | 'MariaDB';
 export interface DatabaseServer {
   readonly name: DatabaseName;
   readonly available: boolean;
+  /** Empty for SQLite. */
+  readonly adminUrl: string;
   create(): Promise<string>;
+  /** The URL of a database that is yet to be made. */
+  reserve(): string;
 }
 
 const cleanUps: (() => unknown)[] = [];
@@ -36,6 +42,13 @@ function server(name: DatabaseName, adminUrl = ''): DatabaseServer {
   return {
     name,
     available: adminUrl !== '',
+    adminUrl,
+    reserve() {
+      const database = `lys_test_${randomBytes(6).toString('hex')}`;
+      const force = name === 'PostgreSQL' ? ' WITH (FORCE)' : '';
+      whenFileEnds(() => administer(adminUrl, `DROP DATABASE IF EXISTS ${database}${force}`));
+      return Object.assign(new URL(adminUrl), { pathname: `/${database}` }).href;
+    },
     async create() {
       const { url, drop } = await createDatabase(adminUrl);
       whenFileEnds(drop);
@@ -47,7 +60,9 @@ function server(name: DatabaseName, adminUrl = ''): DatabaseServer {
 export const sqlite: DatabaseServer = {
   name: 'SQLite',
   available: true,
-  create: async () => `sqlite:${join(temporaryFolder(), 'test.db')}`,
+  adminUrl: '',
+  reserve: () => `sqlite:${join(temporaryFolder(), 'test.db')}`,
+  create: async () => sqlite.reserve(),
 };
 export const postgres = server('PostgreSQL', process.env.TEST_POSTGRES_URL);
 export const mariadb = server('MariaDB', process.env.TEST_MYSQL_URL);

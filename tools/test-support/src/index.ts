@@ -4,6 +4,7 @@ export * from './databases.js';
 export * from './eventually.js';
 export * from './listed-grants.js';
 export * from './loopback.js';
+export * from './once-per-run.js';
 export * from './relay.js';
 export * from './s3-server.js';
 export * from './tables.js';

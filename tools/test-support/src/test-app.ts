@@ -3,6 +3,7 @@ import { Store } from '@lys/core/internal';
 import * as kit from '@lys/testing';
 import type { ModuleMetadata } from '@nestjs/common';
 import { type DatabaseServer, sqlite, whenFileEnds } from './databases.js';
+import { storeOnCopy } from './templates.js';
 import { TestClient } from './test-client.js';
 
 export { type Mail, type Statement, TestClock } from '@lys/testing';
@@ -23,11 +24,16 @@ export class TestApp extends kit.TestApp {
 
   static override async start(options: TestAppOptions = {}): Promise<TestApp> {
     const { on = sqlite, lys = {}, host, imports = [] } = options;
-    const url = lys.database?.type ? undefined : (lys.database?.url ?? (await on.create()));
+    const reserved = lys.database?.type || lys.database?.url ? undefined : on.reserve();
+    const url = lys.database?.url ?? reserved;
     const app = Object.assign(new TestApp(options.clock), { databaseUrl: url ?? '' });
     whenFileEnds(() => app.close());
     return app.boot({
       ...options,
+      override(builder) {
+        if (reserved) builder.overrideProvider(Store).useFactory(storeOnCopy(on, reserved));
+        options.override?.(builder);
+      },
       imports: host ? [host({ environment: 'dev', ...lys }), ...imports] : imports,
       lys: {
         ...lys,
