@@ -55,6 +55,8 @@ describe('the boot is refused, by name,', () => {
     ],
     ['The delete rule of Ticket names owner,', RowRule('delete', anyOf(STAFF, { twin: { owner: CALLER } }))],
     ['The read rule of Ticket loops through READABLE: Ticket → Ticket.', RowRule('read', { twin: READABLE })],
+    ['The read rule of Ticket has an empty condition', RowRule('read', {})],
+    ['The update rule of Ticket has an empty condition', RowRule('update', anyOf(STAFF, {}))],
     ['The read rule of Ticket contains itself.', RowRule('read', circle)],
     ['compares status with "OPNE", which is not one of OPEN, CLOSED.', RowRule('update', { status: 'OPNE' })],
     ['compares subject with undefined.', RowRule('read', { subject: undefined })],

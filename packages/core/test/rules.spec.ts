@@ -12,6 +12,7 @@ import {
   Jobs,
   LysApp,
   LysEntity,
+  LysQuery,
   LysSubscription,
   NOBODY,
   OnJob,
@@ -27,7 +28,7 @@ import {
 } from '@lys/core';
 import { eventually, ListedGrants, onEachDatabase, subscribe, tablesOf } from '@lys/test-support';
 import { Injectable } from '@nestjs/common';
-import { Field, Int, ObjectType, Resolver } from '@nestjs/graphql';
+import { Field, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { Column, Entity, In, IsNull, ManyToOne, MoreThan, Not, OneToMany, Unique } from 'typeorm';
 import { newMember, newStaff, newTenant, outcomeOf, startSample } from './sample/callers.js';
 import { crud } from './sample/sample.module.js';
@@ -78,12 +79,19 @@ class DealNode extends EntityNode(Deal) {
   @Field() mayDelete: boolean;
 }
 
+@ObjectType()
+class Digest {
+  @Field(() => DealNode) first: DealNode;
+  @Field(() => [DealNode]) copies: DealNode[];
+  @Field(() => [DealNode]) cached: DealNode[];
+}
+
 class Nothing {}
 const tally = new Job('test.tally', Nothing);
-let tallied;
+let tallied, cached;
 
 @Injectable()
-@Resolver()
+@Resolver(() => DealNode)
 class Extras {
   constructor(
     private readonly database: Database,
@@ -93,6 +101,18 @@ class Extras {
   @LysSubscription(() => DealNode, { accessLevels: [ORGANIZATION_ROLE] })
   dealChanged(@Ctx() ctx: Context) {
     return this.signals.watch(ctx, Deal);
+  }
+
+  @LysQuery(() => Digest, { accessLevels: [ORGANIZATION_ROLE] })
+  async digest(@Ctx() ctx: Context) {
+    const deals = await this.database.query(ctx.asSystem('its author is in a hurry'), Deal).many();
+    cached ??= await this.database.query(ctx, Deal).many();
+    return { first: deals[0], copies: deals.map(async (deal) => ({ ...deal })), cached };
+  }
+
+  @ResolveField(() => String, { nullable: true })
+  reference(@Parent() { code }: Deal) {
+    return code;
   }
 
   @OnJob(tally)
@@ -169,6 +189,22 @@ onEachDatabase('rules inside a client', (on) => {
       90,
     ]);
     expect(await answersTo(sam)).toEqual([[], all, [], [], [], [], [], 0, 0, null]);
+  });
+
+  it('give none in a node whose row was read with asSystem, copied, or cached for someone else', async () => {
+    cached = undefined;
+    const DIGEST = '{ digest { first { margin reference } copies { margin } cached { margin } } }';
+    const margins = (...values) => values.map((margin) => ({ margin }));
+    const stored = margins(90, 10, 50, 70);
+    const whole = { first: { margin: 90, reference: 'ALPHA' }, copies: stored, cached: stored };
+    const none = margins(null, null, null, null);
+    const blank = { first: { margin: null, reference: null }, copies: none, cached: none };
+
+    expect(await acme.get(DIGEST)).toEqual(whole);
+    expect(await newMember(app, [acme.clientId], ['digest']).get(DIGEST)).toEqual(blank);
+    expect(await newTenant(app).get(DIGEST)).toEqual(blank);
+    expect(await acme.get(DIGEST)).toEqual(whole);
+    expect(await app.statementsOf(() => acme.nodes(LIST))).toHaveLength(1);
   });
 
   it('give none to an order or a cursor', async () => {
@@ -295,6 +331,8 @@ onEachDatabase('rules inside a client', (on) => {
       false,
       true,
     ]);
+    expect([acme, globex].map(({ clientId }) => both.ctx.holds(SEE_MONEY, clientId))).toEqual([false, true]);
+    expect(globex.ctx.holds(SEE_MONEY, acme.clientId)).toBe(false);
     expect(await marginsOf(globex)).toEqual([5]);
     expect(await marginsOf(newStaff(app, ['all_deals']))).toEqual([]);
     expect(await marginsOf(newStaff(app, ['all_deals', 'see_all']))).toEqual(Array(5).fill(null));

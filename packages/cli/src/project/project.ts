@@ -56,7 +56,7 @@ export class Project {
 
   async load(): Promise<Application> {
     this.build();
-    const exported = (await import(this.urlOf(this.module))) as Record<
+    const exported = (await import(this.urlOf(this.module)).catch(explainCycle)) as Record<
       string,
       Record<string, unknown> | undefined
     >;
@@ -73,6 +73,14 @@ export class Project {
       );
     return pathToFileURL(resolve(file)).href;
   }
+}
+
+function explainCycle(error: unknown): never {
+  if (!(error instanceof ReferenceError) || !error.message.endsWith('before initialization')) throw error;
+  throw new CommandError(
+    `${error.stack?.split('\n    at ').slice(0, 2).join(', at ')}\nTwo files import each other. ` +
+      "Type a relation as TypeORM's Relation<…>, and keep rights in a file of their own.",
+  );
 }
 
 function isInstalled(name: string): boolean {

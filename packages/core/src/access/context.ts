@@ -106,10 +106,14 @@ export class Context {
     return (this.#loaders ??= new Map());
   }
 
-  /** Whether the caller has a right: everywhere, or in each client of the scope, or else in each of their own. */
-  holds(right: Right): boolean {
+  /**
+   * Whether the caller has a right in a client, such as a row's. With none named, it must hold in each client of
+   * the scope, or else in each of their own.
+   */
+  holds(right: Right, clientId?: string | null): boolean {
     const { viewer, scope } = this;
     if (viewer.ignoresRules || viewer.holdsEverywhere(right)) return true;
+    if (clientId) return viewer.clientsWith(right).includes(clientId.toLowerCase());
     if (scope.clientIds.length === 0) return viewer.holdsInEachClient(right);
     return scope.clientIds.every((id) => viewer.clientsWith(right).includes(id));
   }

@@ -27,6 +27,8 @@ export class Policy {
   readonly placement: Placement;
   /** The rules inside a client that the entity declares itself. */
   readonly declared: OwnRules;
+  /** The columns that some caller may be refused. */
+  readonly hiddenColumns: readonly ColumnModel[];
   readonly #rows: Readonly<Record<'read' | 'update' | 'delete' | ReferenceRole, Narrowed>>;
   readonly #written: Readonly<Record<'create' | 'update', Predicate>>;
   readonly #inherited: ReadonlyMap<RelationModel, readonly Route[]>;
@@ -58,6 +60,7 @@ export class Policy {
     );
     const fields = [...this.declared.fields].map(([column, rule]) => [column, rule.read] as const);
     this.#hidden = new Map(fields.filter(([, rule]) => rule !== ALWAYS));
+    this.hiddenColumns = [...this.#hidden.keys()];
   }
 
   /** The stored rows that a viewer may read, change or delete. */
@@ -97,7 +100,6 @@ export class Policy {
     return ruleFor(this.declared.fields.get(column)?.[kind] ?? ALWAYS, viewer);
   }
 
-  /** Whether some caller may be refused a column. */
   mayHide(column: ColumnModel): boolean {
     return this.#hidden.has(column);
   }

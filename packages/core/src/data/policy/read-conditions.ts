@@ -42,6 +42,8 @@ export class ConditionReader {
       throw new Error(
         'has a condition that is neither a plain object nor a rule. Look for a circular import.',
       );
+    if (Object.keys(condition).length === 0 && (enclosing.length === 0 || enclosing.at(-1) instanceof Rule))
+      throw new Error('has an empty condition, which lets everyone in. If that is meant, write ANYONE.');
     return all(
       ...Object.entries(condition).map(([property, expected]) => {
         const [relation, column] = [model.relations.get(property), model.columns.get(property)];

@@ -45,7 +45,17 @@ export function mayChange(
   model: EntityModel,
   id: string,
 ): Promise<boolean> {
-  const rows = model.policy.rows(operation, ctx.viewer);
+  return rowMeets(store, ctx, model, model.policy.rows(operation, ctx.viewer), id);
+}
+
+/** Whether the stored row of this id meets a predicate. Calls made together share one statement. */
+export function rowMeets(
+  store: Store,
+  ctx: Context,
+  model: EntityModel,
+  rows: Predicate,
+  id: string,
+): Promise<boolean> {
   return rows === NEVER
     ? Promise.resolve(false)
     : hasRow(store, ctx, model, model.id, rows, comparable(model.id, id));

@@ -8,6 +8,7 @@ import { type ColumnModel, type EntityModel, type Fields, hasOrder } from '../mo
 import { decodeCursor, encodeCursor, type Order } from './cursor.js';
 import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
 import { loadRelation } from './relation-loader.js';
+import { noteMasked } from './hidden-values.js';
 import { rowReader } from './row-reader.js';
 import { RowWriter } from '../write/row-writer.js';
 import { searchCondition, searchRun } from './search.js';
@@ -294,6 +295,7 @@ export class Query<E extends Row> {
       ? this.#lock(sql.statement(text + sql.dialect.forUpdate))
       : this.#store.select(this.#ctx, sql.statement(text)));
     const entities = rows.map(rowReader(this.#model, sql.dialect).read) as (E & Fields)[];
+    noteMasked(this.#ctx.viewer, this.#model, entities);
     for (const property of this.#state.relations ?? []) {
       const relation = this.#model.relation(property);
       const loaded = await Promise.all(

@@ -7,6 +7,7 @@ import { all, ALWAYS, among, NEVER, type Predicate } from '../policy/predicate.j
 import { Sql } from '../sql/sql.js';
 import type { Store } from '../store.js';
 import { Batch, batchesOf } from './batches.js';
+import { noteMasked } from './hidden-values.js';
 import { lookUpIn } from './look-ups.js';
 import { rowReader } from './row-reader.js';
 import { selectStretch } from './select.js';
@@ -96,7 +97,8 @@ async function selectBy(
   const { rows } = await store.select(ctx, sql.statement(text));
   if (limit && rows.length > limit.rows) throw limit.error();
   const groups = new Map(keys.map((each): [unknown, Row[]] => [each, []]));
-  for (const row of rows.map(rowReader(target, store.dialect).read))
-    groups.get((row as Row & Fields)[to.property])?.push(row);
+  const read = rows.map(rowReader(target, store.dialect).read);
+  noteMasked(ctx.viewer, target, read);
+  for (const row of read) groups.get((row as Row & Fields)[to.property])?.push(row);
   return keys.map((each) => groups.get(each) ?? []);
 }

@@ -2,6 +2,7 @@ import type { Row } from '../model/base-entities.js';
 import type { Fields } from '../model/entity-model.js';
 import { all, among } from '../policy/predicate.js';
 import { MAX_BATCH } from '../query/batches.js';
+import { noteMasked } from '../query/hidden-values.js';
 import { selectWhere } from '../query/look-ups.js';
 import { rowReader, selectList } from '../query/row-reader.js';
 import type { Write } from './write.js';
@@ -26,5 +27,6 @@ export async function asShown({ store, ctx, model }: Write, rows: Row[]): Promis
     for (const stored of found.map(rowReader(model, store.dialect).read) as (Row & Fields)[])
       for (const { property } of masks.keys()) (byId.get(stored.id) as Fields)[property] = stored[property];
   }
+  noteMasked(ctx.viewer, model, rows);
   return rows;
 }

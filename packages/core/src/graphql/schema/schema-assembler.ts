@@ -17,6 +17,7 @@ import { Store } from '../../data/store.js';
 import type { EntityClass } from '../../data/model/base-entities.js';
 import type { EntityModel, Fields } from '../../data/model/entity-model.js';
 import { refuseBootOn } from '../../errors/boot-error.js';
+import { guardHiddenColumns } from './nodes/hidden-columns.js';
 import { NodeFields } from './nodes/node-fields.js';
 import { createNodeInterface, type Getter, nodeQuery } from './nodes/node-query.js';
 import { ENTITY_EXTENSION, isNode, type NodeClass, typeNameOf } from './nodes/node.js';
@@ -93,6 +94,7 @@ export class SchemaAssembler {
       (type.getInterfaces() as GraphQLNamedType[]).push(nodeInterface);
     }
     refuseBootOn(problems);
+    guardHiddenColumns(this.store, types.filter(isObjectType), nodes);
     required.guardLists(types.filter(isObjectType));
     const schema = schemaWith(types);
     refuseBootOn(validateSchema(schema).map(({ message }) => message));
