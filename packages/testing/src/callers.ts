@@ -6,7 +6,7 @@ import {
   GrantCache,
   type Grants,
   Registry,
-  type Right,
+  Right,
   type Row,
   type ScopedService,
   webserviceCode,
@@ -128,6 +128,8 @@ export async function giveSeat(app: TestApp, { userId }: TestUser): Promise<void
 }
 
 function codesOf({ webservices = [], rights = [] }: UserOptions): string[] {
+  if (!rights.every((right) => right instanceof Right))
+    throw new Error('The option rights takes the Right objects themselves, not their codes.');
   return [...webservices.map(webserviceCode), ...rights.map(({ code }) => code)];
 }
 

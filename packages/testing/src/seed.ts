@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, type Row, RowScope } from '@lys/core';
-import { type ColumnModel, contextWith, type EntityModel } from '@lys/core/internal';
+import { type ColumnModel, contextWith, describeAccess, type EntityModel } from '@lys/core/internal';
 import { marker } from './callers.js';
 import type { TestApp } from './test-app.js';
 
@@ -62,15 +62,17 @@ export class Seeder {
   }
 
   private async valueOf(
-    { policy: { placement } }: EntityModel,
+    model: EntityModel,
     column: ColumnModel,
     text: (column: ColumnModel) => string,
   ): Promise<unknown> {
+    const { placement } = model.policy;
     const { reference, nullable, allowed, length = 255, precision = 1, scale = 0 } = column;
     if (column === placement.client || reference?.entityName === 'client')
       return this.holder.clientId ?? null;
-    // A row that may have no owner is its client's.
-    if (column === placement.owner && nullable && placement.client && this.holder.clientId) return null;
+    // A row that may have no owner is its client's, unless a rule might then keep the holder from it.
+    if (column === placement.owner && nullable && placement.client && this.holder.clientId)
+      return describeAccess(model).rules.length > 0 && !placement.client.nullable ? this.holder.userId : null;
     if (column === placement.owner || reference?.entityName === 'user') return this.holder.userId;
     if (column.default !== undefined) return undefined;
     if (reference?.target)

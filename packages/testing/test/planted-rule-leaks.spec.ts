@@ -54,6 +54,7 @@ class Case extends LysEntity {
   @Column() topicId: string;
   @ManyToOne(() => Topic) topic: Topic;
   @FieldRule({ read: holds(SEE_ALL) }) @Column({ type: 'integer', nullable: true }) cost: number;
+  @FieldRule({ read: holds(SEE_ALL) }) @Column({ type: 'text', nullable: true }) verdict: string;
 }
 
 @Entity('remark')
@@ -74,6 +75,11 @@ class TopicNode extends EntityNode(Topic) {
 class CaseNode extends EntityNode(Case) {
   @Field() subject: string;
   @Field(() => Int, { nullable: true }) cost: number;
+}
+
+@ObjectType()
+class RemarkNode extends EntityNode(Remark) {
+  @Field() case: CaseNode;
 }
 
 const org = { accessLevels: [ORGANIZATION_ROLE] };
@@ -128,6 +134,16 @@ class CaseWebservices {
 
   @LysQuery(() => Int, { accessLevels: [ROLE] }) overallCount(@Ctx() ctx: Context) {
     return this.cases(forStaff(ctx)).count();
+  }
+
+  @LysQuery(() => [RemarkNode], org) remarks(@Ctx() ctx: Context) {
+    return this.database.query(ruleless(ctx), Remark).many();
+  }
+
+  @LysQuery(() => [CaseNode], org) searchCases(@Ctx() ctx: Context, @Args('text') text: string) {
+    return this.cases(ctx)
+      .whereIn('id', this.cases(ruleless(ctx)).contains('verdict', text), 'id')
+      .many();
   }
 
   @LysGetter(CaseNode, org) case(@Ctx() ctx: Context, @IdArg() id: string) {
@@ -232,6 +248,8 @@ describe('checkIsolation, under rules', () => {
     ['a count of the rows that a rule hides', 'caseCount', 'member', 'read'],
     ['a total of a hidden field', 'costOfMine', 'member', 'read'],
     ['a count of hidden children of a visible row', 'remarkCount', 'member', 'read'],
+    ['a search in a hidden field', 'searchCases', 'member', 'read'],
+    ['hidden rows behind a field that fails on them', 'remarks', 'member', 'read'],
     ['a change to a hidden row', 'closeCase', 'member', 'changed'],
     ['a subscription that skips a rule', 'caseChanged', 'member', 'read'],
     ["a hidden row's text in a client's signal", 'signals', 'member', 'read'],

@@ -2,7 +2,7 @@ import type { TestUser } from '../callers.js';
 import type { TestApp } from '../test-app.js';
 import { changesBetween, gistOf, Secrets } from './evidence.js';
 import type { Probe } from './probe.js';
-import { questionsFor } from './questions.js';
+import { questionsFor, withoutFailed } from './questions.js';
 import type { IsolationReport, Operation } from './report.js';
 import type { Actor, Scene } from './scene.js';
 import { type HiddenField, hiddenIn } from './sight.js';
@@ -45,7 +45,10 @@ export class Interference {
       stored,
     );
     const secrets = Secrets.of(stored, sight);
-    const values = hidden.fields.map(
+    const oneForEachColumn = new Map(
+      hidden.fields.map((field) => [field.model.column(field.property), field]),
+    );
+    const values = [...oneForEachColumn.values()].map(
       ({ model, row, property }) => ({ model, row: { [property]: row[property] } }) as Held,
     );
     const own = this.scene.tenantOf(actor, sight);
@@ -53,10 +56,8 @@ export class Interference {
     const gists = new Map<Question, string>();
     for (const probe of probes) {
       const webservice = probe.subject.field.name;
-      for (const operation of [
-        probe.operationOf(own, []),
-        ...questionsFor(probe, own, [...spare, ...values]),
-      ]) {
+      const operations = [probe.operationOf(own, []), ...questionsFor(probe, own, spare, values)];
+      for (const operation of operations) {
         const answer = await actor.client.send(operation.query, operation.variables);
         if (
           /^(PERMISSION_DENIED|ACCESS_DENIED)/.test(answer.errors?.[0]?.message ?? '') &&
@@ -71,6 +72,8 @@ export class Interference {
             `The answer shows a hidden ${what}.`,
           );
         gists.set({ webservice, ...operation }, gistOf(answer));
+        const rest = withoutFailed(operation, answer);
+        if (rest) operations.push(rest);
       }
     }
 

@@ -1,4 +1,5 @@
-import { isEnumType, isInputObjectType } from 'graphql';
+import { type DirectiveNode, isEnumType, isInputObjectType, Kind, parse, print, visit } from 'graphql';
+import type { Answer } from '../test-client.js';
 import { idsOf, mayBeId, spell } from './candidates.js';
 import type { Probe } from './probe.js';
 import type { Operation } from './report.js';
@@ -7,6 +8,17 @@ import type { Held, Tenant } from './tenants.js';
 
 const MAX_IDS = 6;
 const MAX_VALUES = 6;
+const SKIP: DirectiveNode = {
+  kind: Kind.DIRECTIVE,
+  name: { kind: Kind.NAME, value: 'skip' },
+  arguments: [
+    {
+      kind: Kind.ARGUMENT,
+      name: { kind: Kind.NAME, value: 'if' },
+      value: { kind: Kind.BOOLEAN, value: true },
+    },
+  ],
+};
 const COLUMN_TYPES: Readonly<Record<string, readonly string[]>> = {
   String: ['string', 'text', 'date', 'decimal'],
   ID: ['string', 'uuid'],
@@ -17,8 +29,13 @@ const COLUMN_TYPES: Readonly<Record<string, readonly string[]>> = {
   DateTime: ['timestamp'],
 };
 
-/** A query with each of its arguments in turn set to what a hidden row has, and to each value of its enum. */
-export function questionsFor(probe: Probe, own: Tenant, hidden: readonly Held[]): Operation[] {
+/** A query with each of its arguments in turn set to what a hidden row or column has, and to each value of its enum. */
+export function questionsFor(
+  probe: Probe,
+  own: Tenant,
+  hidden: readonly Held[],
+  hiddenValues: readonly Held[],
+): Operation[] {
   const theirs: Tenant = { ...own, rows: new Map(hidden.map((held) => [held.row.id, held])) };
   return probe.slots
     .filter(({ type }) => !isInputObjectType(type))
@@ -31,11 +48,36 @@ export function questionsFor(probe: Probe, own: Tenant, hidden: readonly Held[])
             .map((id) => spell(target, id)),
         ),
       );
-      const values = probe.namesItsNodes(slot) ? [] : valuesFor(slot, hidden);
+      const values = probe.namesItsNodes(slot)
+        ? []
+        : [hidden, hiddenValues].flatMap((rows) => valuesFor(slot, rows));
       return [...new Set([...ids, ...values])].map((value) =>
         probe.operationOf(own, [slot], { [slot.key]: value }),
       );
     });
+}
+
+/** The same question without the fields that failed. They take their siblings with them, which might have leaked. */
+export function withoutFailed(
+  { query, variables }: Operation,
+  { errors = [] }: Answer,
+): Operation | undefined {
+  const failed = errors.flatMap(({ path = [] }) =>
+    path.length > 1 ? path.filter((step) => typeof step === 'string').join('.') : [],
+  );
+  if (failed.length === 0) return undefined;
+  const trail: string[] = [];
+  const edited = visit(parse(query), {
+    Field: {
+      enter: ({ name }) => void trail.push(name.value),
+      leave(node) {
+        const hasFailed = failed.includes(trail.join('.'));
+        trail.pop();
+        return hasFailed ? { ...node, directives: [SKIP] } : undefined;
+      },
+    },
+  });
+  return { query: print(edited), variables };
 }
 
 function valuesFor({ name, type, limits }: Slot, hidden: readonly Held[]): unknown[] {
