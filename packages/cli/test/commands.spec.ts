@@ -47,13 +47,13 @@ describe('lys', () => {
   });
 
   it('says what to do about two files that import each other', async () => {
-    const cwd = temporaryFolder();
-    writeFiles(cwd, {
-      'package.json': '{ "type": "module" }',
-      'dist/app.module.js': "import './note.js'; export class Ticket {}",
-      'dist/note.js': "import { Ticket } from './app.module.js'; export const parent = Ticket;",
+    writeFiles(project.cwd, {
+      'dist/ticket.js': "import './note.js'; export class Ticket {}",
+      'dist/note.js': "import { Ticket } from './ticket.js'; export const parent = Ticket;",
     });
-    expect(await lys(['access'], { cwd }).ended).toEqual(failure(/'Ticket'.*note.js[^]*import each other/));
+    expect(await project.run('access --no-build --module dist/ticket.js')).toEqual(
+      failure(/'Ticket'.*note.js[^]*import each other/),
+    );
   });
 
   it('makes no project over files, or without its packages', async () => {
