@@ -21,7 +21,8 @@ if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== fingerprint()) {
   console.log(
     'Installing dependencies. If the SQLite driver has to be compiled, this is silent for a few minutes.',
   );
-  npm(`${existsSync('node_modules') ? 'install' : 'ci'} --include=dev`);
+  // The script `prepare` would compile what the build compiles next. Only the SQLite driver needs its script.
+  npm(`${existsSync('node_modules') ? 'install' : 'ci'} --include=dev --ignore-scripts`);
   const probe = spawnSync(process.execPath, ['-e', "new (require('better-sqlite3'))(':memory:')"]);
   if (probe.status !== 0) npm('rebuild better-sqlite3');
   writeFileSync(stamp, fingerprint());
