@@ -31,8 +31,7 @@ export default {
   globalSetup: './tools/scripts/open-run.mjs',
   globalTeardown: './tools/scripts/close-run.mjs',
   testTimeout: 60_000,
-  // One more than two cores, since many suites wait for a server, a process or a lease.
-  maxWorkers: 3,
+  maxWorkers: 2,
   testSequencer: './tools/scripts/slowest-first.mjs',
   workerIdleMemoryLimit: '1GB',
   reporters: ['default', './tools/scripts/summary-reporter.mjs'],

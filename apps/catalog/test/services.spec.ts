@@ -81,6 +81,11 @@ describe('two services', () => {
       '{ allAccessibleWebservices(first: 250) { edges { node { code } } } }',
     );
     expect(listed).not.toContainEqual({ code: 'see_prices' });
+    for (const namesake of [
+      '{ id: "see_prices", attributes: { appName: "b" } }',
+      '{ id: "all_users", attributes: { operationType: "right" } }',
+    ])
+      expect(await asService(auth).code(register(namesake))).toBe('CONFLICT');
   });
 
   it("let a service replace its own list, and neither another's nor the auth service's", async () => {

@@ -11,6 +11,7 @@ import {
   Job,
   Jobs,
   LysApp,
+  LysConnection,
   LysEntity,
   LysQuery,
   LysSubscription,
@@ -22,13 +23,16 @@ import {
   ROLE,
   RowAccess,
   RowRule,
+  RowScope,
   Signals,
   SoftReference,
+  STAFF,
   toGlobalId,
 } from '@lys/core';
+import { contextWith } from '@lys/core/internal';
 import { eventually, ListedGrants, onEachDatabase, subscribe, tablesOf } from '@lys/test-support';
 import { Injectable } from '@nestjs/common';
-import { Field, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
+import { createUnionType, Field, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { Column, Entity, In, IsNull, ManyToOne, MoreThan, Not, OneToMany, Unique } from 'typeorm';
 import { newMember, newStaff, newTenant, outcomeOf, startSample } from './sample/callers.js';
 import { crud } from './sample/sample.module.js';
@@ -52,6 +56,7 @@ class Deal extends LysEntity {
   margin: number;
   @FieldRule({ read: holds(SEE_MONEY) }) @Column({ type: 'varchar', nullable: true }) code: string;
   @FieldRule({ write: NOBODY }) @Column({ default: false }) isApproved: boolean;
+  @FieldRule({ write: STAFF }) @Column({ default: false }) isFeatured: boolean;
   @OneToMany(() => Step, 'deal') steps: unknown[];
 }
 
@@ -86,6 +91,12 @@ class Digest {
   @Field(() => [DealNode]) cached: DealNode[];
 }
 
+const Found = createUnionType({
+  name: 'Found',
+  types: () => [DealNode, Digest],
+  resolveType: () => DealNode,
+});
+
 class Nothing {}
 const tally = new Job('test.tally', Nothing);
 let tallied, cached;
@@ -108,6 +119,16 @@ class Extras {
     const deals = await this.database.query(ctx.asSystem('its author is in a hurry'), Deal).many();
     cached ??= await this.database.query(ctx, Deal).many();
     return { first: deals[0], copies: deals.map(async (deal) => ({ ...deal })), cached };
+  }
+
+  @LysQuery(() => Found, { accessLevels: [ORGANIZATION_ROLE] })
+  async found(@Ctx() ctx: Context) {
+    return { ...(await this.database.query(ctx.asSystem('its author is in a hurry'), Deal).first()) };
+  }
+
+  @LysConnection(DealNode, { accessLevels: [ORGANIZATION_ROLE], orderBy: ['name', 'margin'] })
+  everyDeal(@Ctx() ctx: Context) {
+    return this.database.query(ctx.asSystem('its author is in a hurry'), Deal);
   }
 
   @ResolveField(() => String, { nullable: true })
@@ -205,6 +226,24 @@ onEachDatabase('rules inside a client', (on) => {
     expect(await newTenant(app).get(DIGEST)).toEqual(blank);
     expect(await acme.get(DIGEST)).toEqual(whole);
     expect(await app.statementsOf(() => acme.nodes(LIST))).toHaveLength(1);
+  });
+
+  it('give none through a union, or the cursors of an asSystem query', async () => {
+    const member = newMember(app, [acme.clientId], ['found', 'every_deal']);
+    const FOUND = '{ found { ... on DealNode { margin } } }';
+    const orderedBy = (field) =>
+      `{ everyDeal(first: 1, orderBy: { ${field}: true }) { edges { node { margin } } } }`;
+    expect([await acme.get(FOUND), await member.get(FOUND)]).toEqual([{ margin: 90 }, { margin: null }]);
+    expect(await member.nodes(orderedBy('name'))).toEqual([{ margin: null }]);
+    expect((await member.error(orderedBy('margin'))).detail).toMatch('orders an asSystem query by margin');
+  });
+
+  it('take staff for staff once they have narrowed their scope to a client', async () => {
+    const feature = (caller) =>
+      outcomeOf(db.update(caller.ctx.forClient(acme.clientId), Deal, low.id, { isFeatured: true }));
+    expect(await feature(acme)).toBe('PERMISSION_DENIED at isFeatured');
+    await feature(newStaff(app));
+    expect((await db.query(acme.ctx, Deal).withId(low.id).one()).isFeatured).toBe(true);
   });
 
   it('give none to an order or a cursor', async () => {
@@ -333,6 +372,8 @@ onEachDatabase('rules inside a client', (on) => {
     ]);
     expect([acme, globex].map(({ clientId }) => both.ctx.holds(SEE_MONEY, clientId))).toEqual([false, true]);
     expect(globex.ctx.holds(SEE_MONEY, acme.clientId)).toBe(false);
+    const staffingOwner = contextWith(RowScope.ALL, globex.ctx.caller);
+    expect([staffingOwner.holds(SEE_MONEY), globex.ctx.holds(SEE_MONEY)]).toEqual([false, true]);
     expect(await marginsOf(globex)).toEqual([5]);
     expect(await marginsOf(newStaff(app, ['all_deals']))).toEqual([]);
     expect(await marginsOf(newStaff(app, ['all_deals', 'see_all']))).toEqual(Array(5).fill(null));

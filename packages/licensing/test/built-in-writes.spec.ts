@@ -2,7 +2,7 @@ import { Context, RowScope } from '@lys/core';
 import { Client, Membership, MembershipRole } from '@lys/organization';
 import { TestApp } from '@lys/test-support';
 import { User, UserEmailAddress } from '@lys/user-auth';
-import { RoleWebservice, UserRole } from '@lys/user-role';
+import { Role, RoleWebservice, UserRole } from '@lys/user-role';
 import { LicensingModule, Plan, PlanVersion, Subscription } from '../src/index.js';
 import { Seat } from '../src/seat/seat.entity.js';
 import { accountApps } from './billing.js';
@@ -49,6 +49,9 @@ describe('a mutation that writes a built-in entity as it is told', () => {
       'give a role': (ctx) => db.create(ctx, MembershipRole, { membershipId, roleId: 'USER_ADMIN_ROLE' }),
       'widen a role': (ctx) =>
         db.create(ctx, RoleWebservice, { roleId: 'USER_ADMIN_ROLE', webserviceCode: 'create_super_user' }),
+      'switch a role': (ctx) => db.update(ctx, Role, 'USER_ADMIN_ROLE', { enabled: false }),
+      'open a role to clients': (ctx) =>
+        db.update(ctx, Role, 'USER_SUPERVISOR_ROLE', { supervisorOnly: false }),
       'hand a client over': (ctx) => db.update(ctx, Client, clientId, { ownerId: member.userId }),
       'rewrite a membership': (ctx) => db.update(ctx, Membership, membershipId, { userId: member.userId }),
       'give a seat': (ctx) => db.create(ctx, Seat, { clientId, userId: member.userId, membershipId }),
@@ -66,6 +69,6 @@ describe('a mutation that writes a built-in entity as it is told', () => {
   });
 
   it('lets staff look after accounts and plans, but give no power and no seat', async () => {
-    expect(await allowedTo(contextOf(await app.asUser(), true))).toEqual(Object.keys(writes).slice(9));
+    expect(await allowedTo(contextOf(await app.asUser(), true))).toEqual(Object.keys(writes).slice(11));
   });
 });

@@ -94,6 +94,7 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
     const theirs = new Map(webservices.filter(({ id }) => !this.byCode(id)).map((each) => [each.id, each]));
     return this.database.transaction(ctx, async (ctx) => {
       await this.query(ctx).where({ serviceName }).updateAll({ served: false });
+      await this.refuseNamesakes(ctx, webservices);
       for (const { id, enabled, ...attributes } of theirs.values()) {
         const values = { ...attributes, serviceName, served: true };
         if ((await this.query(ctx).withId(id).updateAll(values)) === 0)
@@ -102,6 +103,19 @@ export class WebserviceService extends EntityService(WebserviceRecord) {
       ctx.afterCommit(() => this.webserviceSwitch.forget());
       return theirs.size;
     });
+  }
+
+  /** A role stores only the code, so it would grant both a right and a webservice that shared one. */
+  private async refuseNamesakes(
+    ctx: Context,
+    theirs: readonly { id: string; operationType?: string | null }[],
+  ): Promise<void> {
+    const served = await this.query(ctx).where({ served: true }).many();
+    const isRight = new Map(served.map(({ id, operationType }) => [id, operationType === RIGHT]));
+    for (const { code } of this.rights.all) isRight.set(code, true);
+    const clash = theirs.find(({ id, operationType }) => isRight.get(id) === (operationType !== RIGHT));
+    if (clash)
+      throw new LysError('CONFLICT', `${clash.id} is the code of a right and of a webservice. Rename one.`);
   }
 
   private registered(ctx: Context): Query<WebserviceRecord> {

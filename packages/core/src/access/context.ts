@@ -114,7 +114,7 @@ export class Context {
     const { viewer, scope } = this;
     if (viewer.ignoresRules || viewer.holdsEverywhere(right)) return true;
     if (clientId) return viewer.clientsWith(right).includes(clientId.toLowerCase());
-    if (scope.clientIds.length === 0) return viewer.holdsInEachClient(right);
+    if (scope.clientIds.length === 0) return !scope.all && viewer.holdsInEachClient(right);
     return scope.clientIds.every((id) => viewer.clientsWith(right).includes(id));
   }
 
@@ -135,7 +135,7 @@ export class Context {
     const scope = RowScope.of(this.scope.ownerId, [clientId?.toLowerCase()]);
     if (!isUuid(clientId) || !this.scope.covers(scope))
       throw LysError.at('clientId', 'names no known client', 'NOT_FOUND');
-    const { systemReason, narrowedFrom = 'caller' } = this.#state;
+    const { systemReason, narrowedFrom = this.scope.all ? 'staff' : 'caller' } = this.#state;
     return this.with({
       scope,
       systemReason: undefined,

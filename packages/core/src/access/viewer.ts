@@ -2,8 +2,8 @@ import type { Caller, ClientGrant } from './caller.js';
 import type { Right } from './right.js';
 import type { RowScope } from './row-scope.js';
 
-/** Whose scope `forClient` narrowed: the caller's, or that of `asSystem`. */
-export type NarrowedFrom = 'caller' | 'system';
+/** Whose scope `forClient` narrowed: the caller's, theirs if it was all rows, or that of `asSystem`. */
+export type NarrowedFrom = 'caller' | 'staff' | 'system';
 
 interface Standpoint {
   readonly caller: Caller;
@@ -21,6 +21,8 @@ export class Viewer {
   /** Rules inside a client are about people, so system code that narrows itself to a client has none. */
   readonly ignoresRules: boolean;
   readonly isSuperUser: boolean;
+  /** The scope is all rows, or was until `forClient`. */
+  readonly isStaff: boolean;
   /** The clients in which the viewer's own rows are still fully theirs. */
   readonly memberOf: readonly string[];
   /** Those of them that a write may touch. */
@@ -36,6 +38,7 @@ export class Viewer {
     this.isSystem = !!systemReason;
     this.ignoresRules = this.isSystem || narrowedFrom === 'system';
     this.isSuperUser = caller.kind === 'user' && caller.grants.superUser;
+    this.isStaff = scope.all || narrowedFrom === 'staff';
     const others =
       scope.ownerId === this.userId ? this.#grants.filter(({ id }) => !scope.clientIds.includes(id)) : [];
     this.memberOf = others.length > 0 ? [...scope.clientIds, ...others.map(({ id }) => id)] : scope.clientIds;

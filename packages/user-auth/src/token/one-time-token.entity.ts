@@ -1,4 +1,4 @@
-import { LysEntity, RowAccess } from '@lys/core';
+import { LysEntity, RowAccess, RowRule, SUPER_USER } from '@lys/core';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 import { User } from '../user/user.entity.js';
 
@@ -15,6 +15,7 @@ export type TokenType = keyof typeof TOKEN_KINDS;
 
 @Entity('user_one_time_token')
 @RowAccess('restricted')
+@RowRule(['create', 'update'], SUPER_USER)
 export class UserOneTimeToken extends LysEntity {
   @Column() userId!: string;
   @ManyToOne(() => User) user!: Relation<User>;

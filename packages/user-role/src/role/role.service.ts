@@ -57,7 +57,11 @@ export class RoleService extends EntityService(Role) {
   }
 
   /** The caller must hold every webservice that the role has, before and after. */
-  edit(ctx: Context, code: string, { webserviceCodes, ...values }: RoleValues): Promise<Role> {
+  edit(
+    ctx: Context,
+    code: string,
+    { webserviceCodes, enabled, supervisorOnly, ...values }: RoleValues,
+  ): Promise<Role> {
     return this.database.transaction(ctx, async (ctx) => {
       await this.query(ctx).withId(code).forUpdate().one();
       const opened = this.database.query(ctx, RoleWebservice).where({ roleId: code });
@@ -76,12 +80,12 @@ export class RoleService extends EntityService(Role) {
       refuseUnheld(ctx, [...before, ...added]);
 
       await opened.where({ webserviceCode: In(before.filter((each) => !after.includes(each))) }).deleteAll();
-      const role = await this.update(ctx, code, values);
+      await this.update(ctx, code, values);
       const system = ctx.asSystem('the caller may change the role, and holds all that it gains');
       for (const each of added)
         await this.database.create(system, RoleWebservice, { roleId: code, webserviceCode: each });
       ctx.afterCommit(() => this.grants.forget());
-      return role;
+      return this.update(system, code, { enabled, supervisorOnly });
     });
   }
 }

@@ -59,7 +59,7 @@ export class ConditionReader {
       case 'holds':
         return this.#holds(model, data.right);
       case 'staff':
-        return byViewer('the caller is staff', ({ scope }) => truth(scope.all));
+        return byViewer('the caller is staff', ({ isStaff }) => truth(isStaff));
       case 'super user':
         return byViewer('the caller is a super user', ({ isSuperUser }) => truth(isSuperUser));
       default: {

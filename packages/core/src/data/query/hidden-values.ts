@@ -1,19 +1,17 @@
+import type { Caller } from '../../access/caller.js';
 import type { Context } from '../../access/context.js';
-import type { Viewer } from '../../access/viewer.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
 import { ALWAYS } from '../policy/predicate.js';
 import type { Store } from '../store.js';
 import { rowMeets } from './look-ups.js';
 
-/** The rows that have been through their field rules, and for whom. */
-const maskedFor = new WeakMap<object, string | boolean>();
+/** The rows that have been through their field rules, and for whom. A user is another `Caller` in each request. */
+const maskedFor = new WeakMap<object, Caller>();
 
-const identityOf = ({ userId, scope }: Viewer): string | boolean => userId ?? scope.all;
-
-/** Notes that some rows hold only what this viewer may read, so that showing them needs no second check. */
-export function noteMasked(viewer: Viewer, { policy }: EntityModel, rows: readonly object[]): void {
-  if (policy.hiddenColumns.length === 0 || viewer.ignoresRules) return;
-  for (const row of rows) maskedFor.set(row, identityOf(viewer));
+/** Notes that some rows hold only what the caller may read, so that showing them needs no second check. */
+export function noteMasked(ctx: Context, { policy }: EntityModel, rows: readonly object[]): void {
+  if (policy.hiddenColumns.length === 0 || ctx.viewer.ignoresRules) return;
+  for (const row of rows) maskedFor.set(row, ctx.caller);
 }
 
 /** A row from anywhere, such as `asSystem` or a cache, less the values that the caller may not read. */
@@ -23,7 +21,7 @@ export function withoutHidden(
   model: EntityModel,
   row: Fields,
 ): Fields | Promise<Fields> {
-  if (maskedFor.get(row) === identityOf(ctx.viewer)) return row;
+  if (maskedFor.get(row) === ctx.caller) return row;
   const doubtful = model.policy.hiddenColumns
     .map((column) => ({ property: column.property, rule: model.policy.field(column, 'read', ctx.viewer) }))
     .filter(({ property, rule }) => rule !== ALWAYS && (row[property] ?? null) !== null);
@@ -31,8 +29,10 @@ export function withoutHidden(
 
   const copy = Object.assign(Object.create(Object.getPrototypeOf(row) as object) as Fields, row);
   const checks = doubtful.map(async ({ property, rule }) => {
-    if (typeof row.id !== 'string' || !(await rowMeets(store, ctx, model, rule, row.id)))
-      copy[property] = null;
+    if (typeof row.id === 'string' && (await rowMeets(store, ctx, model, rule, row.id))) return;
+    copy[property] = null;
+    for (const relation of model.relations.values())
+      if (relation.from.property === property && copy[relation.property]) copy[relation.property] = null;
   });
   return Promise.all(checks).then(() => copy);
 }

@@ -189,6 +189,12 @@ export class Query<E extends Row> {
     };
   }
 
+  /** @internal The hidden column whose values this query's order and cursors would show to any caller. */
+  get exposedByOrder(): string | undefined {
+    const { column } = this.#order;
+    return this.#ctx.viewer.ignoresRules && this.#model.policy.mayHide(column) ? column.property : undefined;
+  }
+
   /** Every row, in order, a page of the largest size at a time, so that memory stays flat. */
   async *batches(): AsyncGenerator<E[]> {
     for (let after: string | undefined; ;) {
@@ -295,7 +301,7 @@ export class Query<E extends Row> {
       ? this.#lock(sql.statement(text + sql.dialect.forUpdate))
       : this.#store.select(this.#ctx, sql.statement(text)));
     const entities = rows.map(rowReader(this.#model, sql.dialect).read) as (E & Fields)[];
-    noteMasked(this.#ctx.viewer, this.#model, entities);
+    noteMasked(this.#ctx, this.#model, entities);
     for (const property of this.#state.relations ?? []) {
       const relation = this.#model.relation(property);
       const loaded = await Promise.all(

@@ -98,7 +98,7 @@ async function selectBy(
   if (limit && rows.length > limit.rows) throw limit.error();
   const groups = new Map(keys.map((each): [unknown, Row[]] => [each, []]));
   const read = rows.map(rowReader(target, store.dialect).read);
-  noteMasked(ctx.viewer, target, read);
+  noteMasked(ctx, target, read);
   for (const row of read) groups.get((row as Row & Fields)[to.property])?.push(row);
   return keys.map((each) => groups.get(each) ?? []);
 }

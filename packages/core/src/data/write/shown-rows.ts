@@ -27,6 +27,6 @@ export async function asShown({ store, ctx, model }: Write, rows: Row[]): Promis
     for (const stored of found.map(rowReader(model, store.dialect).read) as (Row & Fields)[])
       for (const { property } of masks.keys()) (byId.get(stored.id) as Fields)[property] = stored[property];
   }
-  noteMasked(ctx.viewer, model, rows);
+  noteMasked(ctx, model, rows);
   return rows;
 }

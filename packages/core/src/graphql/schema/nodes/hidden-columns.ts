@@ -1,5 +1,6 @@
 import {
   defaultFieldResolver,
+  defaultTypeResolver,
   getNamedType,
   type GraphQLField,
   type GraphQLObjectType,
@@ -26,15 +27,19 @@ export function guardHiddenColumns(
     [...nodes].flatMap(([{ name }, model]) => (model.policy.hiddenColumns.length > 0 ? [[name, model]] : [])),
   );
   if (hiding.size === 0) return;
-  const models = [...hiding.values()];
   for (const field of types.flatMap((type) => Object.values(type.getFields()) as Field[])) {
     const [type, resolve] = [getNamedType(field.type), field.resolve ?? defaultFieldResolver];
     if (followerOf(resolve) || !(isAbstractType(type) || hiding.has(type.name))) continue;
     field.resolve = (source, args, context, info) =>
       mapRows(resolve(source, args, context, info), (row) => {
-        const found = info.path.prev ? undefined : context.lys.nodeTypes.get(info.path.key);
-        const model = hiding.get(found ?? type.name) ?? models.find(({ entity }) => row instanceof entity);
-        return model ? withoutHidden(store, context.lys.contextAt(info), model, row) : row;
+        const asType = (name = ''): unknown => {
+          const model = hiding.get(name);
+          return model ? withoutHidden(store, context.lys.contextAt(info), model, row) : row;
+        };
+        const name = isAbstractType(type)
+          ? (type.resolveType ?? defaultTypeResolver)(row, context, info, type)
+          : type.name;
+        return typeof name === 'object' && name ? name.then(asType) : asType(name);
       });
   }
 }

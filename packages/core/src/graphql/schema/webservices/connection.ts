@@ -27,7 +27,13 @@ export class PaginationInterceptor implements NestInterceptor {
 
 // GraphQL calls a function only if its field is selected, so an unused count or cursor costs nothing.
 async function paginate(query: Query<Row>, args: ConnectionArguments): Promise<object> {
-  const { rows, hasNextPage, hasPreviousPage, cursorOf } = await ordered(query, args).page(args);
+  const inOrder = ordered(query, args);
+  if (inOrder.exposedByOrder) {
+    throw new Error(
+      `A connection orders an asSystem query by ${inOrder.exposedByOrder}, so its cursors would show what a field rule hides. Query with the caller's context.`,
+    );
+  }
+  const { rows, hasNextPage, hasPreviousPage, cursorOf } = await inOrder.page(args);
   const edges = rows.map((node) => ({ node, cursor: () => cursorOf(node) }));
   let total: Promise<number> | undefined;
   const totalCount = (): Promise<number> => (total ??= query.count());
