@@ -10,7 +10,7 @@ import { declarations, entitiesOf, LEVELS, Member, Person, RIGHTS, tables } from
 import { PlainModel } from './policy/plain-model.js';
 
 const RUNS = Number(process.env.TEST_POLICY_RUNS ?? 40);
-const SEED = Number(process.env.TEST_POLICY_SEED ?? 20261224);
+const SEED = Number(process.env.TEST_POLICY_SEED ?? 7);
 const STEPS = 60;
 const CLIENTS = [randomUUID(), randomUUID(), randomUUID()];
 const COLUMNS = ['clientId', 'userId', 'parentId', 'otherId', 'assigneeId', 'grade', 'secret'];

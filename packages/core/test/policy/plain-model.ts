@@ -185,7 +185,9 @@ export class PlainModel {
     const [stored, before] = [this.rows, homes()];
     this.rows = stored.map((each) => (each === row ? after : each));
     const now = homes();
-    const moves = (each) => !!each && before.get(each.id) !== now.get(each.id);
+    // The children of a row that becomes nobody's fall to their owners unchecked, as when an owner leaves a client.
+    const isOrphaned = now.get(row.id) === '{}';
+    const moves = (each) => !!each && !isOrphaned && before.get(each.id) !== now.get(each.id);
     const crosses = this.rows.some((each) =>
       this.referencesOf(each).some(
         ([property, to, target]) =>
@@ -193,8 +195,15 @@ export class PlainModel {
           !this.fits(this.home(each), to, caller.id),
       ),
     );
+    // A new reference must fit where its row is now, even if that row is about to move along.
+    const isEarly = this.referencesOf(after).some(
+      ([property, , target]) =>
+        target &&
+        changed.includes(property) &&
+        !this.fits(this.home(after), JSON.parse(before.get(target.id)), caller.id),
+    );
     this.rows = stored;
-    return crosses;
+    return crosses || isEarly;
   }
 
   /** A row, with those that the database's cascade takes along. */

@@ -38,6 +38,8 @@ export class Crossing {
   readonly #byColumn: ReadonlyMap<ColumnModel, CheckedReference>;
   /** The enrolments of users. With none, as in a service that has no users, anyone may be a member. */
   readonly #memberships: readonly Enrolment[];
+  /** The entities of which a user can own a row that lives, through a parent, with another user. */
+  readonly #underOtherUsers: ReadonlySet<EntityModel>;
 
   constructor(
     models: readonly EntityModel[],
@@ -46,6 +48,9 @@ export class Crossing {
     this.#memberships = models
       .filter((model) => of(model).owner === model.id)
       .flatMap((user) => of(user).enrolledBy);
+    const isUnderUser = ({ owner, above }: Ownership): boolean =>
+      !!owner && !!above && ofUser(above, isSet) !== NEVER;
+    this.#underOtherUsers = new Set(models.filter((model) => lineage(of(model)).some(isUnderUser)));
     this.references = models.flatMap((source) =>
       [...source.columns.values()].flatMap((from) => {
         const target = from.reference?.target;
@@ -65,7 +70,12 @@ export class Crossing {
       lineage(this.of(reference.target)).some(
         (each) => each.enrolledBy.length > 0 && inClient(each, isSet) !== NEVER,
       );
-    return scope.all || memberOf.length > 1 || isLent() ? reference : undefined;
+    const isInDoubt =
+      scope.all ||
+      memberOf.length > 1 ||
+      isLent() ||
+      [reference.source, reference.target].some((model) => this.#underOtherUsers.has(model));
+    return isInDoubt ? reference : undefined;
   }
 
   /** Whether this viewer might take a row from one home to another in a way that leaves a reference crossing. */
@@ -76,6 +86,7 @@ export class Crossing {
       !isSystem &&
       (scope.all ||
         memberOf.length > 1 ||
+        this.#underOtherUsers.has(model) ||
         (inClient(own, isSet) !== NEVER && within(own, () => NEVER) !== NEVER))
     );
   }
