@@ -32,14 +32,14 @@ export function guardHiddenColumns(
     if (followerOf(resolve) || !(isAbstractType(type) || hiding.has(type.name))) continue;
     field.resolve = (source, args, context, info) =>
       mapRows(resolve(source, args, context, info), (row) => {
-        const asType = (name = ''): unknown => {
-          const model = hiding.get(name);
+        const asType = (name: string | undefined): unknown => {
+          const model = hiding.get(name ?? '');
           return model ? withoutHidden(store, context.lys.contextAt(info), model, row) : row;
         };
         const name = isAbstractType(type)
           ? (type.resolveType ?? defaultTypeResolver)(row, context, info, type)
           : type.name;
-        return typeof name === 'object' && name ? name.then(asType) : asType(name);
+        return typeof name === 'string' ? asType(name) : Promise.resolve(name).then(asType);
       });
   }
 }
