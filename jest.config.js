@@ -6,8 +6,8 @@ const suites = {
 };
 
 // The same suites with Apollo executing every operation. Left out are those that start processes, which the
-// setting does not reach, the one that compares both executors itself, and those about jobs, the database, file formats, awkward values, the tools and
-// outside services' protocols.
+// setting does not reach, the one that compares both executors itself, and those about jobs, the database,
+// file formats, awkward values, the tools and outside services' protocols.
 const underApollo = {
   ...suites,
   displayName: 'apollo',

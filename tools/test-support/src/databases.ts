@@ -38,16 +38,22 @@ export function temporaryFolder(): string {
   return folder;
 }
 
+/** A name that no database of a server has yet, and its URL. */
+export function unusedDatabase(adminUrl: string): { database: string; url: string } {
+  const database = `lys_test_${randomBytes(6).toString('hex')}`;
+  return { database, url: Object.assign(new URL(adminUrl), { pathname: `/${database}` }).href };
+}
+
 function server(name: DatabaseName, adminUrl = ''): DatabaseServer {
   return {
     name,
     available: adminUrl !== '',
     adminUrl,
     reserve() {
-      const database = `lys_test_${randomBytes(6).toString('hex')}`;
+      const { database, url } = unusedDatabase(adminUrl);
       const force = name === 'PostgreSQL' ? ' WITH (FORCE)' : '';
       whenFileEnds(() => administer(adminUrl, `DROP DATABASE IF EXISTS ${database}${force}`));
-      return Object.assign(new URL(adminUrl), { pathname: `/${database}` }).href;
+      return url;
     },
     async create() {
       const { url, drop } = await createDatabase(adminUrl);

@@ -1,10 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { LysConfig } from '@lys/core';
 import { type Composition, type Store, storeProvider } from '@lys/core/internal';
 import type { OverrideByFactoryOptions } from '@nestjs/testing';
-import { administer, type DatabaseServer } from './databases.js';
+import { administer, type DatabaseServer, unusedDatabase } from './databases.js';
 import { oncePerRun } from './once-per-run.js';
 
 const BUILT_IN = /^(core|base|user-auth|user-role|organization|licensing|mollie|file-management|ai)$/;
@@ -39,8 +38,7 @@ export function storeOnCopy(server: DatabaseServer, url: string): OverrideByFact
 
 async function makeTemplate({ name, adminUrl }: DatabaseServer, folder: string, migrate: Migrate) {
   if (name === 'SQLite') return migrate(`sqlite:${join(folder, 'template.db')}`);
-  const database = `lys_test_${randomBytes(6).toString('hex')}`;
-  const url = Object.assign(new URL(adminUrl), { pathname: `/${database}` }).href;
+  const { database, url } = unusedDatabase(adminUrl);
   // The run's teardown reads this too, to drop the database.
   writeFileSync(join(folder, 'template.json'), JSON.stringify({ adminUrl, database }));
   await administer(adminUrl, `CREATE DATABASE ${database}`);

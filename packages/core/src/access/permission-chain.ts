@@ -51,6 +51,14 @@ export class PermissionChain {
     return ctx.with({ scope: withinLicense(ctx.caller, webservice, scope) });
   }
 
+  /** The same, but undefined for a caller who is refused. An outage is not a refusal, and still throws. */
+  tryAuthorize(from: Context, webservice: Webservice): Promise<Context | undefined> {
+    return this.authorize(from, webservice).catch((error: unknown) => {
+      if (error instanceof LysError && error.getStatus() < 500) return undefined;
+      throw error;
+    });
+  }
+
   private get links(): readonly Permission[] {
     return (this.#links ??= [...BUILT_IN_PERMISSIONS, ...this.discovery.all(Permission)]);
   }

@@ -80,11 +80,12 @@ export class RoleService extends EntityService(Role) {
       refuseUnheld(ctx, [...before, ...added]);
 
       await opened.where({ webserviceCode: In(before.filter((each) => !after.includes(each))) }).deleteAll();
-      await this.update(ctx, code, values);
+      const role = await this.update(ctx, code, values);
       const system = ctx.asSystem('the caller may change the role, and holds all that it gains');
       for (const each of added)
         await this.database.create(system, RoleWebservice, { roleId: code, webserviceCode: each });
       ctx.afterCommit(() => this.grants.forget());
+      if (enabled === undefined && supervisorOnly === undefined) return role;
       return this.update(system, code, { enabled, supervisorOnly });
     });
   }

@@ -68,6 +68,11 @@ export interface RelationModel extends Link {
 
 export type Fields = Record<string, unknown>;
 
+/** A shallow copy that keeps the row's class, and so its getters. */
+export function copyOf(row: Fields): Fields {
+  return Object.assign(Object.create(Object.getPrototypeOf(row) as object) as Fields, row);
+}
+
 /** An entity as one application composes it, extensions included. */
 export class EntityModel {
   readonly columns = new Map<string, ColumnModel>();

@@ -1,6 +1,6 @@
 import type { Caller } from '../../access/caller.js';
 import type { Context } from '../../access/context.js';
-import type { EntityModel, Fields } from '../model/entity-model.js';
+import { copyOf, type EntityModel, type Fields } from '../model/entity-model.js';
 import { ALWAYS } from '../policy/predicate.js';
 import type { Store } from '../store.js';
 import { rowMeets } from './look-ups.js';
@@ -27,7 +27,7 @@ export function withoutHidden(
     .filter(({ property, rule }) => rule !== ALWAYS && (row[property] ?? null) !== null);
   if (doubtful.length === 0) return row;
 
-  const copy = Object.assign(Object.create(Object.getPrototypeOf(row) as object) as Fields, row);
+  const copy = copyOf(row);
   const checks = doubtful.map(async ({ property, rule }) => {
     if (typeof row.id === 'string' && (await rowMeets(store, ctx, model, rule, row.id))) return;
     copy[property] = null;

@@ -1,6 +1,6 @@
 import { TypeMetadataStorage } from '@nestjs/graphql';
 import type { GraphQLField, GraphQLFieldResolver, GraphQLObjectType } from 'graphql';
-import type { EntityModel, Fields } from '../../../data/model/entity-model.js';
+import { copyOf, type EntityModel, type Fields } from '../../../data/model/entity-model.js';
 import { readerOf } from '../../execution/readers.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
 
@@ -30,7 +30,7 @@ export function withinMiddleware(chain: Resolve, property: string, resolve: Reso
       return value === row[property] ? resolve(row, ...rest) : value;
     }
     let value: unknown;
-    const source = Object.assign(Object.create(Object.getPrototypeOf(row) as object) as Fields, row);
+    const source = copyOf(row);
     Object.defineProperty(source, property, {
       enumerable: false,
       get: () => (value ??= resolve(row, ...rest)),

@@ -4,7 +4,6 @@ import type { Webservice } from '../../../access/webservice.js';
 import type { EntityModel, Fields } from '../../../data/model/entity-model.js';
 import { mayChange } from '../../../data/query/look-ups.js';
 import type { Store } from '../../../data/store.js';
-import { LysError } from '../../../errors/lys-error.js';
 import type { DeclaredWebservices, PlacedDeclaration } from '../webservices/declared-webservices.js';
 
 const QUESTIONS = new Map([
@@ -44,10 +43,7 @@ export class RowPermissions {
   private contextIn(ctx: Context, webservice: Webservice): Promise<Context | undefined> {
     let inside = ctx.loaders.get(webservice) as Promise<Context | undefined> | undefined;
     if (inside) return inside;
-    inside = this.chain.authorize(ctx, webservice).catch((error: unknown) => {
-      if (error instanceof LysError && error.getStatus() < 500) return undefined;
-      throw error;
-    });
+    inside = this.chain.tryAuthorize(ctx, webservice);
     ctx.loaders.set(webservice, inside);
     return inside;
   }

@@ -43,13 +43,6 @@ export class Webservices {
 
   /** Whether the chain that guards the calls would let this caller through. */
   async allows(ctx: Context, webservice: Webservice): Promise<boolean> {
-    try {
-      await this.chain.authorize(ctx, webservice);
-      return true;
-    } catch (error) {
-      // An outage is not a refusal.
-      if (error instanceof LysError && error.getStatus() < 500) return false;
-      throw error;
-    }
+    return !!(await this.chain.tryAuthorize(ctx, webservice));
   }
 }
