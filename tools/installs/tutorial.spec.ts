@@ -51,9 +51,21 @@ async function follow(create, LYS) {
   return shop;
 }
 
+// As an author would: the two entities then import each other, and so do the two nodes.
+const ADD_INVERSE_SIDE = `
+import { readFileSync, writeFileSync } from 'node:fs';
+function add(kind, imports, member) {
+  const file = 'src/invoices/invoice/invoice.' + kind + '.ts';
+  writeFileSync(file, imports + readFileSync(file, 'utf8').replace(/}\\s*$/, member + '}'));
+}
+add('entity', "import { OneToMany } from 'typeorm'; import { InvoiceLine } from '../invoice-line/invoice-line.entity.js';", "@OneToMany(() => InvoiceLine, 'invoice') lines!: InvoiceLine[];");
+add('node', "import { InvoiceLineNode } from '../invoice-line/invoice-line.node.js';", '@Field(() => [InvoiceLineNode]) lines!: InvoiceLineNode[];');
+`;
+
 withRegistry('"Your first app"', () => {
   it('works from tarballs, as does every kind of feature, with Nx too', async () => {
     const shop = await follow(fromTarballs, await pack());
+    writeFiles(shop, { 'add-inverse-side.mjs': ADD_INVERSE_SIDE });
     await sh(
       `npm install --save-dev nx@24
       echo '{ "analytics": false, "neverConnectToCloud": true }' > nx.json
@@ -61,7 +73,9 @@ withRegistry('"Your first app"', () => {
       npx nx generate @lys/nx:app geography --no-interactive
       npx lys generate feature Country code:string:unique partOf:Country:optional --access shared --app geography
       npx lys generate feature Series text:text:optional country:Country externalId:string --access owner --app geography
-      npx prettier --write nx.json package.json
+      npx lys generate feature Claim code:string:unique status:enum=OPEN/CLOSED payer:User invoice:Invoice countries:Country:many twins:Claim:many --soft-delete --versioned --history --app claims
+      node add-inverse-side.mjs && rm add-inverse-side.mjs
+      npx prettier --write src nx.json package.json
       echo .nx >> .gitignore
       npm run lint
       npm test

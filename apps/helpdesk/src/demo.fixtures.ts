@@ -2,6 +2,7 @@ import { type Context, Database, Fixtures } from '@lys/core';
 import { ClientService, MembershipService } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
 import { Note } from './note/note.entity.js';
+import { Tag } from './tag/tag.entity.js';
 import { Team, TeamMember } from './team/team.entity.js';
 import { Ticket } from './ticket/ticket.entity.js';
 
@@ -34,6 +35,7 @@ export class DemoHelpdesk extends Fixtures(Team, { environments: ['dev'] }) {
       this.memberships.createMember(ctx, { clientId, email, password, roleCodes: [role] });
 
     await hire('accountant@acme.example', 'ACCOUNTANT_ROLE');
+    const question = await database.create(ctx, Tag, { clientId, name: 'question' });
     for (const name of ['billing', 'printers']) {
       const { id: teamId } = await database.create(ctx, Team, { clientId, name });
       const { id: userId } = await hire(`${name}@acme.example`, 'AGENT_ROLE');
@@ -41,9 +43,11 @@ export class DemoHelpdesk extends Fixtures(Team, { environments: ['dev'] }) {
       const ticket = await database.create(ctx, Ticket, {
         clientId,
         teamId,
+        number: await database.nextNumber(ctx, 'ticket', clientId),
         subject: `A question on ${name}`,
         cost: '40.00',
       });
+      await database.link(ctx, Ticket, ticket.id, 'tags', { add: [question.id] });
       await database.createMany(ctx, Note, [
         { ticketId: ticket.id, authorId: userId, text: 'I am on it.' },
         { ticketId: ticket.id, authorId: ownerId, text: 'Offer a refund if they insist.', isPrivate: true },

@@ -1,10 +1,14 @@
 import { LysApp } from '@lys/core';
 import { OrganizationModule } from '@lys/organization';
+import { DashboardService } from './dashboard/dashboard.service.js';
+import { DashboardWebservices } from './dashboard/dashboard.webservices.js';
 import { DemoHelpdesk } from './demo.fixtures.js';
 import { createHelpdesk } from './migrations/0001-create-helpdesk.js';
 import { Note } from './note/note.entity.js';
 import { NoteWebservices } from './note/note.webservices.js';
 import { HelpdeskRights, HelpdeskRoles, HelpdeskWebservices } from './roles.fixtures.js';
+import { Tag } from './tag/tag.entity.js';
+import { TagWebservices } from './tag/tag.webservices.js';
 import { Team, TeamMember } from './team/team.entity.js';
 import { TeamWebservices } from './team/team.webservices.js';
 import { Ticket } from './ticket/ticket.entity.js';
@@ -13,9 +17,10 @@ import { TicketWebservices } from './ticket/ticket.webservices.js';
 @LysApp({
   name: 'helpdesk',
   requires: [OrganizationModule],
-  entities: [Team, TeamMember, Ticket, Note],
+  entities: [Team, TeamMember, Tag, Ticket, Note],
+  services: [DashboardService],
   fixtures: [HelpdeskRoles, HelpdeskWebservices, HelpdeskRights, DemoHelpdesk],
-  webservices: [TeamWebservices, TicketWebservices, NoteWebservices],
+  webservices: [TeamWebservices, TagWebservices, TicketWebservices, NoteWebservices, DashboardWebservices],
   migrations: [createHelpdesk],
 })
 export class HelpdeskModule {}

@@ -12,9 +12,17 @@ export class HelpdeskRoles extends Fixtures(Role) {
   }
 }
 
-const READING = ['allTeams', 'ticket', 'allTickets', 'totalTicketCost', 'ticketChanged'];
-const WORKING = ['createTicket', 'updateTicket', 'deleteTicket', 'createNote', 'deleteNote'];
-const STAFFING = ['createTeam', 'addTeamMember', 'removeTeamMember'];
+const READING = ['allTeams', 'allTags', 'ticket', 'allTickets', 'dashboard', 'ticketChanged'];
+const WORKING = [
+  'createTicket',
+  'updateTicket',
+  'deleteTicket',
+  'deletedTickets',
+  'restoreTicket',
+  'createNote',
+  'deleteNote',
+];
+const MANAGING = ['createTeam', 'addTeamMember', 'removeTeamMember', 'createTag', 'deleteTag', 'purgeTicket'];
 
 const afterRoles = { dependsOn: () => [HelpdeskRoles] };
 
@@ -22,7 +30,7 @@ export class HelpdeskWebservices extends RoleWebservices(
   {
     AGENT_ROLE: [...READING, ...WORKING],
     ACCOUNTANT_ROLE: READING,
-    MANAGER_ROLE: [...READING, ...WORKING, ...STAFFING],
+    MANAGER_ROLE: [...READING, ...WORKING, ...MANAGING],
   },
   afterRoles,
 ) {}

@@ -35,7 +35,7 @@ describe('the command, on the helpdesk', () => {
 
     const [ann, bob] = [await app.asOwner(), await app.asOwner()];
     const { id: teamId } = await app.seed(ann, Team);
-    const values = { clientId: bob.clientId, teamId, subject: 'Astray' };
+    const values = { clientId: bob.clientId, teamId, subject: 'Astray', number: 1 };
     const { id } = await app.database.create(app.system, Ticket, values);
     expect((await lys('doctor', folder)).output).toMatch(
       new RegExp(`^warning +references .*teamId in ${id}`, 'm'),

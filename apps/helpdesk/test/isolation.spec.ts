@@ -6,5 +6,7 @@ it('passes checkIsolation, with every webservice of its own exercised', async ()
   const report = await checkIsolation(await TestApp.start({ imports: [AppModule] }));
   expect(report.leaks).toEqual([]);
   expect(report.notExercised.filter(({ isBuiltIn }) => !isBuiltIn)).toEqual([]);
-  expect(report.exercised).toEqual(expect.arrayContaining(['allTickets', 'createNote', 'ticketChanged']));
+  expect(report.exercised).toEqual(
+    expect.arrayContaining(['allTickets', 'createNote', 'restoreTicket', 'dashboard', 'ticketChanged']),
+  );
 }, 200_000);

@@ -66,7 +66,7 @@ export function createProgram(keepRunning: () => void): Command {
     .argument('<name>', 'such as Invoice')
     .argument(
       '[fields...]',
-      'name:type[:optional][:unique], where type is string, text, integer, float, decimal, boolean, date, timestamp, json or an entity',
+      'name:type[:optional][:unique], where type is string, text, integer, float, decimal, boolean, date, timestamp, json, enum=A/B, User or an entity. name:Entity:many is many-to-many',
     )
     .option('--fields <fields>', 'the same, with commas')
     .option('--app <name>', 'the app to put it in, which is made if need be')
@@ -75,6 +75,9 @@ export function createProgram(keepRunning: () => void): Command {
         .choices(['organization', 'owner', 'shared'])
         .default('organization'),
     )
+    .option('--soft-delete', 'give it a trash, with restore and purge')
+    .option('--versioned', 'refuse an edit of a stale version')
+    .option('--history', 'record who changed what')
     .option('--directory <folder>', "the host's folder")
     .option('--dry-run', 'only list the files')
     .action(async (name: string, listed: string[], options: { fields?: string; dryRun?: boolean }) => {

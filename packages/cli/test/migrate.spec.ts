@@ -73,6 +73,43 @@ onEachDatabase('a generated migration', (server) => {
 });
 
 describe('lys migrate generate', () => {
+  it('sees a changed default and onDelete, and writes checks, partial indexes, join tables, a trash and a history', async () => {
+    const file = 'src/invoices/tags.ts';
+    project.edit(
+      file,
+      'Column, Entity',
+      'Check, Column, DeleteDateColumn, JoinTable, ManyToMany, VersionColumn, Entity',
+    );
+    project.edit(file, 'LysEntity, P', 'KeepsHistory, LysEntity, SortIndex, WordIndex, P');
+    project.edit(file, `default: "it's" })`, "default: 'new' }) @WordIndex()");
+    project.edit(file, ", onDelete: 'CASCADE'", '');
+    project.edit(
+      file,
+      'export class Tag extends LysEntity {',
+      `@Check("label <> ''") @KeepsHistory() @SortIndex({ label: 'asc' })
+      @Index(['invoice', 'label'], { unique: true, where: '"colourId" IS NOT NULL' })
+      export class Tag extends LysEntity {
+        @ManyToMany(() => Colour) @JoinTable() shades!: Colour[];
+        @VersionColumn() version!: number;
+        @DeleteDateColumn() deletedAt!: Date | null;`,
+    );
+    await project.do('migrate generate more-habits');
+    const written = project.read('src/invoices/migrations/0003-more-habits.ts').replace(/\s+/g, ' ');
+    for (const step of [
+      "changeColumn('tag', 'label', { default: 'new' })",
+      "changeColumn('tag', 'invoice_id', { onDelete: null })",
+      `where: '("colour_id" IS NOT NULL) AND "deleted_at" IS NULL'`,
+      "addCheck('tag'",
+      "createTable('tag_shades_colour'",
+      "createTable('lys_tag_history'",
+      '{ words: true }',
+      "sorted: { label: 'dictionary' }",
+    ])
+      expect(written).toContain(step);
+    expect(await project.do('migrate generate --check')).toContain('agree');
+    expect(await project.do('migrate up --no-build')).toContain('0003-more-habits');
+  }, 120_000);
+
   it('refuses what would lose or lack values', async () => {
     const original = project.read(ENTITY);
     project.edit(ENTITY, '12, 2', '12, 1');
@@ -88,13 +125,13 @@ describe('lys migrate generate', () => {
   it('keeps a column that no entity has, until it is told to drop it, which cannot be undone', async () => {
     project.edit(ENTITY, /@DecimalColumn.*/, '');
     project.edit('src/invoices/invoice/invoice.node.ts', /@Field\(\(\) => Decimal.*/, '');
-    project.edit('src/invoices/invoice/invoice.webservices.ts', ", 'total'", '');
+    project.edit('src/invoices/invoice/invoice.webservices.ts', /, 'total'|aggregate: \['total'\],/g, '');
     expect(await project.do('migrate generate')).toContain('No entity has invoice.total, which is kept');
-    expect(project.read('src/invoices/migrations/0003-update-schema.ts')).toContain(
+    expect(project.read('src/invoices/migrations/0004-update-schema.ts')).toContain(
       "changeColumn('invoice', 'total', { nullable: true })",
     );
     await project.do('migrate generate --drop');
-    expect(await project.do('migrate up')).toContain('0004-update-schema');
+    expect(await project.do('migrate up')).toContain('0005-update-schema');
     expect(await project.run('migrate down --no-build')).toEqual(
       failure('drops a column, which Lys cannot undo'),
     );

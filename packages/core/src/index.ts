@@ -87,15 +87,24 @@ export { WriteAudit } from './data/write/write-audit.entity.js';
 export { type FixtureOptions, Fixtures, type RowFixtures } from './data/fixtures/fixtures.js';
 export {
   codeOf,
+  type ColumnAlteration,
   type ColumnDefinition,
   type Migration,
   type Schema,
+  type SchemaBuilder,
   type TableDefinition,
 } from './data/migrations/migration.js';
 export { storableText } from './data/model/column-values.js';
 export type { Page, PageRequest } from './data/query/page.js';
 export type { Query } from './data/query/query.js';
+export type { SortKey } from './data/query/order.js';
+export type { Total, Totals } from './data/query/totals.js';
 export type { Where } from './data/query/where.js';
+export type { ScopedRepository } from './data/repository/scoped-repository.js';
+export { SortIndex, WordIndex } from './data/model/index-decorators.js';
+export { Histories } from './data/history/histories.js';
+export type { HistoryAction, HistoryEntry } from './data/history/history-entry.js';
+export { type HistoryOptions, KeepsHistory } from './data/history/keeps-history.js';
 
 export { Diagnostic, type Finding } from './app/diagnostic.js';
 export { Events, type ListenerOptions, OnEvent } from './app/events.js';
@@ -121,6 +130,13 @@ export { type RouteHandler, type RouteRequest, Routes } from './http/routes.js';
 
 export { toGlobalId } from './graphql/schema/nodes/global-id.js';
 export { EntityNode, type NodeClass, ParametricNode } from './graphql/schema/nodes/node.js';
+export {
+  ConnectionField,
+  type ConnectionFieldOptions,
+  CountField,
+  HistoryField,
+} from './graphql/schema/lists/field-decorators.js';
+export type { ListOptions } from './graphql/schema/lists/list.js';
 export { Ctx } from './graphql/execution/request-state.js';
 export { CalendarDate, Decimal, Json } from './graphql/schema/scalars.js';
 export { ErrorListener, type UnexpectedError } from './graphql/execution/error-reporter.js';

@@ -12,6 +12,7 @@ import { Events } from './app/events.js';
 import { GivenWay } from './app/gives-way.js';
 import { Rights } from './app/rights.js';
 import { CrossingDiagnostic } from './app/crossing-diagnostic.js';
+import { InjectedRepositories } from './app/injected-repositories.js';
 import { Inspection, MigrationRun } from './app/entry-points.js';
 import { openStore } from './app/open-store.js';
 import { Registry } from './app/registry.js';
@@ -26,6 +27,7 @@ import { Telemetry } from './runtime/telemetry.js';
 import { CORE } from './core-app.js';
 import { Store } from './data/store.js';
 import { Database } from './data/database.js';
+import { Histories } from './data/history/histories.js';
 import { FixtureLoader } from './data/fixtures/fixture-loader.js';
 import { SchemaAssembler } from './graphql/schema/schema-assembler.js';
 import { ErrorReporter } from './graphql/execution/error-reporter.js';
@@ -70,7 +72,19 @@ import { PersistedOperations } from './graphql/transport/persisted-operations.js
 import { Shortcut } from './graphql/transport/shortcut.js';
 
 const FOR_APPS = [
-  ...[AccessTokens, Clock, Database, Discovery, Events, GrantCache, Jobs, LysLogger, Registry, Rights],
+  ...[
+    AccessTokens,
+    Clock,
+    Database,
+    Discovery,
+    Events,
+    GrantCache,
+    Histories,
+    Jobs,
+    LysLogger,
+    Registry,
+    Rights,
+  ],
   ...[Operations, Routes, Sealer, ServiceClient, Signals, Tokens, Tools, Webservices],
 ];
 const FOR_THE_DRIVER = [
@@ -97,6 +111,7 @@ export const storeProvider: FactoryProvider<Store> = {
 };
 
 const INTERNAL: Provider[] = [
+  InjectedRepositories,
   ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
   ...[JobHandlers, JobPruning, JobRelay, JobRunner, JobTable, JobWorker, Scheduler],
   ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic],

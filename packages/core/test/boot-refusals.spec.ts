@@ -1,8 +1,11 @@
 import {
+  CountField,
   DecimalColumn,
+  HistoryField,
   EntityNode,
   EntityService,
   ExtendsEntity,
+  FieldRule,
   LysApp,
   LysConnection,
   LysEntity,
@@ -11,11 +14,23 @@ import {
   overrideApp,
   RowAccess,
   SoftReference,
+  STAFF,
 } from '@lys/core';
 import { TestApp } from '@lys/test-support';
 import { Injectable } from '@nestjs/common';
 import { Field, ObjectType, Query, Resolver, Subscription } from '@nestjs/graphql';
-import { Column, Entity, Index, ManyToMany, ManyToOne } from 'typeorm';
+import { InjectRepository, TypeOrmModule } from '@nestjs/typeorm';
+import {
+  Check,
+  Column,
+  CreateDateColumn,
+  Entity,
+  Index,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  PrimaryGeneratedColumn,
+} from 'typeorm';
 import { Label, Notice, Project, Task } from './sample/entities.js';
 import { LabelNode, ProjectNode } from './sample/nodes.js';
 import { ProjectService, SampleModule } from './sample/sample.module.js';
@@ -112,7 +127,12 @@ describe('the boot is refused', () => {
     @Entity('invoice')
     @RowAccess('shared')
     class Invoice extends LysEntity {
-      @Column({ select: false }) hidden!: string;
+      @Column({ array: true }) list!: string;
+      @Column({ default: () => 'now()' }) at!: Date;
+      @CreateDateColumn() madeAt!: Date;
+      @CreateDateColumn() override createdAt!: Date;
+      @PrimaryGeneratedColumn('uuid') override id!: string;
+      @ManyToOne(() => Label, { cascade: true }) other!: Label;
       @Column({ type: 'money' }) total!: string;
       @DecimalColumn(30, 2) huge!: string;
       @ManyToMany(() => Label) labels!: Label[];
@@ -121,15 +141,71 @@ describe('the boot is refused', () => {
     }
     const message = await refusalOf({ entities: [Invoice] });
     for (const problem of [
-      'hidden has the option select',
+      "list has the option array, which Lys does not support. Use the type 'json'",
+      'at has SQL as its default. Give a plain value, or set the column in @BeforeInsert',
+      'madeAt is a key or a generated column. Remove it',
+      'other has cascade. Remove that',
       'total needs a type',
       'huge needs a precision',
-      'labels is many-to-many',
-      'label is eager',
+      'labels is many-to-many. Exactly one side needs @JoinTable()',
+      'label is eager. Remove that',
       'stranger leads to Stranger',
     ]) {
       expect(message).toContain(`Invoice.${problem}`);
     }
+    expect(message).not.toMatch(/Invoice.(id|createdAt) /);
+  });
+
+  it('for a habit that would go around the policy', async () => {
+    class Fee {
+      @FieldRule({ read: STAFF }) @Column() amount!: number;
+    }
+    @Entity('invoice')
+    @RowAccess({ organization: 'clientId' })
+    @Check('discount <= cost')
+    @Index(['clientId', 'discount'], { unique: true, where: 'cost > 0' })
+    class Invoice extends LysEntity {
+      @Column({ type: 'uuid', select: false }) clientId!: string;
+      @FieldRule({ read: STAFF }) @Column() cost!: number;
+      @Column() discount!: number;
+      @Column(() => Fee) fee!: Fee;
+    }
+    @Entity('poster')
+    @RowAccess('shared')
+    class Poster extends LysEntity {
+      @ManyToMany(() => Project) @JoinTable() projects!: Project[];
+    }
+    expect((await refusalOf({ entities: [Invoice, Poster] })).split('\n').slice(1)).toEqual(
+      [
+        'Invoice.clientId refers to another row, so it cannot be',
+        'The embedded class Fee has a rule',
+        'Invoice.cost has a read rule and is in a unique index',
+        'Invoice.cost has a read rule and is checked together with discount',
+        'Put @JoinTable on the side of Project',
+      ].map((problem) => expect.stringContaining(problem)),
+    );
+  });
+
+  it("for TypeORM's own repository of an entity, with or without its module, and not for a host's namesake", async () => {
+    @Injectable()
+    class Ported {
+      constructor(@InjectRepository(Project) readonly projects: unknown) {}
+    }
+    const typeOrm = TypeOrmModule.forRoot({ type: 'better-sqlite3', database: ':memory:' });
+    for (const options of [
+      { imports: [SampleModule, typeOrm, TypeOrmModule.forFeature([Project])], providers: [Ported] },
+      { imports: [SampleModule, appOf({ requires: [SampleModule], services: [Ported] })] },
+    ]) {
+      expect(await TestApp.refusal(options)).toContain(
+        "Ported has @InjectRepository(Project), but that repository would read every tenant's rows. Inject Database, and use database.repository(ctx, Project)",
+      );
+    }
+    const namesake = { Project: class {} }.Project;
+    for (const own of [
+      { providers: [Ported, { provide: 'ProjectRepository', useValue: 1 }] },
+      { imports: [SampleModule, typeOrm, TypeOrmModule.forFeature([namesake])], providers: [Ported] },
+    ])
+      expect((await TestApp.start({ imports: [SampleModule], ...own })).get(Ported).projects).toBeDefined();
   });
 
   it('for an entity that is ahead of its migrations', async () => {
@@ -229,6 +305,8 @@ describe('the boot is refused', () => {
     class MixedUpNode extends EntityNode(Task) {
       @Field(() => LabelNode) project!: unknown;
       @Field() nmae!: string;
+      @CountField('project') size!: number;
+      @HistoryField() history!: unknown;
     }
     @Resolver()
     class Careless {
@@ -240,6 +318,8 @@ describe('the boot is refused', () => {
       @LysQuery(() => String, { accessLevels: ['CONECTED'] }) typo() {}
       @LysGetter(ProjectNode) withoutId() {}
       @LysConnection(ProjectNode, { orderBy: ['colour'] }) badOrder() {}
+      @LysConnection(ProjectNode, { filter: ['colour'], sort: ['tasks.name'], aggregate: ['name'] })
+      badList() {}
     }
     const message = await refusalOf(
       { webservices: [Careless], nodes: [GhostNode, MixedUpNode] },
@@ -254,6 +334,11 @@ describe('the boot is refused', () => {
       'typo names the access level CONECTED',
       'withoutId is declared as getter, so it takes an id',
       'badOrder orders by colour',
+      'badList has colour in its filter',
+      'badList has tasks.name in its sort. tasks.name has no single value',
+      'badList has name in its aggregate',
+      'MixedUpNode.size needs a to-many relation',
+      'MixedUpNode.history shows a history, but Task has no @KeepsHistory()',
       'Node GhostNode shows Ghost',
       'Field MixedUpNode.project is a relation, so it must be a node of Project',
       'disabledWebservices names nothing',

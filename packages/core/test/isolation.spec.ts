@@ -210,8 +210,10 @@ onEachDatabase('row isolation', (on) => {
     ]);
     expect(await all.where({ code: In([]) }).count()).toBe(0);
     expect(await all.where({ budget: IsNull(), label: Not(IsNull()) }).count()).toBe(2);
-    for (const code of [Raw(() => '1 = 1'), Like('%')])
-      await expect(all.where({ code }).many()).rejects.toThrow('not supported');
+    expect(await all.where({ code: Like('%') }).count()).toBe(
+      await all.where({ code: Not(IsNull()) }).count(),
+    );
+    await expect(all.where({ code: Raw(() => '1 = 1') }).many()).rejects.toThrow('not supported');
     const lookAlike = JSON.parse(JSON.stringify(Not('x')));
     await expect(all.where({ code: lookAlike }).many()).rejects.toMatchObject({ code: 'INVALID_INPUT' });
   });

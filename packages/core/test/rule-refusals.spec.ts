@@ -63,7 +63,7 @@ describe('the boot is refused, by name,', () => {
     ['compares subject with CALLER, but it is not a UUID column.', RowRule('read', { subject: CALLER })],
     ['compares the relation twin with a value. Use twinId.', RowRule('read', { twin: CALLER })],
     ['orders subject, but', RowRule('read', { subject: LessThan('m') })],
-    ['The read rule of Ticket has a wrong value', RowRule('read', { subject: Like('a%') })],
+    ['The read rule of Ticket searches subject', RowRule('read', { subject: Like('a%') })],
     ['names a right by itself. Write holds(…) around it.', RowRule('read', RIGHT)],
     ['gives holds() no Right.', RowRule('read', holds(undefined))],
     ['neither a plain object nor a rule.', RowRule('read', () => true)],

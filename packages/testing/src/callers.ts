@@ -27,6 +27,8 @@ export interface UserOptions {
 export interface MemberOptions extends UserOptions {
   /** The client to join, such as an owner's `clientId`. */
   readonly clientId: string;
+  /** With licensing, a member has a seat, whatever the plan allows. `false` leaves them without one. */
+  readonly seat?: boolean;
 }
 
 /** A signed-in client, whose token does not expire when the clock moves. */

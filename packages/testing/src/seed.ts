@@ -1,6 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, type Row, RowScope } from '@lys/core';
-import { type ColumnModel, contextWith, describeAccess, type EntityModel } from '@lys/core/internal';
+import {
+  type ColumnModel,
+  contextWith,
+  describeAccess,
+  type EntityModel,
+  fromStored,
+} from '@lys/core/internal';
 import { marker } from './callers.js';
 import type { TestApp } from './test-app.js';
 
@@ -16,8 +22,32 @@ export function contextOf({ userId, clientId }: Holder): Context {
   return contextWith(RowScope.ownedBy(userId).plus(RowScope.ofClients(clientId ? [clientId] : [])));
 }
 
-export const hasHolder = ({ policy: { placement } }: EntityModel): boolean =>
-  !!(placement.client ?? placement.owner ?? placement.parent);
+/** A history is left out: its entries come with the rows that they are about. */
+export const hasHolder = ({ policy: { placement }, madeFor }: EntityModel): boolean =>
+  !!(placement.client ?? placement.owner ?? placement.parent) && madeFor?.as !== 'history';
+
+/** Lys sets these itself. */
+export const isKeptByLys = (model: EntityModel, column: ColumnModel): boolean =>
+  [model.column('createdAt'), model.column('updatedAt'), model.version, model.deletedAt].includes(column);
+
+/** A value that could be stored, as the entity would hold it. A transformer may not take every such value. */
+export function asHeld(model: EntityModel, column: ColumnModel, stored: unknown): unknown {
+  try {
+    return stored === undefined || stored === null ? stored : fromStored(model, column, stored);
+  } catch {
+    return stored;
+  }
+}
+
+function isGiven(values: Fields, { property, path = [property] }: ColumnModel): boolean {
+  const holder = path
+    .slice(0, -1)
+    .reduce<unknown>((outer, step) => (outer as Fields | undefined)?.[step], values);
+  return property in values || holder === null || (path.at(-1) ?? '') in ((holder ?? {}) as object);
+}
+
+// Far from the numbers that an application gives out itself.
+let uniqueNumber = 1_000_000;
 
 /** Makes a holder's rows from what their entities declare. */
 export class Seeder {
@@ -44,13 +74,13 @@ export class Seeder {
     this.#making.add(model);
     try {
       for (const column of model.columns.values()) {
-        if (column.property in values || ['createdAt', 'updatedAt'].includes(column.property)) continue;
+        if (isGiven(values, column) || isKeptByLys(model, column)) continue;
         values[column.property] =
           column === model.id
             ? model.parametric
               ? marker().toUpperCase()
               : undefined
-            : await this.valueOf(model, column, text);
+            : asHeld(model, column, await this.valueOf(model, column, text));
       }
     } finally {
       this.#making.delete(model);
@@ -88,7 +118,7 @@ export class Seeder {
       case 'integer':
       case 'bigint':
       case 'float':
-        return ++this.serial;
+        return model.uniques.some(({ columns }) => columns.includes(column)) ? ++uniqueNumber : ++this.serial;
       case 'decimal':
         return precision > scale ? '1' : '0';
       case 'boolean':

@@ -21,7 +21,8 @@ import {
   type Type,
 } from '@nestjs/common';
 import { Test, type TestingModuleBuilder } from '@nestjs/testing';
-import { createUser, type MemberOptions, type TestUser, type UserOptions } from './callers.js';
+import { createUser, giveSeat, type MemberOptions, type TestUser, type UserOptions } from './callers.js';
+import { contextOfCaller } from './caller-context.js';
 import { importsLys } from './imports-lys.js';
 import { Seeder } from './seed.js';
 import { TestClient } from './test-client.js';
@@ -96,8 +97,10 @@ export class TestApp {
   }
 
   /** A member of a client, whose role there has `webservices` and `rights`. */
-  asMember({ clientId, webservices, rights }: MemberOptions): Promise<TestUser<string>> {
-    return createUser(this, { clientId, webservices, rights }) as Promise<TestUser<string>>;
+  async asMember({ clientId, webservices, rights, seat = true }: MemberOptions): Promise<TestUser<string>> {
+    const member = await createUser(this, { clientId, webservices, rights });
+    if (seat) await giveSeat(this, member);
+    return member as TestUser<string>;
   }
 
   /** A user with no client. With `webservices`, staff, who reach every client's rows through them. */
@@ -112,6 +115,14 @@ export class TestApp {
   asService(name = 'test'): TestClient {
     const get = (): string => `Service ${this.get(AccessTokens).forService(name).token}`;
     return this.client(Object.defineProperty({}, 'authorization', { enumerable: true, get }));
+  }
+
+  /**
+   * A user's context, to call a service without HTTP. With a webservice's name, it is the one that they have
+   * there, or their refusal. Without, it has their own rows and their clients', or all rows for staff.
+   */
+  contextOf(user: TestUser, webservice?: string): Promise<Context> {
+    return contextOfCaller(this, user, webservice);
   }
 
   /** Creates a row that belongs to a user or to their client. Columns that are not given get values, and parents are made. */

@@ -6,6 +6,7 @@ import { ProductCategoryNode } from './category/category.node.js';
 import { ProductCategoryService } from './category/category.service.js';
 import { ProductCategoryWebservices } from './category/category.webservices.js';
 import { createCatalog } from './migrations/0001-create-catalog.js';
+import { addSortIndexes } from './migrations/0002-add-sort-indexes.js';
 import { Product } from './product/product.entity.js';
 import { ProductImport } from './product/product.import.js';
 import { ProductNode } from './product/product.node.js';
@@ -20,6 +21,6 @@ import { ProductWebservices } from './product/product.webservices.js';
   fixtures: [ProductCategoryFixtures],
   nodes: [ProductCategoryNode, ProductNode],
   webservices: [ProductCategoryWebservices, ProductWebservices],
-  migrations: [createCatalog],
+  migrations: [createCatalog, addSortIndexes],
 })
 export class CatalogModule {}

@@ -2,21 +2,21 @@ import {
   Context,
   Ctx,
   Database,
-  Decimal,
   IdArg,
   LysConnection,
   LysCreation,
   LysDeletion,
   LysEdition,
   LysGetter,
-  LysQuery,
+  LysMutation,
   LysSubscription,
   ORGANIZATION_ROLE,
   type Query,
   Signals,
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
-import { Ticket, TicketStatus } from './ticket.entity.js';
+import { Team } from '../team/team.entity.js';
+import { Ticket } from './ticket.entity.js';
 import { CreateTicketInput, UpdateTicketInput } from './ticket.inputs.js';
 import { TicketNode } from './ticket.node.js';
 
@@ -34,26 +34,36 @@ export class TicketWebservices {
     return this.database.query(ctx, Ticket).withId(id).one();
   }
 
-  @LysConnection(TicketNode, { accessLevels, orderBy: ['createdAt', 'cost'] })
-  allTickets(
-    @Ctx() ctx: Context,
-    @Args('status', { type: () => TicketStatus, nullable: true }) status?: TicketStatus,
-    @Args('search', { nullable: true }) search?: string,
-  ): Query<Ticket> {
-    return this.database
-      .query(ctx, Ticket)
-      .whereGiven({ status })
-      .contains(['subject', 'notes.text'], search);
+  @LysConnection(TicketNode, {
+    accessLevels,
+    filter: ['number', 'status', 'priority', 'assigneeId', 'cost', 'createdAt', 'team.name', 'tags.name'],
+    sort: [
+      'number',
+      'priority',
+      'subject',
+      'cost',
+      'createdAt',
+      'team.name',
+      'assignee.privateData.lastName',
+    ],
+    aggregate: ['cost'],
+    groupBy: ['status', 'priority', 'assigneeId', 'createdAt', 'team.name'],
+  })
+  allTickets(@Ctx() ctx: Context, @Args('search', { nullable: true }) search?: string): Query<Ticket> {
+    return this.database.query(ctx, Ticket).search(['subject', 'notes.text'], search);
   }
 
-  @LysQuery(() => Decimal, { accessLevels })
-  totalTicketCost(@Ctx() ctx: Context): Promise<string> {
-    return this.database.query(ctx, Ticket).sum('cost');
+  @LysConnection(TicketNode, { accessLevels, sort: ['deletedAt'] })
+  deletedTickets(@Ctx() ctx: Context): Query<Ticket> {
+    return this.database.query(ctx, Ticket).onlyDeleted();
   }
 
   @LysCreation(TicketNode, { accessLevels })
   async createTicket(@Ctx() ctx: Context, @Args('inputs') inputs: CreateTicketInput): Promise<Ticket> {
-    return this.announced(ctx, await this.database.create(ctx, Ticket, inputs));
+    const { database } = this;
+    const { clientId } = await database.query(ctx, Team).withId(inputs.teamId).one();
+    const number = await database.nextNumber(ctx, 'ticket', clientId);
+    return this.announced(ctx, await database.create(ctx, Ticket, { ...inputs, clientId, number }));
   }
 
   @LysEdition(TicketNode, { accessLevels })
@@ -68,6 +78,16 @@ export class TicketWebservices {
   @LysDeletion(TicketNode, { accessLevels })
   deleteTicket(@Ctx() ctx: Context, @IdArg() id: string): Promise<void> {
     return this.database.delete(ctx, Ticket, id);
+  }
+
+  @LysMutation(() => TicketNode, { accessLevels })
+  async restoreTicket(@Ctx() ctx: Context, @IdArg('id', () => TicketNode) id: string): Promise<Ticket> {
+    return this.announced(ctx, await this.database.restore(ctx, Ticket, id));
+  }
+
+  @LysDeletion(TicketNode, { accessLevels })
+  purgeTicket(@Ctx() ctx: Context, @IdArg() id: string): Promise<void> {
+    return this.database.query(ctx, Ticket).onlyDeleted().purge(id);
   }
 
   @LysSubscription(() => TicketNode, { accessLevels })

@@ -31,13 +31,17 @@ export async function rewriteMentions<E extends Row>(
   const mentions = mentionsOf(person);
   for (const mention of mentions) {
     for (const row of await rows
+      .withDeleted()
       .contains(columns, [...mention].slice(0, SEARCHED_CHARACTERS).join(''))
       .many()) {
       const texts = columns.filter((column) => typeof row[column] === 'string');
       const rewritten = Object.fromEntries(
         texts.map((column) => [column, withoutMentions(row[column] as string, mentions)]),
       );
-      await rows.withId(row.id).updateAll(rewritten as Values<E>);
+      await rows
+        .withDeleted()
+        .withId(row.id)
+        .updateAll(rewritten as Values<E>);
     }
   }
 }

@@ -76,10 +76,12 @@ export function mapAccess(app: INestApplication, schema: GraphQLSchema): AccessM
   return {
     webservices: byName(webservices),
     entities: byName(
-      models.all.map((model) => {
-        const { belonging, rules } = describeAccess(model);
-        return { name: model.entity.name, rule: belonging, ...(rules.length > 0 && { rules }) };
-      }),
+      models.all
+        .filter(({ madeFor }) => !madeFor)
+        .map((model) => {
+          const { belonging, rules } = describeAccess(model);
+          return { name: model.entity.name, rule: belonging, ...(rules.length > 0 && { rules }) };
+        }),
     ),
     rights: app.get(Rights).all,
   };

@@ -12,18 +12,17 @@ export async function draftMigrations(app: INestApplication, drop: boolean): Pro
   const { schema, authors } = await new Migrator(store, migrationOwners).described();
   const listing = (entity: unknown): AppDefinition | undefined =>
     apps.find(({ entities = [] }) => entities.some((each) => each === entity));
+  const declarerOf = ({ madeFor, entity }: EntityModel): unknown => madeFor?.entity ?? entity;
   // A column belongs to the app that migrated it or, if it is new, to the one that declares it.
   const ownerOf = (model: EntityModel, column: string): string | undefined =>
     authors.get(`${model.name}.${column}`) ??
-    nameOf(
-      listing([...model.columns.values()].find(({ name }) => name === column)?.extension ?? model.entity),
-    );
+    nameOf(listing(model.columnNamed(column)?.extension ?? declarerOf(model)));
 
   return apps.map((definition) => {
     const draft = new Draft();
     const isNew = ({ name }: EntityModel): boolean => schema.table(name).columns.size === 0;
     draft.createTables(
-      store.models.all.filter((model) => isNew(model) && listing(model.entity) === definition),
+      store.models.all.filter((model) => isNew(model) && listing(declarerOf(model)) === definition),
     );
     for (const model of store.models.all.filter((each) => !isNew(each)))
       draft.alterTable(

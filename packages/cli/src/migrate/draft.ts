@@ -1,10 +1,16 @@
 import type { ColumnDefinition } from '@lys/core';
 import {
   type ColumnModel,
+  columnsIn,
+  declaredIndexes,
   describeShape,
   type EntityModel,
+  kindOfIndex,
+  narrows,
+  type RecordedIndex,
   type RecordedTable,
-  sameColumns,
+  sameCheck,
+  sameIndex,
 } from '@lys/core/internal';
 import type { MigrationStep } from '@lys/nx';
 
@@ -40,9 +46,14 @@ export class Draft {
       waiting.delete(model);
     }
     for (const [model, column] of deferred) this.#addColumn(model, column);
-    for (const [model, column] of deferred)
-      for (const unique of namesOf(model.uniques).filter((names) => names.includes(column.name)))
-        this.#index(model, unique, true);
+    for (const model of models) {
+      const later = deferred.flatMap(([other, { name }]) => (other === model ? name : []));
+      const isLater = (names: readonly string[]): boolean => names.some((name) => later.includes(name));
+      for (const index of declaredIndexes(model))
+        if (kindOfIndex(index.options) || isLater(index.columns)) this.#index('createIndex', model, index);
+      for (const { condition } of model.checks)
+        if (isLater(columnsIn(condition))) this.steps.push(['addCheck', model.name, condition]);
+    }
   }
 
   /** `isOurs` says which columns this app declares, since another may have extended the entity. */
@@ -53,24 +64,32 @@ export class Draft {
     drop: boolean,
   ): void {
     const table = model.name;
-    const [uniques, columns] = [namesOf(model.uniques), [...model.columns.values()]];
+    const [indexes, columns] = [declaredIndexes(model), [...model.columns.values()]];
+    const checks = model.checks.map(({ condition }) => condition);
+    // Of several apps' columns, the last is the likeliest to be the one that came later.
+    const areOurs = (names: readonly string[]): boolean =>
+      isOurs(names.findLast((name) => name !== 'id') ?? 'id');
+    const lacking = (these: readonly RecordedIndex[], those: readonly RecordedIndex[]): RecordedIndex[] =>
+      these.filter((index) => areOurs(index.columns) && !those.some((other) => sameIndex(index, other)));
+    const lackingChecks = (these: readonly string[], those: readonly string[]): string[] =>
+      these.filter((check) => areOurs(columnsIn(check)) && !those.some((other) => sameCheck(check, other)));
     const gone = [...recorded.columns].filter(
       ([name]) => isOurs(name) && !columns.some((column) => column.name === name),
     );
-    for (const unique of recorded.uniques.filter(
-      (each) => isOurs(each.at(-1) ?? '') && !uniques.some((other) => sameColumns(each, other)),
-    ))
-      this.steps.push(['dropIndex', table, unique, { unique: true }]);
+    // A plain index may be the migration's own idea, and does no harm.
+    for (const index of lacking(recorded.indexes, indexes))
+      if (index.options.unique || kindOfIndex(index.options)) this.#index('dropIndex', model, index);
+    for (const check of lackingChecks(recorded.checks, checks)) this.steps.push(['dropCheck', table, check]);
 
     for (const column of columns.filter(({ name }) => isOurs(name))) {
       const before = recorded.columns.get(column.name);
       if (!before) this.#addColumn(model, column);
-      else if (describeShape(before) !== describeShape(column)) this.#changeColumn(table, column, before);
+      else this.#changeColumn(table, column, before);
     }
     for (const [name, { nullable, default: initial }] of gone) {
       if (drop) {
-        for (const index of recorded.indexes.filter((each) => each.includes(name)))
-          this.#once(['dropIndex', table, index]);
+        for (const index of recorded.indexes.filter((each) => each.columns.includes(name)))
+          this.#index('dropIndex', model, index);
         this.steps.push(['dropColumn', table, name]);
         continue;
       }
@@ -81,14 +100,8 @@ export class Draft {
       );
     }
 
-    for (const unique of uniques.filter(
-      (each) => isOurs(each.at(-1) ?? '') && !recorded.uniques.some((other) => sameColumns(each, other)),
-    ))
-      this.#index(model, unique, true);
-    for (const index of namesOf(model.indexes).filter(
-      (each) => isOurs(each.at(-1) ?? '') && !recorded.indexes.some((other) => other.join() === each.join()),
-    ))
-      this.#index(model, index);
+    for (const index of lacking(indexes, recorded.indexes)) this.#index('createIndex', model, index);
+    for (const check of lackingChecks(checks, recorded.checks)) this.steps.push(['addCheck', table, check]);
   }
 
   #createTable(model: EntityModel, without: readonly ColumnModel[]): void {
@@ -102,12 +115,21 @@ export class Draft {
       (column) => !standard.includes(column.property) && !without.includes(column),
     );
     const { client, owner } = model.policy.placement;
+    const plain = declaredIndexes(model).filter(({ options }) => !kindOfIndex(options));
+    const listed = (unique: boolean): (readonly string[])[] =>
+      plain.filter(({ options }) => !options.unique !== unique).map((index) => index.columns);
+    const keys = columns
+      .filter(needsIndex)
+      .filter(({ name }) => !plain.some((index) => index.columns[0] === name));
     const indexes = [
       ...[client, owner].flatMap((column) => (column && column !== model.id ? [[column.name, 'id']] : [])),
-      ...columns.filter(needsIndex).map(({ name }) => [name]),
-      ...namesOf(model.indexes),
+      ...keys.map(({ name }) => [name]),
+      ...listed(false),
     ];
-    const usable = (lists: string[][]): string[][] | undefined => {
+    const checks = model.checks
+      .map(({ condition }) => condition)
+      .filter((condition) => !without.some(({ name }) => columnsIn(condition).includes(name)));
+    const usable = (lists: (readonly string[])[]): (readonly string[])[] | undefined => {
       const kept = lists.filter((names) => !without.some(({ name }) => names.includes(name)));
       return kept.length > 0 ? [...new Map(kept.map((names) => [names.join(), names])).values()] : undefined;
     };
@@ -116,8 +138,9 @@ export class Draft {
       model.name,
       {
         columns: Object.fromEntries(columns.map((column) => [column.name, definitionOf(column)])),
-        unique: usable(namesOf(model.uniques)),
+        unique: usable(listed(true)),
         indexes: usable(indexes),
+        checks: checks.length > 0 ? checks : undefined,
       },
     ]);
   }
@@ -131,34 +154,40 @@ export class Draft {
       );
     }
     this.steps.push(['addColumn', model.name, column.name, definition]);
-    if (needsIndex(column)) this.#index(model, [column.name]);
+    if (needsIndex(column)) this.#index('createIndex', model, { columns: [column.name], options: {} });
   }
 
   #changeColumn(table: string, column: ColumnModel, before: ColumnDefinition): void {
-    const { type, length, precision, scale, nullable = false } = definitionOf(column);
-    const sizes = (shape: ColumnDefinition): number[] => [
-      shape.length ?? 255,
-      shape.scale ?? 0,
-      (shape.precision ?? 0) - (shape.scale ?? 0),
-    ];
-    if (
-      type !== before.type ||
-      sizes(definitionOf(column)).some((size, index) => size < (sizes(before)[index] ?? 0))
-    ) {
+    const after = definitionOf(column);
+    const { type, length, precision, scale, nullable = false } = after;
+    if (narrows(before, after)) {
       this.problems.push(
         `${table}.${column.name} would go from ${describeShape(before)} to ${describeShape(column)}, which could lose values. Write that migration by hand: add a column, copy, drop and rename.`,
       );
     }
-    this.steps.push([
-      'changeColumn',
-      table,
-      column.name,
-      { length: type === 'string' ? (length ?? 255) : undefined, precision, scale, nullable },
-    ]);
+    const change = {
+      ...(describeShape(before) !== describeShape(after) && {
+        length: type === 'string' ? (length ?? 255) : undefined,
+        precision,
+        scale,
+        nullable,
+      }),
+      ...(defaultOf(before) !== defaultOf(after) && { default: after.default ?? null }),
+      ...(before.references &&
+        after.references &&
+        before.onDelete !== after.onDelete && { onDelete: after.onDelete ?? null }),
+    };
+    if (Object.keys(change).length > 0) this.steps.push(['changeColumn', table, column.name, change]);
   }
 
-  #index({ name }: EntityModel, columns: readonly string[], unique = false): void {
-    this.#once(['createIndex', name, columns, ...(unique ? [{ unique }] : [])]);
+  #index(
+    method: 'createIndex' | 'dropIndex',
+    { name }: EntityModel,
+    { columns, options }: RecordedIndex,
+  ): void {
+    const { unique, ...kind } = options;
+    const isPlain = !unique && !kindOfIndex(options);
+    this.#once([method, name, columns, ...(isPlain ? [] : [{ unique: unique || undefined, ...kind }])]);
   }
 
   #once(step: MigrationStep): void {
@@ -166,8 +195,15 @@ export class Draft {
   }
 }
 
-const namesOf = (lists: readonly (readonly ColumnModel[])[]): string[][] =>
-  lists.map((columns) => columns.map(({ name }) => name));
+/** The same for `'0'` and `'0.00'`. */
+function defaultOf({ type, default: initial }: ColumnDefinition): string | undefined {
+  if (initial === undefined) return undefined;
+  return type === 'decimal'
+    ? String(initial)
+        .replace(/(\.\d*?)0*$/, '$1')
+        .replace(/\.$/, '')
+    : JSON.stringify(initial);
+}
 
 const needsIndex = ({ reference }: ColumnModel): boolean =>
   !!reference?.foreignKey && !reference.target?.parametric;

@@ -43,6 +43,10 @@ export interface ContextState {
   readonly systemReason?: string;
   readonly narrowedFrom?: NarrowedFrom;
   readonly transaction?: UnitOfWork;
+  /** Its reads include the rows in the trash. */
+  readonly seesDeleted?: boolean;
+  /** Its writes erase the history of the values that they replace. */
+  readonly forgets?: boolean;
   /** The context that `asSystem` was called on, whose batches of loads this one joins. */
   readonly origin?: Context;
 }
@@ -52,6 +56,7 @@ export class Context {
   readonly #state: ContextState;
   #viewer: Viewer | undefined;
   #loaders: Map<object, unknown> | undefined;
+  #withDeleted: Context | undefined;
 
   /** @internal */
   constructor(state: ContextState) {
@@ -104,6 +109,11 @@ export class Context {
   /** @internal The data layer's batches. In a WeakMap, they would outlive the collections of young objects. */
   get loaders(): Map<object, unknown> {
     return (this.#loaders ??= new Map());
+  }
+
+  /** @internal */
+  get withDeleted(): Context {
+    return this.#state.seesDeleted ? this : (this.#withDeleted ??= this.with({ seesDeleted: true }));
   }
 
   /**
@@ -164,11 +174,22 @@ export class Context {
   /** @internal */
   with(changes: Partial<ContextState>): Context {
     // Each request makes several, and objects of one shape are much quicker to make and to read.
-    const { caller, scope, requestId, http, webservice, systemReason, narrowedFrom, transaction } =
-      this.#state;
+    const { caller, scope, requestId, http, webservice, transaction } = this.#state;
+    const { systemReason, narrowedFrom, seesDeleted, forgets } = this.#state;
     return new Context(
       Object.assign(
-        { caller, scope, requestId, http, webservice, systemReason, narrowedFrom, transaction },
+        {
+          caller,
+          scope,
+          requestId,
+          http,
+          webservice,
+          systemReason,
+          narrowedFrom,
+          transaction,
+          seesDeleted,
+          forgets,
+        },
         changes,
       ),
     );

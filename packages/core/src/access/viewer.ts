@@ -10,6 +10,7 @@ interface Standpoint {
   readonly scope: RowScope;
   readonly systemReason?: string;
   readonly narrowedFrom?: NarrowedFrom;
+  readonly seesDeleted?: boolean;
 }
 
 /** All that the row policy knows about a context. */
@@ -21,6 +22,7 @@ export class Viewer {
   /** Rules inside a client are about people, so system code that narrows itself to a client has none. */
   readonly ignoresRules: boolean;
   readonly isSuperUser: boolean;
+  readonly seesDeleted: boolean;
   /** The scope is all rows, or was until `forClient`. */
   readonly isStaff: boolean;
   /** The clients in which the viewer's own rows are still fully theirs. */
@@ -31,9 +33,10 @@ export class Viewer {
   readonly resolved = new Map<object, unknown>();
   readonly #caller: Caller;
 
-  constructor({ caller, scope, systemReason, narrowedFrom }: Standpoint) {
+  constructor({ caller, scope, systemReason, narrowedFrom, seesDeleted = false }: Standpoint) {
     this.#caller = caller;
     this.scope = scope;
+    this.seesDeleted = seesDeleted;
     this.userId = caller.kind === 'user' ? caller.userId : undefined;
     this.isSystem = !!systemReason;
     this.ignoresRules = this.isSystem || narrowedFrom === 'system';

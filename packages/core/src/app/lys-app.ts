@@ -2,7 +2,7 @@ import { Global, Module, type ModuleMetadata, type Type } from '@nestjs/common';
 import type { Right } from '../access/right.js';
 import type { EntityClass } from '../data/model/base-entities.js';
 import type { Migration } from '../data/migrations/migration.js';
-import { deferMissingServices } from './defer-missing-services.js';
+import { deferMissingServices, deferRepositories } from './defer-missing-services.js';
 
 /** An app's components, and anything else that a Nest module may have. */
 export interface AppDefinition extends ModuleMetadata {
@@ -46,6 +46,10 @@ export function LysApp(definition: AppDefinition): ClassDecorator {
     deferMissingServices(
       components,
       prerequisitesOf(definition).flatMap((app) => app.services ?? []),
+    );
+    deferRepositories(
+      [...components, ...providers, ...(controllers ?? [])],
+      [definition, ...prerequisitesOf(definition)].flatMap((app) => app.entities ?? []),
     );
     Global()(module);
     Module({

@@ -1,5 +1,6 @@
 import type { Clock } from '../runtime/clock.js';
 import type { LysConfig } from '../config/lys-config.js';
+import type { Limits } from '../config/options.js';
 import type { LysLogger } from '../runtime/lys-logger.js';
 import type { Telemetry } from '../runtime/telemetry.js';
 import { Connections } from '../data/sql/connections.js';
@@ -29,7 +30,13 @@ export async function openStore(
       .map(({ name }) => `The entity of ${name} gives way, so its table must be named lys_${name}.`),
   );
   const connections = new Connections(config.database, telemetry);
-  const store = new Store(connections, models, clock, config.limits, remoteClients ?? undefined);
+  const store = new Store(
+    connections,
+    models,
+    clock,
+    config.limits as Required<Limits>,
+    remoteClients ?? undefined,
+  );
   if (inspection) return store;
   try {
     await connections.verify();
@@ -47,7 +54,7 @@ export async function openStore(
         ]);
       }
     }
-    await migrator.checkTables();
+    for (const warning of [...models.warnings, ...(await migrator.checkTables())]) logger.warn(warning);
     return store;
   } catch (error) {
     await connections.close();

@@ -62,6 +62,9 @@ const limits = z
     maxPageSize: option.whole(1).default(250),
     searchLength: option.whole(1).default(200),
     streamsPerUser: option.whole(1).default(20),
+    filterDepth: option.whole(1).default(8),
+    filterSize: option.whole(1).default(100),
+    groups: option.whole(1).default(1000),
   })
   .refine(({ defaultPageSize, maxPageSize }) => defaultPageSize <= maxPageSize, {
     path: ['defaultPageSize'],

@@ -66,6 +66,12 @@ export interface Limits {
   searchLength: number;
   /** Signal streams and subscriptions of one user, or one address, on one instance. Default 20. */
   streamsPerUser: number;
+  /** Nesting of a list's filter, through `and`, `or`, `not` and relations. Default 8. */
+  filterDepth?: number;
+  /** Comparisons in a list's filter. A list of values counts one more for each ten. Default 100. */
+  filterSize?: number;
+  /** Groups in a total. Default 1000. */
+  groups?: number;
 }
 
 /** An operation that the playground opens with. */

@@ -4,7 +4,13 @@ import type { DatabaseType } from '../config/options.js';
 import { Store } from './store.js';
 import type { ColumnKey, EntityClass, RelationKey, Row, Values } from './model/base-entities.js';
 import { comparable } from './model/column-values.js';
-import type { Fields } from './model/entity-model.js';
+import type { EntityModel, Fields, RelationModel } from './model/entity-model.js';
+import { toStored } from './model/entity-values.js';
+import type { LinkRow } from './join-tables.js';
+import { nextNumber } from './numbers/next-number.js';
+import { type Report, reportFor } from './query/report.js';
+import { ScopedRepository } from './repository/scoped-repository.js';
+import { LinkChange } from './write/given.js';
 import { Query } from './query/query.js';
 import { type RawSql, rawSql } from './sql/raw-sql.js';
 import { loadBy, loadRelation } from './query/relation-loader.js';
@@ -29,6 +35,28 @@ export class Database {
     return new Query(this.#store, this.#store.models.of(entity), ctx);
   }
 
+  /**
+   * The caller's rows behind TypeORM's methods and find options.
+   *
+   * ```ts
+   * await database.repository(ctx, Ticket).find({ where: { subject: ILike('%vat%') }, relations: { tags: true } });
+   * ```
+   */
+  repository<E extends Row>(ctx: Context, entity: EntityClass<E>): ScopedRepository<E> {
+    return new ScopedRepository(this.#store, this.#store.models.of(entity), ctx);
+  }
+
+  /**
+   * A tag for a SELECT whose tables are queries, so that it sees only the caller's rows and values.
+   *
+   * ```ts
+   * await database.report(ctx)`SELECT status, AVG(cost) AS mean FROM ${tickets} t GROUP BY status`;
+   * ```
+   */
+  report(ctx: Context): Report {
+    return reportFor(this.#store, ctx);
+  }
+
   /** The rows whose column has a value. Calls made together, as by a field resolver, share one statement. */
   async load<E extends Row>(
     ctx: Context,
@@ -39,7 +67,9 @@ export class Database {
     const model = this.#store.models.of(entity);
     const column = model.column(by);
     // Callers of one key share its list.
-    return [...(await loadBy(this.#store, ctx, model, column, comparable(column, value)))] as E[];
+    return [
+      ...(await loadBy(this.#store, ctx, model, column, comparable(column, toStored(column, value)))),
+    ] as E[];
   }
 
   /** What a row's relation leads to, within the scope or as the relation inherits it. Batched as `load` is. */
@@ -96,8 +126,57 @@ export class Database {
     return this.query(ctx, entity).updateOne(id, values);
   }
 
+  /** With a `@DeleteDateColumn`, the row goes to the trash. */
   delete<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<void> {
     return this.query(ctx, entity).deleteOne(id);
+  }
+
+  /** Takes a row out of the trash. */
+  restore<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<E> {
+    return this.query(ctx, entity).restore(id);
+  }
+
+  /** Deletes a row for good, in the trash or not. */
+  purge<E extends Row>(ctx: Context, entity: EntityClass<E>, id: string): Promise<void> {
+    return this.query(ctx, entity).purge(id);
+  }
+
+  /**
+   * Changes a row's many-to-many relation, which is an update of that row.
+   *
+   * ```ts
+   * await database.link(ctx, Ticket, id, 'tags', { add: [urgent.id], remove: [later.id] });
+   * ```
+   */
+  async link<E extends Row>(
+    ctx: Context,
+    entity: EntityClass<E>,
+    id: string,
+    relation: RelationKey<E>,
+    ids:
+      | { readonly set: readonly string[] }
+      | { readonly add?: readonly string[]; readonly remove?: readonly string[] },
+  ): Promise<E> {
+    throughOf(this.#store.models.of(entity), relation);
+    return this.query(ctx, entity).updateOne(id, { [relation]: new LinkChange(relation, ids) });
+  }
+
+  /** The rows of a many-to-many relation's join table whose two ends the caller reads, for a report to join. */
+  links<E extends Row>(ctx: Context, entity: EntityClass<E>, relation: RelationKey<E>): Query<LinkRow> {
+    const { toLinks } = throughOf(this.#store.models.of(entity), relation);
+    return new Query<LinkRow>(this.#store, toLinks.target, ctx).where({ target: {} });
+  }
+
+  /**
+   * The next number of one of a client's series, from 1 and without gaps. Other transactions that ask for the
+   * same series wait until this one ends. The client is the caller's, unless one is given.
+   *
+   * ```ts
+   * await database.create(ctx, Ticket, { ...inputs, number: await database.nextNumber(ctx, 'ticket') });
+   * ```
+   */
+  nextNumber(ctx: Context, series: string, clientId?: string | null): Promise<number> {
+    return nextNumber(this.#store, ctx, series, clientId);
   }
 
   /** Whether the scope and the rules let the caller change, or delete, a row. Batched as `load` is. */
@@ -134,7 +213,14 @@ export class Database {
 
   /** A tag for raw SQL, with its values bound. No scope applies, so it needs `ctx.asSystem('why')`. */
   sql(ctx: Context): RawSql {
-    if (!ctx.state.systemReason) throw new Error("Raw SQL has no row scope. Pass ctx.asSystem('why').");
+    if (!ctx.state.systemReason)
+      throw new Error("Raw SQL has no row scope. Pass ctx.asSystem('why'), or use database.report(ctx).");
     return rawSql(this.#store.dialect, (statement) => this.#store.raw(ctx, statement));
   }
+}
+
+function throughOf(model: EntityModel, property: string): NonNullable<RelationModel['through']> {
+  const { through } = model.relation(property);
+  if (!through) throw new Error(`${model.entity.name}.${property} is not a many-to-many relation.`);
+  return through;
 }

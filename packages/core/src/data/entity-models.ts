@@ -1,10 +1,14 @@
 import { getMetadataArgsStorage } from 'typeorm';
 import { namesakes, snakeCase } from '../runtime/names.js';
 import type { Right } from '../access/right.js';
+import { refuseBootOn } from '../errors/boot-error.js';
+import { historyModelOf, linkHistory } from './history/keeps-history.js';
+import { JoinTables } from './join-tables.js';
 import { isExtension } from './model/extends-entity.js';
 import { type EntityClass, LysEntity, ParametricEntity } from './model/base-entities.js';
 import { EntityModel } from './model/entity-model.js';
-import { readIndexes } from './model/read-indexes.js';
+import { notHonoured } from './model/not-honoured.js';
+import { readIndexes, readSortIndexes } from './model/read-indexes.js';
 import { compilePolicies } from './policy/compile.js';
 import type { Crossing } from './policy/crossing.js';
 import { readColumns } from './model/read-columns.js';
@@ -20,19 +24,23 @@ export class EntityModels {
   readonly crossing: Crossing;
   /** Those that the rules ask about. */
   readonly rights: readonly Right[];
-  readonly #byName: ReadonlyMap<string, EntityModel>;
+  /** Of declarations that have no effect. */
+  readonly warnings: readonly string[];
+  readonly #byName = new Map<string, EntityModel>();
   readonly #byClass = new Map<unknown, EntityModel>();
 
   constructor(entities: readonly EntityClass[]) {
     const problems: string[] = [];
     const extensions = entities.filter(isExtension);
-    this.all = entities
-      .filter((entity) => !isExtension(entity))
-      .flatMap((entity) => modelOf(entity, extensions, problems) ?? []);
-    this.#byName = new Map(this.all.map((model) => [model.name, model]));
-    for (const model of this.all) {
-      for (const entity of [model.entity, ...model.extensions]) this.#byClass.set(entity, model);
-    }
+    const find = (entityOrName: unknown): EntityModel | undefined => this.find(entityOrName);
+    const listed = this.#add(
+      entities
+        .filter((entity) => !isExtension(entity))
+        .flatMap((entity) => modelOf(entity, extensions, problems) ?? []),
+    );
+    const joinTables = new JoinTables(listed, find);
+    const histories = listed.flatMap((model) => historyModelOf(model) ?? []);
+    this.all = [...listed, ...this.#add([...joinTables.models, ...histories])];
 
     for (const extension of extensions.filter((entity) => !this.#byClass.has(entity))) {
       problems.push(
@@ -46,9 +54,22 @@ export class EntityModels {
       );
     }
     for (const model of this.all) readColumns(model, this.#byName, problems);
-    readRelations(this.all, (entityOrName) => this.find(entityOrName), problems);
+    readRelations(this.all, find, problems);
+    joinTables.link(problems);
+    for (const entries of histories) linkHistory(entries, problems);
     for (const model of this.all) readIndexes(model, problems);
     ({ crossing: this.crossing, rights: this.rights } = compilePolicies(this.all, problems));
+    for (const model of this.all) readSortIndexes(model, problems);
+    refuseBootOn(problems);
+    this.warnings = this.all.flatMap(notHonoured);
+  }
+
+  #add(models: EntityModel[]): EntityModel[] {
+    for (const model of models) {
+      this.#byName.set(model.name, model);
+      for (const entity of [model.entity, ...model.extensions]) this.#byClass.set(entity, model);
+    }
+    return models;
   }
 
   find(entityOrName: unknown): EntityModel | undefined {

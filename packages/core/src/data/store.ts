@@ -23,7 +23,7 @@ export class Store {
     readonly connections: Connections,
     readonly models: EntityModels,
     readonly clock: Clock,
-    readonly limits: Limits,
+    readonly limits: Required<Limits>,
     /** Set when the clients are in another service. */
     readonly remoteClients?: RemoteClients,
   ) {

@@ -1,36 +1,68 @@
-import type { MigrationStep } from '../migration/generate-migration.js';
 import type { Column, Feature, Parent } from './feature.js';
+import { ENUM_LENGTH } from './field-types.js';
 
-const keyOf = (field: Column | Parent): { camel: string; snake: string } =>
+export const keyOf = (field: Column | Parent): { camel: string; snake: string } =>
   'entity' in field ? { camel: `${field.name.camel}Id`, snake: `${field.name.snake}_id` } : field.name;
 
-export function entity({ name, access, holder, columns, parents }: Feature): string {
-  const uniques = [...columns, ...parents]
-    .filter(({ unique }) => unique)
-    .map((field) => [holder, keyOf(field)].flatMap((key) => (key ? `'${key.camel}'` : [])));
+export const joinTableOf = ({ name }: Feature, link: Parent): string => `${name.snake}_${link.name.snake}`;
+
+function columnOf({ name: { camel }, type, optional }: Column): string {
+  const [nullable, property] = [
+    optional ? ', nullable: true' : '',
+    `${camel}!: ${type.typescript}${optional ? ' | null' : ''};`,
+  ];
+  if (type.orm === 'decimal')
+    return `@DecimalColumn(12, 2${optional ? ', { nullable: true }' : ''}) ${property}`;
+  const options = type.values
+    ? `'varchar', length: ${ENUM_LENGTH}, enum: ${type.typescript}`
+    : `'${type.orm}'`;
+  return `@Column({ type: ${options}${nullable} }) ${property}`;
+}
+
+export function entity(feature: Feature): string {
+  const { name, access, holder, columns, parents, links, softDelete, versioned, history } = feature;
+  const enums = columns.flatMap(({ type: { typescript, values } }) =>
+    values
+      ? `export enum ${typescript} {\n${values.map((value) => `  ${value} = '${value}',\n`).join('')}}\n\n`
+      : [],
+  );
+  const decorators = [
+    `@Entity('${name.snake}')`,
+    `@RowAccess(${holder ? `{ ${access}: '${holder.camel}' }` : "'shared'"})`,
+    ...[...columns, ...parents]
+      .filter(({ unique }) => unique)
+      .map(
+        (field) =>
+          `@Unique([${[holder, keyOf(field)].flatMap((key) => (key ? `'${key.camel}'` : [])).join(', ')}])`,
+      ),
+    ...sortedTexts(feature).map((column) => `@SortIndex({ ${column.name.camel}: 'asc' })`),
+    ...(history ? ['@KeepsHistory()'] : []),
+  ];
   const lines = [
-    ...columns.map(({ name: { camel }, type, optional }) => {
-      const nullable = optional ? ', nullable: true' : '';
-      const decorator =
-        type.orm === 'decimal'
-          ? `DecimalColumn(12, 2${optional ? ', { nullable: true }' : ''})`
-          : `Column({ type: '${type.orm}'${nullable} })`;
-      return `@${decorator} ${camel}!: ${type.typescript}${optional ? ' | null' : ''};`;
-    }),
+    ...columns.map(columnOf),
     ...parents.flatMap(({ name: { camel }, entity: parent, optional }) => [
       `@Column({ type: 'uuid'${optional ? ', nullable: true' : ''} }) ${camel}Id!: string${optional ? ' | null' : ''};`,
       `@ManyToOne(() => ${parent}) ${camel}!: Relation<${parent}>${optional ? ' | null' : ''};`,
     ]),
+    ...links.map(
+      (link) =>
+        `@ManyToMany(() => ${link.entity}) @JoinTable({ name: '${joinTableOf(feature, link)}' }) ${link.name.camel}!: Relation<${link.entity}>[];`,
+    ),
     ...(holder
       ? [`@SoftReference('${access === 'owner' ? 'user' : 'client'}') ${holder.camel}!: string;`]
       : []),
+    ...(versioned ? ['@VersionColumn() version!: number;'] : []),
+    ...(softDelete ? ['@DeleteDateColumn() deletedAt!: Date | null;'] : []),
   ];
-  return `@Entity('${name.snake}')
-@RowAccess(${holder ? `{ ${access}: '${holder.camel}' }` : "'shared'"})
-${uniques.map((keys) => `@Unique([${keys.join(', ')}])\n`).join('')}export class ${name.pascal} extends LysEntity {
+  return `${enums.join('')}${decorators.join('\n')}
+export class ${name.pascal} extends LysEntity {
   ${lines.join('\n  ')}
 }`;
 }
+
+/** A sort orders text otherwise than `orderBy` does, and so needs an index of its own. */
+export const sortedTexts = (feature: Feature): Column[] =>
+  ordered(feature).filter(({ type }) => type.column.type === 'string');
 
 export const searched = ({ columns }: Feature): Column[] =>
   columns.filter(({ type }) => type.graphql === 'String');
@@ -52,7 +84,10 @@ export class ${pascal}Service extends EntityService(${pascal}) {${paths.length >
 }
 
 /** The names of its fixtures' classes, and their source. */
-export function fixtures({ name, access, hasRoles }: Feature): { classes: string[]; source: string } {
+export function fixtures({ name, access, hasRoles, softDelete }: Feature): {
+  classes: string[];
+  source: string;
+} {
   const { pascal, camel, plural, snake } = name;
   const rows = `/** Rows to load at boot in dev, each with an \`id\` of its own. */
 export class ${pascal}Fixtures extends Fixtures(${pascal}, { environments: ['dev'] }) {
@@ -66,6 +101,7 @@ export class ${pascal}Fixtures extends Fixtures(${pascal}, { environments: ['dev
     camel,
     `all${plural.pascal}`,
     ...['create', 'update', 'delete'].map((verb) => verb + pascal),
+    ...(softDelete ? [`deleted${plural.pascal}`, `restore${pascal}`, `purge${pascal}`] : []),
   ];
   return {
     classes: [`${pascal}Roles`, `${pascal}RoleWebservices`],
@@ -80,38 +116,4 @@ export class ${pascal}RoleWebservices extends RoleWebservices(
   { dependsOn: () => [${pascal}Roles] },
 ) {}`,
   };
-}
-
-export function creation(feature: Feature): MigrationStep {
-  const { name, holder, columns, parents } = feature;
-  const tenant = holder ? [holder.snake] : [];
-  const nullable = ({ optional }: Column | Parent): true | undefined => optional || undefined;
-  const unique = [...columns, ...parents]
-    .filter((field) => field.unique)
-    .map((field) => [...tenant, keyOf(field).snake]);
-  return [
-    'createTable',
-    name.snake,
-    {
-      columns: Object.fromEntries<object>([
-        ...columns.map(
-          (column) => [column.name.snake, { ...column.type.column, nullable: nullable(column) }] as const,
-        ),
-        ...parents.map(
-          (parent) =>
-            [
-              keyOf(parent).snake,
-              { type: 'uuid', references: parent.table, nullable: nullable(parent) },
-            ] as const,
-        ),
-        ...tenant.map((column) => [column, { type: 'uuid' }] as const),
-      ]),
-      unique: unique.length > 0 ? unique : undefined,
-      indexes: [
-        ...tenant.map((column) => [column, 'id']),
-        ...ordered(feature).map((column) => [...tenant, column.name.snake, 'id']),
-        ...parents.map((parent) => [keyOf(parent).snake]),
-      ],
-    },
-  ];
 }

@@ -9,6 +9,8 @@ export interface FieldType {
   /** Two values for the spec, as source. Each comes back from the API as it went in. */
   readonly samples: readonly [string, string];
   readonly hasOrder: boolean;
+  /** Of an enum, whose name is `typescript`. */
+  readonly values?: readonly string[];
 }
 
 const type = (
@@ -47,6 +49,13 @@ export const FIELD_TYPES: ReadonlyMap<string, FieldType> = new Map([
   ],
   ['json', type('json', 'json', 'object', 'Json', '{ a: 1 }', '{ a: 2 }')],
 ]);
+
+export const ENUM_LENGTH = 50;
+
+export function enumType(name: string, values: readonly string[]): FieldType {
+  const usual = type('string', 'enum', name, name, `'${values[0]}'`, `'${values.at(-1)}'`);
+  return { ...usual, column: { type: 'string', length: ENUM_LENGTH }, values };
+}
 
 export const ALIASES: ReadonlyMap<string, string> = new Map([
   ['int', 'integer'],

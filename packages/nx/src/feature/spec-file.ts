@@ -1,4 +1,4 @@
-import type { Feature } from './feature.js';
+import { type Feature, inputOf } from './feature.js';
 
 const CALLERS = {
   organization: { author: 'asOwner', stranger: 'asOwner', title: 'are hidden from another client' },
@@ -10,18 +10,32 @@ const CALLERS = {
   },
 };
 
-export function spec({ name, access, columns, parents }: Feature): string {
+export function spec({ name, access, columns, parents, links, softDelete, versioned }: Feature): string {
   const { pascal, camel, plural } = name;
   const { author, stranger, title } = CALLERS[access];
   const values = (index: 0 | 1): string =>
     `{ ${columns.map((column) => `${column.name.camel}: ${column.type.samples[index]}`).join(', ')} }`;
   // A parent of the same entity would be in its list.
-  const parentIds = parents
+  const parentIds = [...parents, ...links]
     .filter(({ entity }) => entity !== pascal)
-    .map(
-      ({ name: field, entity }) =>
-        `, ${field.camel}Id: toGlobalId('${entity}Node', (await app.seed(author, ${entity})).id)`,
-    );
+    .map((field) => {
+      const id = `toGlobalId('${field.entity}Node', ${field.entity === 'User' ? 'author.userId' : `(await app.seed(author, ${field.entity})).id`})`;
+      return `, ${inputOf(field)}: ${field.many ? `[${id}]` : id}`;
+    });
+  const restoring = `
+  it('come back from the trash', async () => {
+    await author.get(DELETE, { id });
+    await author.get('mutation ($id: ID!) { restore${pascal}(id: $id) { id } }', { id });
+    expect(await author.nodes(LIST)).toEqual([{ id }]);
+  });
+`;
+  const staleEdit = `
+  it('refuse an edit of a stale version', async () => {
+    const inputs = { ...CHANGES, version: 1 };
+    expect(await author.code(UPDATE, { id, inputs })).toBe('OK');
+    expect(await author.code(UPDATE, { id, inputs })).toBe('CONFLICT');
+  });
+`;
   const refusal = access === 'shared' ? 'PERMISSION_DENIED' : 'NOT_FOUND';
   return `const FIELDS = '${['id', ...columns.map((column) => column.name.camel)].join(' ')}';
 const GET = \`query ($id: ID!) { ${camel}(id: $id) { \${FIELDS} } }\`;
@@ -55,7 +69,7 @@ describe('${plural.label}', () => {
     await author.get(DELETE, { id });
     expect(await author.code(GET, { id })).toBe('NOT_FOUND');
   });
-
+${softDelete ? restoring : ''}${versioned ? staleEdit : ''}
   it('${title}', async () => {
     const stranger = await app.${stranger}();
     expect(await stranger.nodes(LIST)).toEqual([${access === 'shared' ? '{ id }' : ''}]);

@@ -6,8 +6,9 @@ export function withImports(
   const code = body.replace(/\/\*[^]*?\*\/|\/\/.*|'[^'\n]*'|`[^`]*`/g, '');
   const isUsed = (name: string): boolean =>
     new RegExp(`(?<![\\w.])${name.replace('type ', '')}\\b(?![!?]?:)`).test(code);
-  const imports = [...new Map(available)].flatMap(([from, names]) => {
-    const used = names.split(', ').filter(isUsed);
+  const imports = [...new Set(available.map(([from]) => from))].flatMap((from) => {
+    const names = available.flatMap(([other, listed]) => (other === from ? listed.split(', ') : []));
+    const used = [...new Set(names)].filter(isUsed);
     if (used.length === 0) return [];
     const isTypeOnly = used.every((name) => name.startsWith('type '));
     return `import ${isTypeOnly ? `type { ${used.join(', ').replaceAll('type ', '')} }` : `{ ${used.join(', ')} }`} from '${from}';\n`;

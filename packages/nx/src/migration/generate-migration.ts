@@ -42,11 +42,11 @@ export function addMigration(host: Host, app: App, name: Name, steps: readonly M
   ];
   host.create(
     path,
-    `import type { Migration } from '${host.specifier('core')}';
+    `import type { Migration, SchemaBuilder } from '${host.specifier('core')}';
 
 export const ${constant}: Migration = {
   name: '${serial}-${name.kebab}',
-  async up(schema) {
+  async up(schema: SchemaBuilder) {
 ${steps.map(([method, ...args]) => `    await schema.${method}(${args.map(literal).join(', ')});`).join('\n')}
   },
 };

@@ -26,7 +26,11 @@ export const spell = ({ node }: Target, id: string): string => (node ? toGlobalI
 export function idsOf({ owner, member, rows }: Tenant, { table }: Target): string[] {
   if (table === 'user') return [member.userId, owner.userId];
   if (table === 'client') return [owner.clientId];
-  return [...rows.values()].filter(({ model }) => model.name === table).map(({ row }) => row.id);
+  const held = [...rows.values()].filter(({ model }) => model.name === table);
+  const deleted = held.filter(({ model, row }) => model.deletedAt && row[model.deletedAt.property]);
+  // Only the first few are tried, and some webservices take nothing but a row in the trash.
+  const living = held.filter((each) => !deleted.includes(each));
+  return living.toSpliced(2, 0, ...deleted).map(({ row }) => row.id);
 }
 
 const SCALARS: Readonly<Record<string, readonly unknown[]>> = {
@@ -49,6 +53,7 @@ export class Candidates {
     private readonly frontUrl: string | undefined,
     /** The global id of a shared row, by its node. */
     private readonly shared: ReadonlyMap<string, string>,
+    private readonly withTrash: ReadonlySet<string>,
   ) {}
 
   static async read(app: TestApp, schema: GraphQLSchema): Promise<Candidates> {
@@ -72,11 +77,12 @@ export class Candidates {
         (await app.database.query(Context.anonymous(), entity).many(3)).map(({ id }) => id),
       );
     const shared = new Map<string, string>();
-    for (const model of models.all.filter((each) => !hasHolder(each) && !each.parametric)) {
+    for (const model of models.all.filter((each) => !hasHolder(each) && !each.parametric && !each.madeFor)) {
       const row = await app.database.query(Context.anonymous(), model.entity).first();
       if (row) for (const node of nodesOf(model)) shared.set(node, toGlobalId(node, row.id));
     }
-    return new Candidates(targets, codes, app.get(LysConfig).frontUrl, shared);
+    const withTrash = new Set(models.all.flatMap(({ name, deletedAt }) => (deletedAt ? name : [])));
+    return new Candidates(targets, codes, app.get(LysConfig).frontUrl, shared, withTrash);
   }
 
   /** `subject` is the table that the webservice is about, and `nodes` the types that the slot is known to take. */
@@ -106,7 +112,7 @@ export class Candidates {
     const ids = (mayBeId(slot) ? this.targetsAmong(nodes) : [])
       .toSorted((a, b) => closeness(a.table) - closeness(b.table))
       .flatMap((target) =>
-        (nodes ? [0, 1, 2] : [0]).map((index) => ({
+        (nodes ? (this.withTrash.has(target.table) ? [0, 1, 2, 3] : [0, 1, 2]) : [0]).map((index) => ({
           target,
           valueFor(tenant: Tenant) {
             const ids = idsOf(tenant, target);

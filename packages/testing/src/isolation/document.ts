@@ -1,4 +1,4 @@
-import { CONNECTION_EXTENSION } from '@lys/core/internal';
+import { CONNECTION_EXTENSION, listOf } from '@lys/core/internal';
 import {
   getNamedType,
   type GraphQLArgument,
@@ -35,7 +35,11 @@ export function documentOf(
   const [args, fields] = [new Map<string, GraphQLArgument>(), new Map<string, string>()];
   const fieldsOf = (type: GraphQLNamedType): Field[] =>
     isObjectType(type) || isInterfaceType(type)
-      ? Object.values(type.getFields()).filter(({ name }) => !omitted.has(`${type.name}.${name}`))
+      ? Object.values(type.getFields()).filter(
+          ({ name }) =>
+            !omitted.has(`${type.name}.${name}`) &&
+            !(type.extensions[CONNECTION_EXTENSION] && name === 'aggregates'),
+        )
       : [];
 
   const openedAt = new Map([[getNamedType(root.type), root.name]]);
@@ -47,8 +51,11 @@ export function documentOf(
   const select = (field: Field, path: string): string => {
     const type = getNamedType(field.type);
     const isPaged = !!type.extensions[CONNECTION_EXTENSION];
+    // Filters, sorts and totals have questions of their own.
+    const { filter, sorts } = listOf(field) ?? {};
+    const generated = [...PAGING, filter && 'filter', sorts?.size && 'sort'];
     const passed = field.args
-      .filter(({ name }) => !isPaged || !PAGING.includes(name))
+      .filter(({ name }) => !isPaged || !generated.includes(name))
       .map((arg) => {
         const variable = field === root ? arg.name : `${field.name}_${arg.name}_${args.size}`;
         args.set(variable, arg);

@@ -1,5 +1,6 @@
+import { valueIn } from '@lys/core/internal';
 import type { Answer } from '../test-client.js';
-import { type HiddenField, hiddenIn } from './sight.js';
+import { type HiddenField, hiddenIn, hiddenValueOf } from './sight.js';
 import type { Held, Holdings } from './tenants.js';
 
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
@@ -36,7 +37,7 @@ export class Secrets {
       if (!held.model.parametric) this.#rows.set(id, held);
       // A reference may hold the code of a row that all share.
       const own = [...held.model.columns.values()]
-        .map(({ property, reference }) => reference || held.row[property])
+        .map((column) => column.reference ?? valueIn(held.row, column))
         .filter((value) => typeof value === 'string');
       for (const marker of own.join(' ').match(MARKER) ?? []) this.#rows.set(marker.toLowerCase(), held);
     }
@@ -50,9 +51,13 @@ export class Secrets {
     );
     const objects = this.#fields.length > 0 ? objectsIn(data) : [];
     const fields = this.#fields.filter(
-      ({ row, property }) =>
-        traces.includes(String(row[property]).match(MARKER)?.[0] ?? '') ||
-        objects.some((each) => (each[property] ?? null) !== null && tracesIn(each.id).has(row.id)),
+      (field) =>
+        traces.includes(String(hiddenValueOf(field)).match(MARKER)?.[0] ?? '') ||
+        objects.some(
+          (each) =>
+            (hiddenValueOf({ ...field, row: each as Held['row'] }) ?? null) !== null &&
+            tracesIn(each.id).has(field.row.id),
+        ),
     );
     const names = traces.flatMap((trace) => this.#rows.get(trace) ?? []).map(nameOf);
     return [...new Set([...names, ...fields.map((field) => `${nameOf(field)}.${field.property}`)])];

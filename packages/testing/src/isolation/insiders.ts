@@ -81,7 +81,7 @@ export class Insiders {
           for (const what of secrets.shownBy(answer, operation.variables))
             found('read', `The answer shows a hidden ${what}.`);
           const now = wrote
-            ? await this.app.database.query(this.app.system, model.entity).withId(id).first()
+            ? await this.app.database.query(this.app.system, model.entity).withDeleted().withId(id).first()
             : row;
           if (JSON.stringify(now) !== JSON.stringify(row))
             found('changed', `A hidden ${model.entity.name} was changed or deleted.`);
@@ -171,7 +171,7 @@ function namesFor(probe: Probe, slot: Slot, tenant: Tenant): string[] {
 /** The mutation with the values of each row, for code that finds a row by its key. */
 function upsertsInto(rows: Holdings, probe: Probe, own: Tenant): Operation[] {
   return [...rows.values()].flatMap(({ model, row }) => {
-    const keys = model.uniques.flat().filter(({ reference }) => !reference);
+    const keys = model.uniques.flatMap(({ columns }) => columns).filter(({ reference }) => !reference);
     const slots = probe.slots.filter(({ name }) => keys.some(({ property }) => property === name));
     const values = Object.fromEntries(slots.map(({ key, name }) => [key, row[name]]));
     return slots.length > 0 ? probe.operationOf(own, slots, values) : [];

@@ -1,11 +1,14 @@
+import { overwrite, Store } from '@lys/core/internal';
+import { GraphQLSchemaHost } from '@nestjs/graphql';
 import type { TestUser } from '../callers.js';
 import type { TestApp } from '../test-app.js';
 import { changesBetween, gistOf, Secrets } from './evidence.js';
+import { ListQuestions } from './list-questions.js';
 import type { Probe } from './probe.js';
 import { questionsFor, withoutFailed } from './questions.js';
 import type { IsolationReport, Operation } from './report.js';
 import type { Actor, Scene } from './scene.js';
-import { type HiddenField, hiddenIn } from './sight.js';
+import { type HiddenField, hiddenIn, hiddenValueOf } from './sight.js';
 import type { Held, Holdings, Tenants } from './tenants.js';
 import { unlessRefused, type Variants } from './variants.js';
 
@@ -49,14 +52,21 @@ export class Interference {
       hidden.fields.map((field) => [field.model.column(field.property), field]),
     );
     const values = [...oneForEachColumn.values()].map(
-      ({ model, row, property }) => ({ model, row: { [property]: row[property] } }) as Held,
+      (field) => ({ model: field.model, row: { [field.property]: hiddenValueOf(field) } }) as Held,
     );
     const own = this.scene.tenantOf(actor, sight);
+
+    const lists = new ListQuestions(this.app.get(GraphQLSchemaHost).schema, [
+      ...oneForEachColumn.values(),
+      ...spare,
+      ...sight.values(),
+    ]);
 
     const gists = new Map<Question, string>();
     for (const probe of probes) {
       const webservice = probe.subject.field.name;
-      const operations = [probe.operationOf(own, []), ...questionsFor(probe, own, spare, values)];
+      const plain = probe.operationOf(own, []);
+      const operations = [plain, ...questionsFor(probe, own, spare, values), ...lists.within(plain)];
       for (const operation of operations) {
         const answer = await actor.client.send(operation.query, operation.variables);
         if (
@@ -78,7 +88,7 @@ export class Interference {
     }
 
     for (const { model, row } of spare.toReversed())
-      await this.app.database.delete(this.app.system, model.entity, row.id).catch(unlessRefused);
+      await this.app.database.purge(this.app.system, model.entity, row.id).catch(unlessRefused);
     await this.#changeValues(hidden.fields);
     const [change] = changesBetween(sight, await this.scene.sightOf(actor));
     if (change)
@@ -108,15 +118,17 @@ export class Interference {
   }
 
   async #changeValues(fields: readonly HiddenField[]): Promise<void> {
-    for (const { model, row, property } of fields) {
+    for (const field of fields) {
+      const { model, row, property } = field;
       const column = model.column(property);
       const choices = await this.variants.choicesOf(model, column);
       const other =
-        choices.find((each) => each !== row[property]) ??
+        choices.find((each) => each !== hiddenValueOf(field)) ??
         (column.reference ? null : this.variants.sample()(column));
-      await this.app.database
-        .update(this.app.system, model.entity, row.id, { [property]: other ?? null })
-        .catch(unlessRefused);
+      // An update would show in the row's version, and in what its listeners set.
+      await overwrite(this.app.get(Store), this.app.system, model, row.id, {
+        [property]: other ?? null,
+      }).catch(unlessRefused);
     }
   }
 

@@ -30,8 +30,8 @@ export class Origins {
     }
   }
 
-  hasEntity({ entity }: EntityModel): boolean {
-    return !this.#entities.has(entity);
+  hasEntity({ entity, madeFor }: EntityModel): boolean {
+    return !this.#entities.has(madeFor?.entity ?? entity);
   }
 
   /** Whether the host has a webservice, an entity or a type of this name. */

@@ -169,6 +169,7 @@ export class Probe {
     if (slot.type.name !== 'ID') return;
     const attempt = await this.#attempt([slot], toGlobalId('NoSuchNode', randomUUID()));
     const { errors = [] } = await (send ? send(attempt) : this.around.arena.send(attempt));
+    if (this.#shrinkFor(errors[0]?.message)) return this.#learnType(slot, send);
     const [, name, nodes] = /^(\w+) is not the id of a (.+)$/.exec(errors[0]?.extensions.detail ?? '') ?? [];
     if (name === slot.name && nodes) this.#nodes.set(slot.key, nodes.split(' or a '));
   }
@@ -192,13 +193,17 @@ export class Probe {
     }
   }
 
+  /** Halves the pages of an operation that was too complex, while it can. */
+  #shrinkFor(code: string | undefined): boolean {
+    if (code !== 'QUERY_TOO_COMPLEX' || this.#pageSize === 1) return false;
+    this.#pageSize >>= 1;
+    this.#write();
+    return true;
+  }
+
   #tryAnother({ errors = [] }: Answer, chosen: readonly Slot[]): boolean {
     const { code = '', fields = [] } = errors[0]?.extensions ?? {};
-    if (code === 'QUERY_TOO_COMPLEX' && this.#pageSize > 1) {
-      this.#pageSize >>= 1;
-      this.#write();
-      return true;
-    }
+    if (this.#shrinkFor(code)) return true;
     const isNamed = ({ name }: Slot): boolean => fields.some(({ path }) => path.split('.').includes(name));
     const sent = neededFor(this.#slots, [
       ...chosen,

@@ -1,3 +1,4 @@
+import { valueIn } from '@lys/core/internal';
 import { type DirectiveNode, isEnumType, isInputObjectType, Kind, parse, print, visit } from 'graphql';
 import type { Answer } from '../test-client.js';
 import { idsOf, mayBeId, spell } from './candidates.js';
@@ -87,7 +88,7 @@ function valuesFor({ name, type, limits }: Slot, hidden: readonly Held[]): unkno
   const scores = new Map<unknown, number>();
   for (const { model, row } of hidden) {
     for (const column of model.columns.values()) {
-      const stored = row[column.property];
+      const stored = valueIn(row, column) ?? row[column.property];
       const isNamed = column.property === name;
       const fits = COLUMN_TYPES[type.name]?.includes(column.type) && (isNamed || !column.reference);
       if (!fits || column === model.id || stored === null || stored === undefined) continue;

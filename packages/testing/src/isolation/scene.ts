@@ -35,9 +35,13 @@ export class Scene {
   ) {
     const { all } = app.get(Store).models;
     this.models = all.filter(
-      (model) => hasHolder(model) || (origins.hasEntity(model) && describeAccess(model).reaches.everyone),
+      (model) =>
+        hasHolder(model) ||
+        (origins.hasEntity(model) && !model.madeFor && describeAccess(model).reaches.everyone),
     );
-    this.hasRules = all.some((model) => describeAccess(model).rules.some(({ to }) => to.startsWith('read')));
+    this.hasRules = all.some(
+      (model) => !model.madeFor && describeAccess(model).rules.some(({ to }) => to.startsWith('read')),
+    );
   }
 
   async open(): Promise<this> {
@@ -51,7 +55,7 @@ export class Scene {
     const [member, former] = [await app.asMember(placement), await app.asMember(placement)];
     for (const user of [member, former]) await this.#addOwnRows(user);
     const moved = await moveUser(app, former, { ...placement, clientId: this.away.owner.clientId });
-    for (const user of [member, moved]) await giveSeat(app, user);
+    await giveSeat(app, moved);
     await this.#addSharedRows();
 
     const as = (persona: Persona, user: TestUser): Actor => ({ persona, user, client: user });

@@ -1,17 +1,8 @@
-import { Context, GrantCache, RowScope } from '@lys/core';
-import { contextWith, currentCaller, type EntityModel } from '@lys/core/internal';
+import { type EntityModel, valueIn } from '@lys/core/internal';
+import { contextOfCaller } from '../caller-context.js';
 import type { TestUser } from '../callers.js';
 import type { TestApp } from '../test-app.js';
 import type { Held, Holdings } from './tenants.js';
-
-/** The most that any webservice could give a caller, with their own rights. */
-async function widestContextOf(app: TestApp, user: TestUser | undefined): Promise<Context> {
-  const caller = user && (await currentCaller(app.get(GrantCache), user));
-  if (caller?.kind !== 'user') return Context.anonymous();
-  const { superUser, webservices, clients } = caller.grants;
-  const own = RowScope.ownedBy(caller.userId).plus(RowScope.ofClients(clients.map(({ id }) => id)));
-  return contextWith(superUser || webservices.length > 0 ? RowScope.ALL : own, caller);
-}
 
 /** The rows that a caller may see, directly or through a relation, without the values that they may not. */
 export async function sightOf(
@@ -19,7 +10,7 @@ export async function sightOf(
   models: readonly EntityModel[],
   user: TestUser | undefined,
 ): Promise<Holdings> {
-  const ctx = await widestContextOf(app, user);
+  const ctx = await contextOfCaller(app, user);
   const sight = new Map<string, Held>();
   const add = async (model: EntityModel, rows: readonly Held['row'][]): Promise<void> => {
     const unseen = rows.filter(({ id }) => sight.get(id)?.model !== model);
@@ -36,7 +27,7 @@ export async function sightOf(
     }
   };
   for (const model of models)
-    await add(model, (await app.database.query(ctx, model.entity).many()) as Held['row'][]);
+    await add(model, (await app.database.query(ctx, model.entity).withDeleted().many()) as Held['row'][]);
   return sight;
 }
 
@@ -45,12 +36,18 @@ export interface HiddenField extends Held {
   readonly property: string;
 }
 
+export const hiddenValueOf = ({ model, row, property }: HiddenField): unknown =>
+  valueIn(row, model.column(property));
+
 /** What some rows, as they are stored, hide from a caller who has this sight. */
 export function hiddenIn(stored: Holdings, sight: Holdings): { rows: Holdings; fields: HiddenField[] } {
   const fields = [...stored].flatMap(([id, { model, row }]) =>
-    [...model.columns.keys()]
-      .filter((property) => row[property] !== null && sight.get(id)?.row[property] === null)
-      .map((property) => ({ model, row, property })),
+    model.policy.hiddenColumns
+      .filter(
+        (column) =>
+          (valueIn(row, column) ?? null) !== null && valueIn(sight.get(id)?.row ?? {}, column) === null,
+      )
+      .map(({ property }) => ({ model, row, property })),
   );
   return { rows: new Map([...stored].filter(([id]) => !sight.has(id))), fields };
 }

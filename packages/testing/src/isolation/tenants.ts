@@ -83,7 +83,7 @@ export class Tenants {
           );
       } else if (isFirst && (await this.#isStaff(owner))) {
         empowering.add(model);
-        await this.app.database.delete(this.app.system, entity, row.id);
+        await this.app.database.purge(this.app.system, entity, row.id);
         this.report.gap(
           entity.name,
           'A row of it makes its user one of the staff, so the tenants have none.',
@@ -94,18 +94,29 @@ export class Tenants {
         const placement = isEither
           ? { [organization.property]: null, [ownerColumn.property]: owner.userId }
           : {};
-        // The first row has an enum's default, and a rule may allow something only with another value.
-        const others = [...model.columns.values()].flatMap(({ property, allowed, default: usual }) => {
-          const other = allowed?.find((each) => each !== (usual ?? allowed[0]));
-          return other === undefined || property in (this.options.rows?.[entity.name] ?? {})
-            ? []
-            : [[property, other] as const];
-        });
         await seeder
-          .create(model, { ...Object.fromEntries(others), ...placement }, () => 'same')
+          .create(model, { ...this.#unusualValuesOf(model), ...placement }, () => 'same')
           .catch(reasonOf);
       }
     }
+    // Last, so that none becomes a parent. They are for the webservices of a trash.
+    for (const model of this.models.filter(({ deletedAt }) => deletedAt)) {
+      for (const values of [{}, this.#unusualValuesOf(model)]) {
+        const row = await seeder.create(model, values).catch(reasonOf);
+        if (typeof row !== 'string') await this.app.database.delete(this.app.system, model.entity, row.id);
+      }
+    }
+  }
+
+  /** A first row has an enum's default, and a rule may allow something only with another value. */
+  #unusualValuesOf({ entity, columns }: EntityModel): Fields {
+    const others = [...columns.values()].flatMap(({ property, allowed, default: usual }) => {
+      const other = allowed?.find((each) => each !== (usual ?? allowed[0]));
+      return other === undefined || property in (this.options.rows?.[entity.name] ?? {})
+        ? []
+        : [[property, other] as const];
+    });
+    return Object.fromEntries(others);
   }
 
   async #isStaff(user: TestUser): Promise<boolean> {
@@ -137,7 +148,9 @@ export class Tenants {
   async #visible(to: Context, butNotTo: Context): Promise<Holdings> {
     const holdings = new Map<string, Held>();
     for (const model of this.models) {
-      const [all, excluded] = [to, butNotTo].map((ctx) => this.app.database.query(ctx, model.entity));
+      const [all, excluded] = [to, butNotTo].map((ctx) =>
+        this.app.database.query(ctx, model.entity).withDeleted(),
+      );
       if (!all || !excluded) continue;
       for (const row of await all.whereNotIn('id', excluded, 'id').many())
         holdings.set(row.id, { model, row: row as Held['row'] });

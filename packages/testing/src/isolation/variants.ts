@@ -3,7 +3,7 @@ import { Context, LysError } from '@lys/core';
 import type { ColumnModel, EntityModel } from '@lys/core/internal';
 import { getNamedType, type GraphQLSchema, isEnumType } from 'graphql';
 import { marker } from '../callers.js';
-import { type Fields, type Holder, Seeder } from '../seed.js';
+import { asHeld, type Fields, type Holder, isKeptByLys, Seeder } from '../seed.js';
 import type { TestApp } from '../test-app.js';
 import type { IsolationOptions } from './options.js';
 import type { Origins } from './origins.js';
@@ -50,7 +50,7 @@ export class Variants {
     for (const model of models) {
       const given = this.options.rows?.[model.entity.name] ?? {};
       const columns = [...model.columns.values()].filter(
-        ({ property }) => !(property in given) && !['id', 'createdAt', 'updatedAt'].includes(property),
+        (column) => !(column.property in given) && column !== model.id && !isKeptByLys(model, column),
       );
       const pinned = columns.flatMap(({ property, reference }) => {
         const parent = parents.find((held) => held.model === reference?.target);
@@ -70,7 +70,7 @@ export class Variants {
           const isFree = !column.reference && (column.default === undefined || this.origins.hasEntity(model));
           const value =
             some.length > 0 ? some[index % some.length] : index === 0 && isFree ? sample(column) : undefined;
-          if (value !== undefined) values[column.property] ??= value;
+          if (value !== undefined) values[column.property] ??= asHeld(model, column, value);
         }
         await seeder.create(model, values).catch(unlessRefused);
       }

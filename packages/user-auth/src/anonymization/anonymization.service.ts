@@ -1,6 +1,6 @@
-import { PersonalDataEraser } from '@lys/base';
-import { Clock, type Context, Database, Discovery, Events } from '@lys/core';
-import { Injectable } from '@nestjs/common';
+import { PersonalDataEraser, rewriteMentions } from '@lys/base';
+import { Clock, type Context, Database, Discovery, Events, Histories } from '@lys/core';
+import { Inject, Injectable } from '@nestjs/common';
 import { UserStatusService } from '../account/user-status.service.js';
 import { AuditLogService } from '../audit-log/audit-log.service.js';
 import { UserAnonymized } from '../events.js';
@@ -23,11 +23,14 @@ export class AnonymizationService {
     private readonly clock: Clock,
   ) {}
 
+  // A property, so that a subclass's constructor need not hand it on.
+  @Inject(Histories) private readonly histories!: Histories;
+
   /** Erases, for good, what every app holds about a user. Their id stays, so that rows can still refer to it. */
   anonymize(ctx: Context, userId: string, reason: string): Promise<void> {
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.statuses.lockWithCaller(ctx, userId);
-      const system = ctx.asSystem("a user's data is erased wherever it is");
+      const system = this.histories.forgetting(ctx.asSystem("a user's data is erased wherever it is"));
       await this.statuses.shutOut(system, userId);
       // Recorded first, so that a reason that names the user is cleaned with the rest.
       await this.auditLogs.record(system, 'ANONYMIZATION', userId, reason);
@@ -35,6 +38,8 @@ export class AnonymizationService {
       const person = { userId, address: user.emailAddress.address, firstName, lastName };
       for (const eraser of this.discovery.all(PersonalDataEraser)) await eraser.erase(system, person);
       await this.eraseAccount(system, user);
+      for (const entries of this.histories.all(system))
+        await rewriteMentions(entries, ['beforeJson', 'afterJson'], person);
       await this.events.emit(ctx, new UserAnonymized(userId));
     });
   }

@@ -18,6 +18,7 @@ import { ProductNode } from './product.node.js';
 import { ProductService } from './product.service.js';
 
 const accessLevels = [ROLE, ORGANIZATION_ROLE];
+const LISTED = ['sku', 'name', 'price', 'availableFrom', 'createdAt', 'categoryId', 'category'] as const;
 
 @Resolver()
 export class ProductWebservices {
@@ -31,6 +32,9 @@ export class ProductWebservices {
   @LysConnection(ProductNode, {
     accessLevels,
     orderBy: ['name', 'price', 'availableFrom', 'createdAt'],
+    filter: LISTED,
+    sort: LISTED,
+    aggregate: ['price', 'availableFrom'],
     aiTool: true,
     description: 'Lists products, and searches their names and SKUs.',
   })

@@ -1,5 +1,5 @@
 import type { DatabaseType } from '../../config/options.js';
-import type { ColumnShape } from '../model/entity-model.js';
+import type { ColumnShape, IndexOptions } from '../model/entity-model.js';
 import type { RawSql } from '../sql/raw-sql.js';
 
 /** A column in a migration. */
@@ -19,6 +19,8 @@ export interface TableDefinition {
   readonly columns?: Readonly<Record<string, ColumnDefinition>>;
   readonly unique?: readonly (readonly string[])[];
   readonly indexes?: readonly (readonly string[])[];
+  /** SQL that each row must meet, such as `price >= 0`. */
+  readonly checks?: readonly string[];
 }
 
 /** Changes to the schema that mean the same on PostgreSQL, SQLite and MySQL. */
@@ -38,6 +40,22 @@ export interface Schema {
   dropIndex(table: string, columns: readonly string[], options?: { unique?: boolean }): Promise<void>;
   /** Anything else, such as moving data. */
   readonly sql: RawSql;
+}
+
+/** What else `changeColumn` changes. Null removes a default, or an action on deletion. */
+export interface ColumnAlteration extends ColumnChange {
+  readonly default?: ColumnDefinition['default'] | null;
+  readonly onDelete?: ColumnDefinition['onDelete'] | null;
+}
+
+/** All that a migration is given. To use what it has beyond `Schema`, write `up(schema: SchemaBuilder)`. */
+export interface SchemaBuilder extends Schema {
+  changeColumn(table: string, column: string, change: ColumnAlteration): Promise<void>;
+  createIndex(table: string, columns: readonly string[], options?: IndexOptions): Promise<void>;
+  /** It takes the options that the index was made with. */
+  dropIndex(table: string, columns: readonly string[], options?: IndexOptions): Promise<void>;
+  addCheck(table: string, condition: string): Promise<void>;
+  dropCheck(table: string, condition: string): Promise<void>;
 }
 
 /** One step of an app's schema. Its name is recorded once it has run, so it must never change. */

@@ -5,7 +5,7 @@ import type { Result } from '../sql/dialects/dialect.js';
 import { newId } from '../model/new-id.js';
 import type { Migration } from './migration.js';
 import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
-import { driftOf } from './schema-drift.js';
+import { driftOf, shortfallsOf } from './schema-drift.js';
 import { SchemaEditor } from './schema-editor.js';
 import { reversalOf } from './reversal.js';
 
@@ -112,8 +112,8 @@ export class Migrator {
     return applied;
   }
 
-  /** An entity that disagrees with its migrations would otherwise fail, or misread, at some later request. */
-  async checkTables(): Promise<void> {
+  /** Refuses an entity that would fail, or misread, at some later request. It gives warnings for the lesser faults. */
+  async checkTables(): Promise<string[]> {
     const recorded = this.schemaAfter(await this.applied());
     const problems: string[] = [];
     for (const model of this.store.models.all) {
@@ -127,6 +127,7 @@ export class Migrator {
         );
     }
     refuseBootOn(problems);
+    return this.store.models.all.flatMap((model) => shortfallsOf(model, recorded.table(model.name)));
   }
 
   private async applied(): Promise<Applied> {

@@ -1,5 +1,11 @@
 import { type ColumnShape, DEFAULT_LENGTH, type EntityModel } from '../model/entity-model.js';
-import { type RecordedTable, sameColumns } from './recorded-schema.js';
+import {
+  type RecordedIndex,
+  type RecordedTable,
+  sameCheck,
+  sameColumns,
+  sameIndex,
+} from './recorded-schema.js';
 
 export function describeShape({
   type,
@@ -10,6 +16,42 @@ export function describeShape({
 }: ColumnShape): string {
   const size = type === 'string' ? `(${length})` : type === 'decimal' ? `(${precision}, ${scale})` : '';
   return `${nullable ? 'nullable ' : ''}${type}${size}`;
+}
+
+/** Whether some value might no longer fit, on which the databases would differ. */
+export function narrows(before: ColumnShape, after: ColumnShape): boolean {
+  const sizes = ({ length = DEFAULT_LENGTH, precision = 0, scale = 0 }: ColumnShape): number[] => [
+    length,
+    scale,
+    precision - scale,
+  ];
+  return after.type !== before.type || sizes(after).some((size, index) => size < (sizes(before)[index] ?? 0));
+}
+
+/** An entity's indexes, unique ones first, as a migration would record them. */
+export function declaredIndexes({ uniques, indexes }: EntityModel): RecordedIndex[] {
+  return [...uniques, ...indexes].map(({ columns, options }) => ({
+    columns: columns.map(({ name }) => name),
+    options,
+  }));
+}
+
+/** What an entity declares and its table lacks, but the application can run without. */
+export function shortfallsOf(model: EntityModel, recorded: RecordedTable): string[] {
+  const partial = declaredIndexes(model).filter(
+    (index) => index.options.where && !recorded.indexes.some((other) => sameIndex(index, other)),
+  );
+  const lacking = [
+    ...partial.map(
+      ({ columns, options }) => `an index on ${columns.join(', ')} of only the rows where ${options.where}`,
+    ),
+    ...model.checks
+      .filter(({ condition }) => !recorded.checks.some((other) => sameCheck(condition, other)))
+      .map(({ condition }) => `the check ${condition}`),
+  ];
+  return lacking.map(
+    (what) => `${model.entity.name} declares ${what}, which no migration creates. Run lys migrate generate.`,
+  );
 }
 
 /**
@@ -37,14 +79,28 @@ export function driftOf(model: EntityModel, present: readonly string[], recorded
     }
   }
 
-  const declared = model.uniques.map((columns) => columns.map(({ name }) => name));
-  for (const columns of declared.filter(
-    (each) => !recorded.uniques.some((other) => sameColumns(each, other)),
+  const declared = declaredIndexes(model);
+  // A full index refuses all that a partial one would.
+  const serves = (index: RecordedIndex, other: RecordedIndex): boolean =>
+    sameIndex(index, other) ||
+    (!!index.options.unique &&
+      !!other.options.unique &&
+      !other.options.where &&
+      sameColumns(index.columns, other.columns));
+  for (const { columns, options } of declared.filter(
+    (each) => !recorded.indexes.some((other) => serves(each, other)),
   )) {
-    problems.push(`${entity.name} is unique on ${columns.join(', ')}, but no migration creates that index.`);
+    const on = columns.join(', ');
+    if (options.unique)
+      problems.push(`${entity.name} is unique on ${on}, but no migration creates that index.`);
+    // A query may name the hidden columns of these.
+    else if (options.sorted ?? options.words)
+      problems.push(
+        `${entity.name} has a ${options.words ? 'word' : 'sort'} index on ${on}, but no migration creates it. Run lys migrate generate.`,
+      );
   }
-  for (const columns of recorded.uniques.filter(
-    (each) => !declared.some((other) => sameColumns(each, other)),
+  for (const { columns } of recorded.indexes.filter(
+    (each) => each.options.unique && !declared.some((other) => serves(other, each)),
   )) {
     problems.push(
       `The table ${table} is unique on ${columns.join(', ')}. Declare that on ${entity.name} too, with @Unique.`,

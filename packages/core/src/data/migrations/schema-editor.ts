@@ -1,12 +1,22 @@
 import type { DatabaseType } from '../../config/options.js';
-import type { Dialect, Result, Statement } from '../sql/dialects/dialect.js';
+import { checkName, kindOfIndex } from '../sql/constraint-names.js';
+import type { Dialect, Execute } from '../sql/dialects/dialect.js';
 import { toDatabase } from '../sql/dialects/dialects.js';
 import { storable } from '../model/column-values.js';
-import { DEFAULT_LENGTH } from '../model/entity-model.js';
+import type { IndexOptions } from '../model/entity-model.js';
 import { indexName } from '../model/index-name.js';
 import { type RawSql, rawSql } from '../sql/raw-sql.js';
-import type { ColumnChange, ColumnDefinition, Migration, Schema, TableDefinition } from './migration.js';
-import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
+import { columnsIn, conditionFor, withColumnNames } from '../sql/row-condition.js';
+import { IndexStatements, isOn, withNames } from './index-statements.js';
+import type {
+  ColumnAlteration,
+  ColumnDefinition,
+  Migration,
+  SchemaBuilder,
+  TableDefinition,
+} from './migration.js';
+import { type RecordedIndex, RecordedSchema, type SchemaChange } from './recorded-schema.js';
+import { describeShape, narrows } from './schema-drift.js';
 
 type Columns = Readonly<Record<string, ColumnDefinition>>;
 
@@ -20,7 +30,13 @@ const PARAMETRIC: Columns = {
   description: { type: 'text', nullable: true },
 };
 
-export class SchemaEditor implements Schema {
+/** The indexes and the checks that name a column. */
+interface Dependents {
+  readonly indexes: readonly RecordedIndex[];
+  readonly checks: readonly string[];
+}
+
+export class SchemaEditor implements SchemaBuilder {
   readonly databaseType: DatabaseType;
   readonly sql: RawSql;
   #recorded = new RecordedSchema([]);
@@ -29,7 +45,7 @@ export class SchemaEditor implements Schema {
   constructor(
     private readonly dialect: Dialect,
     private readonly serverVersion: string,
-    private readonly execute: (statement: Statement) => Promise<Result>,
+    private readonly execute: Execute,
   ) {
     this.databaseType = dialect.name;
     this.sql = rawSql(dialect, execute);
@@ -75,112 +91,169 @@ export class SchemaEditor implements Schema {
     );
   }
 
-  async changeColumn(table: string, column: string, change: ColumnChange): Promise<void> {
+  async changeColumn(table: string, column: string, change: ColumnAlteration): Promise<void> {
     const before = this.#recorded.table(table).columns.get(column);
     if (!before) throw new Error(`No migration has created the column ${table}.${column}.`);
-    const after = { ...before, ...change };
-    const sizes = ({ length = DEFAULT_LENGTH, precision = 0, scale = 0 }: ColumnDefinition): number[] => [
-      length,
-      scale,
-      precision - scale,
-    ];
-    // The databases would differ on the values that no longer fit.
-    if (
-      after.type !== before.type ||
-      sizes(after).some((size, index) => size < (sizes(before)[index] ?? 0))
-    ) {
+    const { default: initial = before.default, onDelete = before.onDelete, ...shape } = change;
+    const after = { ...before, ...shape, default: initial ?? undefined, onDelete: onDelete ?? undefined };
+    refuseNarrowing(`${table}.${column}`, before, after);
+    if (after.onDelete && (!after.references || (after.onDelete === 'set null' && !after.nullable)))
       throw new Error(
-        `${table}.${column} can only be made wider. Otherwise add a column, copy the values, and drop this one.`,
+        `${table}.${column} can have onDelete only with a foreign key, and 'set null' only if it is nullable.`,
       );
-    }
+
+    // A check, and an index that computes, are written for the column's size.
+    const isResized =
+      describeShape({ ...before, nullable: true }) !== describeShape({ ...after, nullable: true });
+    const dependents = isResized
+      ? await this.dropDependents(table, column, ({ options }) => !!kindOfIndex(options))
+      : undefined;
+    const isRekeyed = before.onDelete !== after.onDelete;
+    if (isRekeyed) await this.dropForeignKey(table, column);
     this.note({ kind: 'column', table, column, definition: after });
-    const type = this.dialect.columnType(after, this.serverVersion);
-    const altered = {
-      table: this.quote(table),
-      column: this.quote(column),
-      type,
-      declaration: this.column(column, after),
-      before,
-      after,
-    };
-    for (const statement of this.dialect.alterColumn(altered)) await this.run(statement);
+    if (describeShape(before) !== describeShape(after)) {
+      const [type, declaration] = [
+        this.dialect.columnType(after, this.serverVersion),
+        this.column(column, after),
+      ];
+      const altered = {
+        table: this.quote(table),
+        column: this.quote(column),
+        type,
+        declaration,
+        before,
+        after,
+      };
+      await this.runAll(this.dialect.alterColumn(altered));
+    }
+    const literal = this.defaultOf(column, after);
+    if (literal !== this.defaultOf(column, before)) await this.setDefault(table, column, literal);
+    if (isRekeyed) await this.addForeignKey(table, column, after);
+    if (dependents) await this.createDependents(table, dependents);
   }
 
-  /** Indexes and foreign keys are named after their columns, so they are made again. */
+  /** Indexes, checks and foreign keys are named after their columns, so they are made again. */
   async renameColumn(table: string, from: string, to: string): Promise<void> {
-    const dropped = await this.dropIndexesOn(table, from);
-    const released = await this.releaseForeignKey(table, from);
+    const { indexes, checks } = await this.dropDependents(table, from);
+    const definition = this.#recorded.table(table).columns.get(from);
+    if (definition?.references) await this.dropForeignKey(table, from);
     this.note({ kind: 'rename', table, column: from, to });
     await this.run(`ALTER TABLE ${this.quote(table)} RENAME COLUMN ${this.quote(from)} TO ${this.quote(to)}`);
-    for (const { columns, unique } of dropped)
-      await this.createIndex(
-        table,
-        columns.map((name) => (name === from ? to : name)),
-        { unique },
-      );
-    await this.restoreForeignKey(table, to, released);
+    const nameOf = (name: string): string | undefined => (name === from ? to : undefined);
+    await this.createDependents(table, {
+      indexes: indexes.map((index) => withNames(index, nameOf)),
+      checks: checks.map((check) => withColumnNames(check, nameOf)),
+    });
+    if (definition?.references) await this.addForeignKey(table, to, definition);
   }
 
   async dropColumn(table: string, column: string): Promise<void> {
-    await this.dropIndexesOn(table, column);
-    await this.releaseForeignKey(table, column);
+    await this.dropDependents(table, column);
+    if (this.#recorded.table(table).columns.get(column)?.references) await this.dropForeignKey(table, column);
     this.note({ kind: 'column', table, column, definition: null });
     await this.run(`ALTER TABLE ${this.quote(table)} DROP COLUMN ${this.quote(column)}`);
   }
 
-  createIndex(table: string, columns: readonly string[], { unique = false } = {}): Promise<void> {
-    const name = this.quote(indexName(table, columns, unique ? 'key' : 'idx'));
-    this.note({ kind: unique ? 'unique' : 'index', table, columns, present: true });
-    const list = columns.map((column) => this.quote(column)).join(', ');
-    return this.run(`CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${name} ON ${this.quote(table)} (${list})`);
+  async createIndex(table: string, columns: readonly string[], options: IndexOptions = {}): Promise<void> {
+    const index = withNames({ columns, options }, this.knownColumnOf(table));
+    const statements = this.indexStatements(table).create(index);
+    this.noteIndex(table, index, true);
+    await this.runAll(statements);
   }
 
-  async dropIndex(table: string, columns: readonly string[], { unique = false } = {}): Promise<void> {
-    const name = this.quote(indexName(table, columns, unique ? 'key' : 'idx'));
-    this.note({ kind: unique ? 'unique' : 'index', table, columns, present: false });
+  async dropIndex(table: string, columns: readonly string[], options: IndexOptions = {}): Promise<void> {
+    const index = withNames({ columns, options }, this.knownColumnOf(table));
+    this.noteIndex(table, index, false);
     const [leading = ''] = columns;
-    const released = await this.releaseForeignKey(table, leading);
-    await this.run(this.dialect.dropIndex(name, this.quote(table)));
-    await this.restoreForeignKey(table, leading, released);
+    const definition = this.#recorded.table(table).columns.get(leading);
+    const pinned = this.dialect.foreignKeyPinsIndex && definition?.references ? definition : undefined;
+    if (pinned) await this.dropForeignKey(table, leading);
+    await this.runAll(this.indexStatements(table).drop(index));
+    if (pinned) await this.addForeignKey(table, leading, pinned);
   }
 
-  private async dropIndexesOn(
+  addCheck(table: string, written: string): Promise<void> {
+    const condition = withColumnNames(written, this.knownColumnOf(table));
+    this.note({ kind: 'check', table, condition, present: true });
+    const check = conditionFor(this.dialect, condition, (name) =>
+      this.#recorded.table(table).columns.get(name),
+    );
+    return this.run(
+      `ALTER TABLE ${this.quote(table)} ADD CONSTRAINT ${this.quote(checkName(table, condition))} CHECK (${check})`,
+    );
+  }
+
+  dropCheck(table: string, written: string): Promise<void> {
+    const condition = withColumnNames(written, this.knownColumnOf(table));
+    this.note({ kind: 'check', table, condition, present: false });
+    return this.run(
+      `ALTER TABLE ${this.quote(table)} DROP CONSTRAINT ${this.quote(checkName(table, condition))}`,
+    );
+  }
+
+  private knownColumnOf(table: string): (name: string) => string | undefined {
+    return (name) => (this.#recorded.table(table).columns.has(name) ? name : undefined);
+  }
+
+  private indexStatements(table: string): IndexStatements {
+    return new IndexStatements(this.dialect, this.serverVersion, table, this.#recorded.table(table));
+  }
+
+  private noteIndex(table: string, { columns, options }: RecordedIndex, present: boolean): void {
+    const kind = options.unique ? 'unique' : 'index';
+    this.note({ kind, table, columns, present, options: kindOfIndex(options) ? options : undefined });
+  }
+
+  private async dropDependents(
     table: string,
     column: string,
-  ): Promise<{ columns: readonly string[]; unique: boolean }[]> {
-    const { uniques, indexes } = this.#recorded.table(table);
-    const dropped = [...uniques, ...indexes]
-      .filter((columns) => columns.includes(column))
-      .map((columns) => ({ columns, unique: uniques.includes(columns) }));
-    for (const { columns, unique } of dropped) await this.dropIndex(table, columns, { unique });
-    return dropped;
+    isAffected: (index: RecordedIndex) => boolean = () => true,
+  ): Promise<Dependents> {
+    const recorded = this.#recorded.table(table);
+    const indexes = recorded.indexes.filter((index) => isOn(column, index) && isAffected(index));
+    const checks = recorded.checks.filter((check) => columnsIn(check).includes(column));
+    for (const { columns, options } of indexes) await this.dropIndex(table, columns, options);
+    for (const check of checks) await this.dropCheck(table, check);
+    return { indexes, checks };
   }
 
-  private async restoreForeignKey(table: string, column: string, released?: ColumnDefinition): Promise<void> {
-    if (released)
-      await this.run(`ALTER TABLE ${this.quote(table)} ADD ${this.foreignKey(table, column, released)}`);
+  private async createDependents(table: string, { indexes, checks }: Dependents): Promise<void> {
+    for (const { columns, options } of indexes) await this.createIndex(table, columns, options);
+    for (const check of checks) await this.addCheck(table, check);
   }
 
-  /** Where a foreign key pins its column and that column's index, drops it, and gives the column. */
-  private async releaseForeignKey(table: string, column: string): Promise<ColumnDefinition | undefined> {
-    const definition = this.#recorded.table(table).columns.get(column);
-    if (!definition?.references || !this.dialect.foreignKeyPinsIndex) return undefined;
-    await this.run(
-      `ALTER TABLE ${this.quote(table)} DROP FOREIGN KEY ${this.quote(indexName(table, [column], 'fkey'))}`,
+  private setDefault(table: string, column: string, literal: string | null): Promise<void> {
+    const change = literal === null ? 'DROP DEFAULT' : `SET DEFAULT ${literal}`;
+    return (
+      this.dialect.redefine?.(this.execute, { table, column, literal }) ??
+      this.run(`ALTER TABLE ${this.quote(table)} ALTER COLUMN ${this.quote(column)} ${change}`)
     );
-    return definition;
+  }
+
+  private addForeignKey(table: string, column: string, definition: ColumnDefinition): Promise<void> {
+    return (
+      this.dialect.redefine?.(this.execute, { table, column, references: this.references(definition) }) ??
+      this.run(`ALTER TABLE ${this.quote(table)} ADD ${this.foreignKey(table, column, definition)}`)
+    );
+  }
+
+  private async dropForeignKey(table: string, column: string): Promise<void> {
+    const { redefine, dropForeignKey } = this.dialect;
+    await redefine?.(this.execute, { table, column, references: null });
+    if (dropForeignKey) await this.run(dropForeignKey(table, column, indexName(table, [column], 'fkey')));
   }
 
   private async create(
     table: string,
     standard: Columns,
-    { columns, unique = [], indexes = [] }: TableDefinition,
+    { columns, unique = [], indexes = [], checks = [] }: TableDefinition,
   ): Promise<void> {
     await this.run(`CREATE TABLE ${this.tableBody(table, { ...standard, ...columns })}`);
     for (const [column, definition] of Object.entries({ ...standard, ...columns }))
       this.note({ kind: 'column', table, column, definition });
     for (const list of unique) await this.createIndex(table, list, { unique: true });
     for (const list of indexes) await this.createIndex(table, list);
+    for (const check of checks) await this.addCheck(table, check);
   }
 
   private tableBody(table: string, columns: Columns): string {
@@ -199,9 +272,14 @@ export class SchemaEditor implements Schema {
     const { dialect } = this;
     const declared = `${this.quote(name)} ${dialect.columnType(definition, this.serverVersion)}`;
     const nullability = definition.nullable ? '' : ' NOT NULL';
-    if (definition.default === undefined) return declared + nullability;
+    const literal = this.defaultOf(name, definition);
+    return `${declared}${nullability}${literal === null ? '' : ` DEFAULT ${literal}`}`;
+  }
+
+  private defaultOf(name: string, definition: ColumnDefinition): string | null {
+    if (definition.default === undefined) return null;
     const value = storable({ ...definition, name, property: name }, definition.default);
-    return `${declared}${nullability} DEFAULT ${dialect.literal(toDatabase(dialect, definition, value))}`;
+    return this.dialect.literal(toDatabase(this.dialect, definition, value));
   }
 
   private foreignKey(table: string, column: string, definition: ColumnDefinition): string {
@@ -225,4 +303,15 @@ export class SchemaEditor implements Schema {
   private async run(text: string): Promise<void> {
     await this.execute({ text });
   }
+
+  private async runAll(statements: readonly string[]): Promise<void> {
+    for (const statement of statements) await this.run(statement);
+  }
+}
+
+function refuseNarrowing(place: string, before: ColumnDefinition, after: ColumnDefinition): void {
+  if (narrows(before, after))
+    throw new Error(
+      `${place} can only be made wider. Otherwise add a column, copy the values, and drop this one.`,
+    );
 }

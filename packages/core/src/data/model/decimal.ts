@@ -35,3 +35,12 @@ export function fromScaledInteger(integer: string, scale: number): string {
   const point = digits.length - scale;
   return formatDecimal({ negative, whole: digits.slice(0, point), fraction: digits.slice(point) }, scale);
 }
+
+const AVERAGE_PLACES = 4;
+
+/** A sum divided by a count, with four more places, rounded half away from zero. */
+export function averageOf(sum: string, scale: number, count: number): string {
+  const [scaled, divisor] = [toScaledInteger(sum) * 10n ** BigInt(AVERAGE_PLACES), BigInt(count)];
+  const rounded = (2n * scaled + (scaled < 0n ? -divisor : divisor)) / (2n * divisor);
+  return fromScaledInteger(String(rounded), scale + AVERAGE_PLACES);
+}

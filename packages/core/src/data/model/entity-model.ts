@@ -50,6 +50,55 @@ export interface ColumnModel extends ColumnShape {
   reference?: Reference;
   /** The class that adds it to another app's entity, if one does. */
   extension?: EntityClass;
+  /** In an embedded object: the parts of `property`, which reads `address.city`. */
+  readonly path?: readonly string[];
+  /** Between the value that an entity holds and the one that is stored. */
+  readonly transformer?: { to(value: unknown): unknown; from(value: unknown): unknown };
+  /** `select: false`. */
+  readonly unselected?: boolean;
+}
+
+export const isText = ({ type }: ColumnShape): boolean => type === 'string' || type === 'text';
+export const isNumber = ({ type }: ColumnShape): boolean =>
+  ['decimal', 'integer', 'bigint', 'float'].includes(type);
+
+/** The order of text that people expect: a dictionary's, or that of an enum's values. */
+export type TextOrder = 'dictionary' | readonly string[];
+
+export function textOrderOf(column: ColumnModel): TextOrder | undefined {
+  return isText(column) ? (column.allowed?.map(String) ?? 'dictionary') : undefined;
+}
+
+/** What kind of index a migration makes. Columns go by their names in the database. */
+export interface IndexOptions {
+  readonly unique?: boolean;
+  /** SQL: only the rows that meet it are in the index. */
+  readonly where?: string;
+  readonly descending?: readonly string[];
+  /** Text columns that are in a `sort`'s order: `'dictionary'`, or the values of their enum. */
+  readonly sorted?: Readonly<Record<string, TextOrder>>;
+  /** It holds the words of its one column, for a search. */
+  readonly words?: boolean;
+}
+
+export interface IndexModel {
+  readonly columns: readonly ColumnModel[];
+  readonly options: IndexOptions;
+}
+
+export interface CheckModel {
+  readonly name?: string;
+  /** With its columns' names in double quotes. */
+  readonly condition: string;
+}
+
+export type ListenerEvent =
+  'after-load' | `${'before' | 'after'}-${'insert' | 'update' | 'remove' | 'soft-remove' | 'recover'}`;
+
+/** A method of the entity, or of the embedded object at `path`. */
+export interface Listener {
+  readonly path: readonly string[];
+  readonly method: string;
 }
 
 /** The rows of `target` whose `to` column equals the `from` column of a given row. */
@@ -64,6 +113,18 @@ export interface RelationModel extends Link {
   readonly source: EntityModel;
   readonly many: boolean;
   readonly inheritsVisibility: boolean;
+  /** Of a many-to-many relation: the two steps through its join table. `from` and `to` then say nothing. */
+  readonly through?: {
+    readonly toLinks: RelationModel;
+    readonly toTarget: RelationModel;
+    /** It is the side that has `@JoinTable`. */
+    readonly owns: boolean;
+  };
+}
+
+/** A relation as links that each compare two columns. */
+export function stepsOf(relation: RelationModel): readonly RelationModel[] {
+  return relation.through ? [relation.through.toLinks, relation.through.toTarget] : [relation];
 }
 
 export type Fields = Record<string, unknown>;
@@ -77,9 +138,20 @@ export function copyOf(row: Fields): Fields {
 export class EntityModel {
   readonly columns = new Map<string, ColumnModel>();
   readonly relations = new Map<string, RelationModel>();
-  readonly uniques: ColumnModel[][] = [];
-  /** Those that `@Index` declares, for `lys migrate generate`. */
-  readonly indexes: ColumnModel[][] = [];
+  /** By their path, such as `address`, outer ones first. */
+  readonly embeddeds = new Map<string, new () => object>();
+  readonly listeners = new Map<ListenerEvent, Listener[]>();
+  readonly uniques: IndexModel[] = [];
+  readonly indexes: IndexModel[] = [];
+  readonly checks: CheckModel[] = [];
+  deletedAt?: ColumnModel;
+  version?: ColumnModel;
+  /** To the entries of its history, if it keeps one. */
+  history?: RelationModel;
+  /** Of a join table or a history, which Lys declares by itself: the class that asked for it. */
+  madeFor?: { readonly entity: EntityClass; readonly as: 'links' | 'history' };
+  /** An entity holds exactly the values that are stored, so nothing is converted. */
+  isPlain = true;
   /** Set once every model has its columns and relations. */
   policy!: Policy;
 
@@ -103,6 +175,15 @@ export class EntityModel {
     const column = this.columns.get(property);
     if (!column) throw new Error(`Entity ${this.entity.name} has no column ${property}.`);
     return column;
+  }
+
+  /** The column of a property, or all those of an embedded object. */
+  columnsAt(property: string): ColumnModel[] {
+    return [...this.columns.values()].filter((column) => `${column.property}.`.startsWith(`${property}.`));
+  }
+
+  columnNamed(name: string): ColumnModel | undefined {
+    return [...this.columns.values()].find((column) => column.name === name);
   }
 
   relation(property: string): RelationModel {

@@ -1,9 +1,27 @@
+import type { ValueTransformer } from 'typeorm';
 import { snakeCase } from '../../runtime/names.js';
 import { SOFT_REFERENCE } from './column-decorators.js';
-import { declaredOn, propertyMetadata, type TypeOrmStorage } from './declarations.js';
-import type { ColumnModel, ColumnType, EntityModel, Reference } from './entity-model.js';
+import {
+  declaredBy,
+  declaredWithin,
+  propertyMetadata,
+  targetOf,
+  type TypeOrmStorage,
+} from './declarations.js';
+import type { ColumnModel, ColumnType, EntityModel, ListenerEvent, Reference } from './entity-model.js';
 
 type Declaration = TypeOrmStorage['columns'][number];
+type Complain = (text: string) => undefined;
+
+/** The entity itself, or an object that is embedded in it. */
+interface Holder {
+  readonly classes: readonly (new () => object)[];
+  readonly path: readonly string[];
+  /** Of its columns' names. */
+  readonly prefix: string;
+  /** The class whose property leads to it. */
+  readonly owner?: unknown;
+}
 
 const SPELLINGS: Record<ColumnType, unknown[]> = {
   uuid: ['uuid'],
@@ -19,25 +37,70 @@ const SPELLINGS: Record<ColumnType, unknown[]> = {
   json: ['json', 'jsonb', 'simple-json'],
 };
 const HONOURED = new Set(
-  'type name length precision scale nullable default enum unique primary comment'.split(' '),
+  'type name length precision scale nullable default enum unique primary comment transformer select'.split(
+    ' ',
+  ),
 );
+const REMEDIES: Readonly<Record<string, string>> = {
+  array: "Use the type 'json', or a relation",
+  update: 'Use @FieldRule({ write: NOBODY })',
+  insert: 'Use @FieldRule({ write: NOBODY })',
+  asExpression: 'Set the column in @BeforeInsert and @BeforeUpdate, or use a getter',
+  onUpdate: 'Set the column in @BeforeUpdate',
+  unsigned: "Use @Check('… >= 0')",
+  collation: 'Remove it, and order the list with a sort',
+};
+/** The ways of declaring again what every row has. */
+const STANDARD: Readonly<Record<string, Declaration['mode']>> = {
+  createdAt: 'createDate',
+  updatedAt: 'updateDate',
+};
 // SQLite keeps a decimal as a scaled 64-bit integer.
 const MAX_PRECISION = 18;
 
-/** Reads TypeORM's column decorators, and refuses those that Lys would otherwise have to ignore. */
+/** Reads TypeORM's column decorators and listeners, and refuses what Lys would otherwise have to ignore. */
 export function readColumns(
   model: EntityModel,
   models: ReadonlyMap<string, EntityModel>,
   problems: string[],
 ): void {
-  for (const declaration of declaredOn(model, (storage) => storage.columns)) {
-    const owner = declaration.target as { name: string };
-    const complain = (text: string): undefined =>
-      void problems.push(`Column ${owner.name}.${declaration.propertyName} ${text}`);
-    const column = readColumn(declaration, complain);
+  readHolder(model, { classes: [model.entity, ...model.extensions], path: [], prefix: '' }, models, problems);
+  for (const { type, path, propertyName: method } of declaredWithin(
+    model,
+    (storage) => storage.entityListeners,
+  )) {
+    const known = model.listeners.get(type as ListenerEvent) ?? [];
+    // A subclass may declare a method of its parent's again.
+    if (!known.some((other) => other.method === method && other.path.join() === path.join()))
+      model.listeners.set(type as ListenerEvent, [...known, { path, method }]);
+  }
+  const isConverted = [...model.columns.values()].some(
+    (each) => each.path ?? each.transformer ?? each.unselected,
+  );
+  model.isPlain = !isConverted && model.listeners.size === 0;
+}
+
+function readHolder(
+  model: EntityModel,
+  holder: Holder,
+  models: ReadonlyMap<string, EntityModel>,
+  problems: string[],
+): void {
+  const complaintOn =
+    ({ target, propertyName }: { target: unknown; propertyName: string }): Complain =>
+    (text) =>
+      void problems.push(`Column ${(target as { name: string }).name}.${propertyName} ${text}`);
+
+  for (const declaration of declaredBy(holder.classes, (storage) => storage.columns)) {
+    const complain = complaintOn(declaration);
+    if (holder.path.length === 0 && isStandardAgain(model, declaration)) continue;
+    const column = readColumn(declaration, holder, complain);
     if (!column) continue;
-    if (model.columns.has(column.property)) complain(`is declared twice in entity ${model.entity.name}.`);
-    column.extension = model.extensions.find((extension) => extension === owner);
+    if (model.columns.has(column.property) || model.columnNamed(column.name))
+      complain(`is declared twice in entity ${model.entity.name}.`);
+    column.extension = model.extensions.find(
+      (extension) => extension === (holder.owner ?? declaration.target),
+    );
     if (column.extension && !column.nullable && column.default === undefined) {
       complain(
         `extends ${model.entity.name}, whose app never sets it. Make it nullable, or give it a default.`,
@@ -47,23 +110,67 @@ export function readColumns(
     if (soft) column.reference = { ...soft, target: models.get(soft.entityName) };
     if (column.reference?.target?.parametric) complain('refers to a parametric entity. Use @ManyToOne.');
     model.columns.set(column.property, column);
+
+    if (declaration.mode === 'regular') continue;
+    const role = declaration.mode === 'version' ? 'version' : 'deletedAt';
+    if (model[role] ?? column.path ?? column.transformer ?? column.unselected)
+      complain(
+        'is kept by Lys, so an entity has one at most: not embedded, selected, and with no transformer.',
+      );
+    model[role] = column;
   }
-  const { length: hooks } = declaredOn(model, (storage) => [
-    ...storage.embeddeds,
-    ...storage.entityListeners,
-  ]);
-  if (hooks > 0) {
-    problems.push(`Entity ${model.entity.name} has an embedded entity or a listener. Lys supports neither.`);
+
+  for (const declaration of declaredBy(holder.classes, (storage) => storage.embeddeds)) {
+    const { propertyName, prefix, isArray, target } = declaration;
+    const embedded = targetOf(declaration) as new () => object;
+    if (isArray || typeof embedded !== 'function') {
+      complaintOn(declaration)("embeds a list, or no class. Use the type 'json', or a relation.");
+      continue;
+    }
+    const path = [...holder.path, propertyName];
+    const own =
+      prefix === false || prefix === ''
+        ? ''
+        : `${snakeCase(typeof prefix === 'string' ? prefix : propertyName)}_`;
+    model.embeddeds.set(path.join('.'), embedded);
+    readHolder(
+      model,
+      {
+        classes: [embedded],
+        path,
+        prefix: holder.prefix + own.replace(/_+$/, '_'),
+        owner: holder.owner ?? target,
+      },
+      models,
+      problems,
+    );
   }
 }
 
-function readColumn(
+function isStandardAgain(
+  model: EntityModel,
   { propertyName: property, options, mode }: Declaration,
-  complain: (text: string) => undefined,
-): ColumnModel | undefined {
-  if (mode !== 'regular' || (options.primary && property !== 'id')) {
-    return complain('is a key or a generated column. Lys already provides id, createdAt and updatedAt.');
-  }
+): boolean {
+  const known = model.columns.get(property);
+  if (!known || (options.name ?? known.name) !== known.name) return false;
+  return property === 'id' ? !!options.primary && options.type === known.type : STANDARD[property] === mode;
+}
+
+function readColumn(declaration: Declaration, holder: Holder, complain: Complain): ColumnModel | undefined {
+  const { propertyName, mode } = declaration;
+  const options = {
+    ...(mode === 'deleteDate' && { type: 'timestamp', nullable: true }),
+    ...(mode === 'version' && { type: 'integer', default: 1 }),
+    ...declaration.options,
+  } as Declaration['options'];
+  const path = [...holder.path, propertyName];
+  if (mode === 'virtual-property')
+    return complain('is computed in SQL. Use a getter, @AfterLoad, or @CountField on the node.');
+  if (!['regular', 'deleteDate', 'version'].includes(mode) || (options.primary && path.join() !== 'id'))
+    return complain(
+      'is a key or a generated column. Remove it: Lys already provides id, createdAt and updatedAt.',
+    );
+
   const type = (Object.keys(SPELLINGS) as ColumnType[]).find((known) =>
     SPELLINGS[known].includes(options.type),
   );
@@ -73,10 +180,12 @@ function readColumn(
         'bigint, float, boolean, date, timestamp or json.',
     );
   }
-  const ignored = Object.entries(options).filter(([key, value]) => value !== undefined && !HONOURED.has(key));
-  if (ignored.length > 0)
-    complain(`has the option ${ignored.map(([key]) => key).join(', ')}, which Lys does not support.`);
-  if (typeof options.default === 'function') complain('has SQL as its default. Give a plain value.');
+  for (const [key] of Object.entries(options).filter(
+    ([key, value]) => value !== undefined && !HONOURED.has(key),
+  ))
+    complain(`has the option ${key}, which Lys does not support. ${REMEDIES[key] ?? 'Remove it'}.`);
+  if (typeof options.default === 'function')
+    complain('has SQL as its default. Give a plain value, or set the column in @BeforeInsert.');
   const { scale = 0 } = options;
   const precision = options.precision ?? 0;
   if (
@@ -88,8 +197,8 @@ function readColumn(
     );
   }
   return {
-    property,
-    name: options.name ?? snakeCase(property),
+    property: path.join('.'),
+    name: holder.prefix + (options.name ?? snakeCase(propertyName)),
     type,
     length: options.length ? Number(options.length) : undefined,
     precision,
@@ -97,5 +206,16 @@ function readColumn(
     nullable: options.nullable ?? false,
     default: options.default as unknown,
     allowed: options.enum && Object.values(options.enum),
+    path: path.length > 1 ? path : undefined,
+    transformer: options.transformer && chained([options.transformer].flat()),
+    unselected: options.select === false || undefined,
+  };
+}
+
+function chained(transformers: readonly ValueTransformer[]): ColumnModel['transformer'] {
+  return {
+    to: (value) => transformers.reduce((each, transformer) => transformer.to(each) as unknown, value),
+    from: (value) =>
+      transformers.reduceRight((each, transformer) => transformer.from(each) as unknown, value),
   };
 }

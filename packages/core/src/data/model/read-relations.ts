@@ -1,13 +1,29 @@
 import { snakeCase } from '../../runtime/names.js';
-import { declaredOn, propertyMetadata, type TypeOrmStorage } from './declarations.js';
+import {
+  declaredOn,
+  declaredWithin,
+  propertyMetadata,
+  targetOf,
+  type TypeOrmStorage,
+} from './declarations.js';
 import type { ColumnModel, EntityModel, RelationModel } from './entity-model.js';
+import { addUnique } from './read-indexes.js';
 
 export const INHERIT_VISIBILITY = Symbol('lys:inherit-visibility');
 
-type Declaration = TypeOrmStorage['relations'][number];
+export type RelationDeclaration = TypeOrmStorage['relations'][number];
+type Declaration = RelationDeclaration;
 type Keys = Pick<RelationModel, 'from' | 'to'>;
 
-/** Links the models by TypeORM's relation decorators. */
+const REMEDIES = {
+  eager:
+    "is eager. Remove that, and load it where it is needed, with query.with(…) or a repository's relations.",
+  lazy: 'is lazy. Type it without Promise, and load it with database.related(…).',
+  cascade:
+    "has cascade. Remove that, and save the related rows themselves. To delete them with this one, give their side onDelete: 'CASCADE'.",
+};
+
+/** Links the models by TypeORM's relation decorators, all but the many-to-many ones. */
 export function readRelations(
   models: readonly EntityModel[],
   find: (entityOrName: unknown) => EntityModel | undefined,
@@ -16,29 +32,33 @@ export function readRelations(
   const declared = models.flatMap((source) =>
     declaredOn(source, (storage) => storage.relations).map((declaration) => ({ source, declaration })),
   );
+  for (const model of models) {
+    for (const { path, propertyName } of declaredWithin(model, (storage) => storage.relations)) {
+      if (path.length > 0)
+        problems.push(
+          `Relation ${model.entity.name}.${path.join('.')}.${propertyName} is in an embedded object. Declare it on the entity.`,
+        );
+    }
+  }
   // An inverse side is read from the side that holds the key, so those come first.
   declared.sort(
     (a, b) => Number(holdsKey(b.source, b.declaration)) - Number(holdsKey(a.source, a.declaration)),
   );
 
   for (const { source, declaration } of declared) {
-    const { propertyName: property, relationType, options, type } = declaration;
+    const { propertyName: property, relationType, options } = declaration;
     const complain = (text: string): undefined =>
       void problems.push(`Relation ${source.entity.name}.${property} ${text}`);
-    const named: unknown = typeof type === 'function' ? (type as () => unknown)() : type;
+    const named = targetOf(declaration);
     const target = find(named);
-    if (options.eager || options.cascade || declaration.isLazy) {
-      complain('is eager, lazy or cascading. Lys loads and writes relations only when asked to.');
-    }
-    if (relationType === 'many-to-many') {
-      complain(
-        'is many-to-many. Declare the join table as an entity, so that it has a row access of its own.',
-      );
-    } else if (!target) {
+    if (options.eager) complain(REMEDIES.eager);
+    if (declaration.isLazy) complain(REMEDIES.lazy);
+    if (options.cascade) complain(REMEDIES.cascade);
+    if (!target) {
       complain(
         `leads to ${(named as { name?: string })?.name ?? String(named)}, which no composed app lists in its entities.`,
       );
-    } else {
+    } else if (relationType !== 'many-to-many') {
       const link = holdsKey(source, declaration)
         ? { from: keyColumn(source, target, declaration), to: target.id }
         : inverseLink(source, target, declaration);
@@ -81,18 +101,17 @@ function keyColumn(source: EntityModel, target: EntityModel, declaration: Declar
     reference: { entityName: target.name, target, foreignKey: { onDelete: declaration.options.onDelete } },
   };
   source.columns.set(column.property, column);
-  if (declaration.relationType === 'one-to-one') source.uniques.push([column]);
+  if (declaration.relationType === 'one-to-one') addUnique(source, [column]);
   return column;
 }
 
-function inverseLink(
-  source: EntityModel,
-  target: EntityModel,
-  { inverseSideProperty }: Declaration,
-): Keys | undefined {
-  const names = Object.fromEntries([...target.relations.keys()].map((name) => [name, name]));
-  const name: unknown =
-    typeof inverseSideProperty === 'function' ? inverseSideProperty(names) : inverseSideProperty;
-  const back = target.relations.get(String(name));
+function inverseLink(source: EntityModel, target: EntityModel, declaration: Declaration): Keys | undefined {
+  const back = target.relations.get(inverseSideOf(declaration));
   return back?.target === source && back.from.reference ? { from: source.id, to: back.from } : undefined;
+}
+
+/** The property that a relation names on its other side. */
+export function inverseSideOf({ inverseSideProperty }: Declaration): string {
+  const names = new Proxy({}, { get: (_names, name) => name });
+  return String(typeof inverseSideProperty === 'function' ? inverseSideProperty(names) : inverseSideProperty);
 }

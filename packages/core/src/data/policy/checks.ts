@@ -1,4 +1,7 @@
-import type { ColumnModel } from '../model/entity-model.js';
+import { WORD_INDEXES } from '../model/index-decorators.js';
+import type { ColumnModel, IndexModel } from '../model/entity-model.js';
+import { columnsIn } from '../sql/row-condition.js';
+import { FIELD_RULES, ROW_RULES } from './decorators.js';
 import { isShared } from './homes.js';
 import type { Ownership, Ownerships } from './ownership.js';
 import { ALWAYS, leavesOf, NEVER, type Predicate } from './predicate.js';
@@ -13,9 +16,58 @@ export function checkPolicy(own: Ownership, rules: OwnRules, of: Ownerships, pro
     );
   }
   checkReferences(own, problems);
-  if (!own.unplaced) checkUniques(own, of, problems);
-  for (const [column, { read }] of rules.fields)
-    if (read !== ALWAYS) checkHidden(own, column, read, problems);
+  checkConverted(own, problems);
+  checkJoinTables(own, of, problems);
+  if (!own.unplaced && !model.madeFor) checkUniques(own, of, problems);
+  for (const [column, { read }] of rules.fields) {
+    if (read === ALWAYS) continue;
+    checkHidden(own, column, read, problems);
+    checkChecks(own, column, rules, problems);
+  }
+}
+
+// The policy and the relations read these columns from an entity as they are stored.
+function checkConverted({ model, client, owner }: Ownership, problems: string[]): void {
+  for (const column of model.columns.values()) {
+    const isKey = column.reference ?? (column === client || column === owner);
+    if (isKey && (column.path ?? column.transformer ?? column.unselected))
+      problems.push(
+        `Column ${model.entity.name}.${column.property} refers to another row, so it cannot be embedded, transformed or have select: false.`,
+      );
+  }
+  for (const [path, embedded] of model.embeddeds) {
+    if ([FIELD_RULES, ROW_RULES, WORD_INDEXES].some((key) => Reflect.hasMetadata(key, embedded)))
+      problems.push(
+        `The embedded class ${embedded.name} has a rule or a @WordIndex. Put a rule on ${model.entity.name}.${path}, and a searched column on the entity.`,
+      );
+  }
+}
+
+// A link belongs where its owner does, and a shared row refers to no client's.
+function checkJoinTables({ model, shared }: Ownership, of: Ownerships, problems: string[]): void {
+  for (const { property, target, through } of shared ? model.relations.values() : []) {
+    if (through?.owns && !of(target).unplaced)
+      problems.push(
+        `Relation ${model.entity.name}.${property} leads from shared rows to a tenant's. Put @JoinTable on the side of ${target.entity.name}.`,
+      );
+  }
+}
+
+function checkChecks(
+  { model }: Ownership,
+  hidden: ColumnModel,
+  { fields }: OwnRules,
+  problems: string[],
+): void {
+  for (const { condition } of model.checks) {
+    const columns = columnsIn(condition).flatMap((name) => model.columnNamed(name) ?? []);
+    const open = columns.includes(hidden) && columns.find((column) => !fields.has(column));
+    if (open)
+      problems.push(
+        `Field ${model.entity.name}.${hidden.property} has a read rule and is checked together with ${open.property}, ` +
+          `so trying values for that would give it away. Give ${open.property} a field rule too.`,
+      );
+  }
 }
 
 // A misspelt name would turn the check on writes off. The client and the owner are checked by grants.
@@ -42,7 +94,7 @@ function checkUniques(own: Ownership, of: Ownerships, problems: string[]): void 
       !!declared.globallyUnique?.includes(column.property)
     );
   };
-  for (const columns of model.uniques.filter((each) => !each.some(confines))) {
+  for (const { columns } of model.uniques.filter((each) => !each.columns.some(confines))) {
     const properties = columns.map(({ property }) => property);
     problems.push(
       `Entity ${model.entity.name} has a unique index on ${properties.join(', ')} alone, so a conflict would tell ` +
@@ -63,15 +115,16 @@ function checkHidden(own: Ownership, column: ColumnModel, read: Predicate, probl
   }
   // Whoever may write such a column reads it in all of the client's rows, so a conflict tells them nothing new.
   const isAlikeInClient = leavesOf(read).every((leaf) => leaf.kind === 'viewer' && !leaf.readsRow);
-  const reveals = (columns: readonly ColumnModel[]): boolean =>
-    columns.includes(column) &&
-    !(
-      isAlikeInClient &&
-      column.default === undefined &&
-      columns.length === 2 &&
-      !!client &&
-      columns.includes(client)
-    );
+  const reveals = ({ columns, options }: IndexModel): boolean =>
+    columnsIn(options.where).includes(column.name) ||
+    (columns.includes(column) &&
+      !(
+        isAlikeInClient &&
+        column.default === undefined &&
+        columns.length === 2 &&
+        !!client &&
+        columns.includes(client)
+      ));
   if (model.uniques.some(reveals) && !declared.globallyUnique?.includes(column.property)) {
     problems.push(
       `${name} has a read rule and is in a unique index, so a conflict would give its value away. ` +

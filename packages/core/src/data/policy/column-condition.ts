@@ -1,8 +1,9 @@
 import { FindOperator } from 'typeorm';
 import { LysError } from '../../errors/lys-error.js';
-import { comparable } from '../model/column-values.js';
-import type { ColumnModel } from '../model/entity-model.js';
-import { all, among, isNull, junction, type Ordering, type Predicate } from './predicate.js';
+import { checkText, comparable } from '../model/column-values.js';
+import { toStored } from '../model/entity-values.js';
+import { type ColumnModel, isText } from '../model/entity-model.js';
+import { all, among, isNull, junction, matching, type Ordering, type Predicate } from './predicate.js';
 
 // Well within the number of placeholders that SQLite allows in a statement.
 const MAX_LIST = 10_000;
@@ -26,7 +27,9 @@ export function columnCondition(
       `${column.property} is JSON, which the databases compare differently. Only IsNull() applies.`,
     );
   }
-  if (!operator) return among(column, [comparable(column, expected)]);
+  const stored = (value: unknown): unknown =>
+    comparable(column, value === null ? null : toStored(column, value));
+  if (!operator) return among(column, [stored(expected)]);
 
   const operands = operator.value as unknown[];
   const nested = (operand: unknown): Predicate => columnCondition(column, operand, negate);
@@ -34,11 +37,11 @@ export function columnCondition(
     kind: 'compare',
     column,
     operator: ordering,
-    value: comparable(column, value),
+    value: stored(value),
   });
   switch (operator.type) {
     case 'equal':
-      return among(column, [comparable(column, operator.value)]);
+      return among(column, [stored(operator.value)]);
     case 'isNull':
       return isNull(column);
     case 'not':
@@ -47,17 +50,29 @@ export function columnCondition(
     case 'or':
       return junction(operator.type === 'and' ? 'all' : 'any', operands.map(nested));
     case 'in':
+    case 'any':
       if (operands.length > MAX_LIST)
         throw LysError.at(column.property, `can be compared with ${MAX_LIST} values at most`);
-      return among(
-        column,
-        operands.map((value) => comparable(column, value)),
-      );
+      return among(column, operands.map(stored));
+    case 'like':
+    case 'ilike':
+      return like(column, toStored(column, operator.value), operator.type === 'ilike');
     case 'between':
       return all(compared('>=', operands[0]), compared('<=', operands[1]));
   }
   const ordering = ORDERINGS[operator.type];
   if (!ordering)
-    throw new Error(`The operator ${operator.type} is not supported. To search text, use contains().`);
+    throw new Error(
+      `The operator ${operator.type} is not supported. Use the others, or SQL in database.report.`,
+    );
   return compared(ordering, operator.value);
+}
+
+function like(column: ColumnModel, written: unknown, ignoresCase: boolean): Predicate {
+  if (!isText(column)) throw new Error(`${column.property} is not text, so Like does not apply to it.`);
+  // PostgreSQL refuses a pattern that ends in the middle of an escape.
+  const pattern = checkText(written, column.property).replace(/\\[^]?/g, (escape) => escape.padEnd(2, '\\'));
+  return matching(column, (sql, source) =>
+    sql.dialect.text.like(sql.column(source, column), pattern, sql.bind, ignoresCase),
+  );
 }

@@ -1,3 +1,4 @@
+import { appendTo } from '../model/declarations.js';
 import { INHERIT_VISIBILITY } from '../model/read-relations.js';
 import type { Condition } from './rules.js';
 
@@ -77,7 +78,7 @@ export function RowRule<E>(
   condition: NoInfer<Condition<E>>,
   options: NoInfer<RowRuleOptions<E>> = {},
 ): (entity: abstract new () => E) => void {
-  return (entity) => append(ROW_RULES, entity, { operations: [operations].flat(), condition, ...options });
+  return (entity) => appendTo(ROW_RULES, entity, { operations: [operations].flat(), condition, ...options });
 }
 
 /**
@@ -90,7 +91,7 @@ export function RowRule<E>(
 export function FieldRule<E extends object>(
   rules: NoInfer<FieldRules<E>>,
 ): (prototype: E, property: string) => void {
-  return (prototype, property) => append(FIELD_RULES, prototype.constructor, { property, rules });
+  return (prototype, property) => appendTo(FIELD_RULES, prototype.constructor, { property, rules });
 }
 
 /**
@@ -103,10 +104,5 @@ export function InheritVisibility(): PropertyDecorator {
 
 /** Lets this reference join two clients. Whoever writes it must still be able to read both rows. */
 export function CrossesClients(): PropertyDecorator {
-  return (prototype, property) => append(CROSSING_REFERENCES, prototype.constructor, property);
-}
-
-function append(key: symbol, entity: object, declaration: unknown): void {
-  const earlier = (Reflect.getOwnMetadata(key, entity) ?? []) as unknown[];
-  Reflect.defineMetadata(key, [declaration, ...earlier], entity);
+  return (prototype, property) => appendTo(CROSSING_REFERENCES, prototype.constructor, property);
 }

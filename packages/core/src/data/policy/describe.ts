@@ -28,8 +28,8 @@ export function describe(predicate: Predicate): string {
     }
     case 'compare':
       return `${predicate.column.property} ${predicate.operator} ${written(predicate.value)}`;
-    case 'contains':
-      return `${predicate.column.property} ${predicate.negated ? 'lacks' : 'contains'} a text`;
+    case 'match':
+      return `${predicate.column.property} ${predicate.negated ? 'lacks' : 'has'} a text`;
   }
 }
 

@@ -79,7 +79,7 @@ export function fixedBy(predicate: Predicate): Fields {
 function passes(test: ColumnTest, value: unknown): boolean {
   if (test.kind === 'null') return (value === null) !== test.negated;
   if (value === null) return false;
-  if (test.kind === 'contains') throw new Error('Only the database searches text.');
+  if (test.kind === 'match') throw new Error('Only the database searches text.');
   const left = ordinal(test.column, value);
   if (test.kind === 'among')
     return test.values.some((each) => ordinal(test.column, each) === left) !== test.negated;

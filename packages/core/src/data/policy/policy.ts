@@ -1,10 +1,11 @@
 import type { Viewer } from '../../access/viewer.js';
-import type { ColumnModel, RelationModel } from '../model/entity-model.js';
+import { type ColumnModel, type RelationModel, stepsOf } from '../model/entity-model.js';
+import { isAlive } from './alive.js';
 import type { RowOperation } from './decorators.js';
 import { fixedBy, forViewer, given } from './evaluate.js';
 import { inheritedRoutes, type Route } from './inherited.js';
 import type { Ownership, Ownerships, Placement } from './ownership.js';
-import { all, ALWAYS, any, type Predicate } from './predicate.js';
+import { all, ALWAYS, any, byViewer, type Predicate } from './predicate.js';
 import type { OwnRules, RuleReader } from './read-rules.js';
 import { ALL_ROWS, enrolled, held, inScope, isWritableIn, reached, seen } from './tenancy.js';
 
@@ -14,8 +15,9 @@ export type Masks = ReadonlyMap<ColumnModel, Predicate>;
 /** How a row is about to be referred to. */
 export type ReferenceRole = 'plain' | 'parent' | 'enrolled';
 
-/** Some rows: those of a scope that also meet the rules inside a client. */
+/** Some rows: those of a scope that also meet the rules inside a client, and are not in the trash. */
 interface Narrowed {
+  readonly alive: Predicate;
   readonly scope: Predicate;
   readonly rule: Predicate;
 }
@@ -44,17 +46,26 @@ export class Policy {
     const [writable, read] = [any(ALL_ROWS, held(ownership, isWritableIn)), rules.toRead(model)];
     this.placement = ownership;
     this.declared = rules.own(model);
+    const alive = isAlive(model);
+    const stored = {
+      alive:
+        alive === ALWAYS
+          ? alive
+          : byViewer('it is not deleted', ({ seesDeleted }) => (seesDeleted ? ALWAYS : alive)),
+    };
     this.#rows = {
-      read: { scope: any(ALL_ROWS, seen(ownership)), rule: read },
-      update: { scope: writable, rule: all(read, rules.toChange(model, 'update')) },
-      delete: { scope: writable, rule: all(read, rules.toChange(model, 'delete')) },
-      plain: { scope: any(ALL_ROWS, reached(ownership)), rule: read },
+      read: { ...stored, scope: any(ALL_ROWS, seen(ownership)), rule: read },
+      update: { ...stored, scope: writable, rule: all(read, rules.toChange(model, 'update')) },
+      delete: { ...stored, scope: writable, rule: all(read, rules.toChange(model, 'delete')) },
+      plain: { alive, scope: any(ALL_ROWS, reached(ownership)), rule: read },
       // Adding a child to a row, or bringing the row into a client, is a write to that row.
-      parent: { scope: writable, rule: read },
-      enrolled: { scope: any(writable, enrolled(ownership, inScope)), rule: read },
+      parent: { alive, scope: writable, rule: read },
+      enrolled: { alive, scope: any(writable, enrolled(ownership, inScope)), rule: read },
     };
     this.#written = { create: rules.afterwards(model, 'create'), update: rules.afterwards(model, 'update') };
-    const inheriting = [...model.relations.values()].filter(({ inheritsVisibility }) => inheritsVisibility);
+    const inheriting = [...model.relations.values()]
+      .flatMap((relation) => stepsOf(relation).slice(0, 1))
+      .filter(({ inheritsVisibility }) => inheritsVisibility);
     this.#inherited = new Map(
       inheriting.map((relation) => [relation, inheritedRoutes(relation, ownershipOf)]),
     );
@@ -122,7 +133,7 @@ export class Policy {
     const inherited = viewer.scope.all ? undefined : this.#inherited.get(relation);
     resolved = inherited?.map(({ source, target }) => ({
       source: forViewer(source, viewer),
-      target: narrowed({ scope: target, rule: read.rule }, viewer),
+      target: narrowed({ ...read, scope: target }, viewer),
     })) ?? [{ source: ALWAYS, target: narrowed(read, viewer) }];
     viewer.resolved.set(relation, resolved);
     return resolved;
@@ -132,8 +143,8 @@ export class Policy {
   mayHideTarget(relation: RelationModel): boolean {
     const { parent, owner, client, enrolledBy } = this.ownership;
     if (relation === parent && !owner && !client && enrolledBy.length === 0) return false;
-    const { scope, rule } = relation.target.policy.#rows.read;
-    return all(this.#inherited.get(relation)?.at(-1)?.target ?? scope, rule) !== ALWAYS;
+    const { scope, rule, alive } = relation.target.policy.#rows.read;
+    return all(this.#inherited.get(relation)?.at(-1)?.target ?? scope, rule, alive) !== ALWAYS;
   }
 }
 
@@ -143,10 +154,11 @@ function ruleFor(rule: Predicate, viewer: Viewer): Predicate {
 
 function narrowed(rows: Narrowed, viewer: Viewer): Predicate {
   const scope = forViewer(rows.scope, viewer);
-  if (rows.rule === ALWAYS) return scope;
+  if (rows.rule === ALWAYS && rows.alive === ALWAYS) return scope;
   let resolved = viewer.resolved.get(rows) as Predicate | undefined;
+  if (resolved) return resolved;
   // A scope often names the one client, which decides the rights that a rule asks about.
-  if (!resolved)
-    viewer.resolved.set(rows, (resolved = all(scope, given(ruleFor(rows.rule, viewer), fixedBy(scope)))));
+  resolved = all(scope, given(ruleFor(rows.rule, viewer), fixedBy(scope)), forViewer(rows.alive, viewer));
+  viewer.resolved.set(rows, resolved);
   return resolved;
 }

@@ -1,18 +1,25 @@
 import type { Viewer } from '../../access/viewer.js';
 import type { ColumnModel, Link } from '../model/entity-model.js';
+import type { Source, Sql } from '../sql/sql.js';
 
 export type Ordering = '<' | '<=' | '>' | '>=';
-
-/** For each character of a search text, the characters that match it. */
-export type SearchRun = readonly (readonly string[])[];
 
 /** A test of one column. Only `null` is ever true of NULL, negated or not. */
 export type ColumnTest = { readonly column: ColumnModel } & (
   | { readonly kind: 'null'; readonly negated: boolean }
   | { readonly kind: 'among'; readonly values: readonly unknown[]; readonly negated: boolean }
   | { readonly kind: 'compare'; readonly operator: Ordering; readonly value: unknown }
-  | { readonly kind: 'contains'; readonly run: SearchRun; readonly negated: boolean }
+  | Match
 );
+
+/** A test that only the database can make, such as a search. Filters hold these, and no policy does. */
+export interface Match {
+  readonly kind: 'match';
+  readonly write: (sql: Sql, source: Source) => string;
+  readonly negated: boolean;
+  /** It searches for words, which is dear without its index. */
+  readonly seeksWords?: boolean;
+}
 
 /** Some linked row meets `term`. */
 export interface Related {
@@ -82,6 +89,10 @@ export function isNull(column: ColumnModel): Predicate {
 
 export function among(column: ColumnModel, values: readonly unknown[]): Predicate {
   return values.length > 0 ? { kind: 'among', column, values, negated: false } : NEVER;
+}
+
+export function matching(column: ColumnModel, write: Match['write'], seeksWords = false): Predicate {
+  return { kind: 'match', column, write, negated: false, seeksWords };
 }
 
 export function related(link: Link, term: Predicate): Predicate {

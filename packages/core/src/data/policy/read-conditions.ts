@@ -1,7 +1,8 @@
 import { FindOperator } from 'typeorm';
 import { Right } from '../../access/right.js';
 import { LysError } from '../../errors/lys-error.js';
-import type { ColumnModel, EntityModel, RelationModel } from '../model/entity-model.js';
+import { type ColumnModel, type EntityModel, type RelationModel, stepsOf } from '../model/entity-model.js';
+import { livingRelated } from './alive.js';
 import { columnCondition } from './column-condition.js';
 import { inClient, isSet } from './homes.js';
 import type { Ownerships } from './ownership.js';
@@ -15,7 +16,6 @@ import {
   NEVER,
   not,
   type Predicate,
-  related,
   truth,
 } from './predicate.js';
 import { CALLER, READABLE, Rule, type RuleData } from './rules.js';
@@ -44,11 +44,18 @@ export class ConditionReader {
       );
     if (Object.keys(condition).length === 0 && (enclosing.length === 0 || enclosing.at(-1) instanceof Rule))
       throw new Error('has an empty condition, which lets everyone in. If that is meant, write ANYONE.');
+    return this.#properties(model, condition, trail);
+  }
+
+  #properties(model: EntityModel, condition: object, trail: readonly unknown[], prefix = ''): Predicate {
     return all(
-      ...Object.entries(condition).map(([property, expected]) => {
+      ...Object.entries(condition).map(([name, expected]: [string, unknown]) => {
+        const property = prefix + name;
         const [relation, column] = [model.relations.get(property), model.columns.get(property)];
         if (relation) return this.#relation(relation, expected, trail);
         if (column) return readColumn(column, expected);
+        if (model.embeddeds.has(property) && isPlainObject(expected) && Object.keys(expected).length > 0)
+          return this.#properties(model, expected, trail, `${property}.`);
         throw new Error(`names ${property}, which is not a column or a relation of ${model.entity.name}.`);
       }),
     );
@@ -90,8 +97,10 @@ export class ConditionReader {
       const instead = relation.from.reference ? relation.from.property : 'a condition on its columns';
       throw new Error(`compares the relation ${relation.property} with a value. Use ${instead}.`);
     }
-    if (expected !== READABLE) return related(relation, this.read(relation.target, expected, trail));
-    const readable = related(relation, this.readableRows(relation.target));
+    const through = (term: Predicate): Predicate =>
+      stepsOf(relation).reduceRight((inner, step) => livingRelated(step, inner), term);
+    if (expected !== READABLE) return through(this.read(relation.target, expected, trail));
+    const readable = through(this.readableRows(relation.target));
     return byViewer(
       `the caller may read ${relation.many ? 'one of ' : ''}its ${relation.property}`,
       () => readable,
@@ -115,6 +124,7 @@ function readColumn(column: ColumnModel, expected: unknown): Predicate {
     throw new Error(`compares ${property} with ${expected}. To ask for null, use IsNull().`);
   const predicate = checked(() => columnCondition(column, expected, not));
   for (const test of leavesOf(predicate)) {
+    if (test.kind === 'match') throw new Error(`searches ${property}, but a rule takes no Like or ILike.`);
     if (test.kind === 'compare' && !ORDERED.includes(type))
       throw new Error(`orders ${property}, but a rule orders only numbers, dates and times.`);
     const stranger = test.kind === 'among' && allowed && test.values.find((each) => !allowed.includes(each));

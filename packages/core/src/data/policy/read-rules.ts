@@ -8,6 +8,7 @@ import {
   ROW_RULES,
   type RowOperation,
 } from './decorators.js';
+import { historyRule } from './history-rule.js';
 import { ofAnyParent } from './homes.js';
 import type { Ownerships } from './ownership.js';
 import { all, ALWAYS, any, NEVER, type Predicate } from './predicate.js';
@@ -40,9 +41,7 @@ export class RuleReader {
     private readonly ownershipOf: Ownerships,
     private readonly problems: string[],
   ) {
-    this.#conditions = new ConditionReader(ownershipOf, (model) =>
-      all(any(ALL_ROWS, seen(ownershipOf(model))), this.toRead(model)),
-    );
+    this.#conditions = new ConditionReader(ownershipOf, (model) => this.#readable(model));
   }
 
   get rights(): Right[] {
@@ -72,6 +71,10 @@ export class RuleReader {
     return all(after.read, itself, this.#parentToRead(model), this.#parentToChange(model));
   }
 
+  #readable(model: EntityModel): Predicate {
+    return all(any(ALL_ROWS, seen(this.ownershipOf(model))), this.toRead(model));
+  }
+
   #parentToRead(model: EntityModel): Predicate {
     return ofAnyParent(this.ownershipOf(model), (above) => this.toRead(above.model));
   }
@@ -92,7 +95,14 @@ export class RuleReader {
       throw new Error(`loops through READABLE: ${names.join(' → ')}. Name the columns that decide instead.`);
     }
     this.#trail.push(model);
-    rule = this.#rowRule(model, 'read', ({ condition }) => condition);
+    rule =
+      model.madeFor?.as === 'history'
+        ? historyRule(
+            model,
+            (subject) => this.own(subject).fields,
+            (target) => this.#readable(target),
+          )
+        : this.#rowRule(model, 'read', ({ condition }) => condition);
     this.#trail.pop();
     this.#readRules.set(model, rule);
     return rule;
@@ -137,9 +147,11 @@ export class RuleReader {
     for (const { property, rules } of listedOn<DeclaredFieldRule>(model, FIELD_RULES)) {
       const name = `${model.entity.name}.${property}`;
       const relation = model.relations.get(property);
-      const column = relation ? relation.from.reference && relation.from : model.columns.get(property);
+      const columns = relation
+        ? [relation.from].filter(({ reference }) => reference)
+        : model.columnsAt(property);
       const keys = Object.keys(rules ?? {});
-      if (!column) {
+      if (columns.length === 0) {
         this.problems.push(
           `Field ${name} has a rule, but is not a column or a relation whose key it holds. ` +
             'To hide related rows, give their entity a @RowRule.',
@@ -149,12 +161,13 @@ export class RuleReader {
           `Field ${name} has a rule for '${keys.join(', ')}'. A field rule takes read and write.`,
         );
       } else {
-        const rule = (kind: 'read' | 'write'): Predicate =>
+        const rule = (column: ColumnModel, kind: 'read' | 'write'): Predicate =>
           all(
             fields.get(column)?.[kind] ?? ALWAYS,
             kind in rules ? this.#condition(model, `The ${kind} rule of ${name}`, rules[kind]) : ALWAYS,
           );
-        fields.set(column, { read: rule('read'), write: rule('write') });
+        for (const column of columns)
+          fields.set(column, { read: rule(column, 'read'), write: rule(column, 'write') });
       }
     }
     return fields;

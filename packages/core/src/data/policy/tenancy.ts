@@ -1,5 +1,6 @@
 import type { Viewer } from '../../access/viewer.js';
 import type { Link } from '../model/entity-model.js';
+import { livingRelated } from './alive.js';
 import { type IdTest, leftOpen, ofParent, sharedItself, within } from './homes.js';
 import type { Enrolment, Ownership } from './ownership.js';
 import {
@@ -71,7 +72,7 @@ export function enrolled({ enrolledBy }: Ownership, test: IdTest): Predicate {
     // A row that the user owns is that of a member, whose membership says the same while it lasts.
     return enrolment.owner === enrolment.enrols.from ? NEVER : hasNoClient;
   };
-  return any(...enrolledBy.map((each) => all(related(linkTo(each), test(each.client)), lasts(each))));
+  return any(...enrolledBy.map((each) => all(livingRelated(linkTo(each), test(each.client)), lasts(each))));
 }
 
 function linkTo({ model, enrols }: Enrolment): Link {

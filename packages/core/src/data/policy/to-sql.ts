@@ -1,4 +1,4 @@
-import type { ColumnModel, EntityModel } from '../model/entity-model.js';
+import type { EntityModel } from '../model/entity-model.js';
 import type { Source, Sql } from '../sql/sql.js';
 import { ALWAYS, leavesOf, type Predicate } from './predicate.js';
 
@@ -19,10 +19,8 @@ export function toSql(sql: Sql, source: Source, predicate: Predicate): string {
       const { column, operator, value } = predicate;
       return `${sql.column(source, column)} ${operator} ${sql.value(column, value)}`;
     }
-    case 'contains': {
-      const { column, run, negated } = predicate;
-      return negatedIf(negated, sql.dialect.containsRun(sql.column(source, column), run, sql.bind));
-    }
+    case 'match':
+      return negatedIf(predicate.negated, predicate.write(sql, source));
     case 'related': {
       const { link, term, negated } = predicate;
       const other = sql.nested(link.target);
@@ -38,10 +36,9 @@ export function toSql(sql: Sql, source: Source, predicate: Predicate): string {
 const negatedIf = (negated: boolean, condition: string): string =>
   negated ? `NOT (${condition})` : condition;
 
-/** A column's value where `readable` holds, and NULL elsewhere. */
-export function maskedColumn(sql: Sql, source: Source, column: ColumnModel, readable = ALWAYS): string {
-  const name = sql.column(source, column);
-  return readable === ALWAYS ? name : `CASE WHEN ${toSql(sql, source, readable)} THEN ${name} END`;
+/** A value where `readable` holds, and NULL elsewhere. */
+export function masked(sql: Sql, source: Source, value: string, readable = ALWAYS): string {
+  return readable === ALWAYS ? value : `CASE WHEN ${toSql(sql, source, readable)} THEN ${value} END`;
 }
 
 /** A predicate as a value to select: 1 or 0. */
@@ -49,9 +46,11 @@ export function flag(sql: Sql, source: Source, predicate: Predicate): string {
   return `CASE WHEN ${toSql(sql, source, predicate)} THEN 1 ELSE 0 END`;
 }
 
-/** Whether a sub-query of the predicate reads this table. */
+/** Whether a sub-query of the predicate may read this table. */
 export function readsTable(predicate: Predicate, model: EntityModel): boolean {
   return leavesOf(predicate).some(
-    (leaf) => leaf.kind === 'related' && (leaf.link.target === model || readsTable(leaf.term, model)),
+    (leaf) =>
+      (leaf.kind === 'match' && !!leaf.seeksWords) ||
+      (leaf.kind === 'related' && (leaf.link.target === model || readsTable(leaf.term, model))),
   );
 }

@@ -1,6 +1,7 @@
 import type { Caller } from '../../access/caller.js';
 import type { Context } from '../../access/context.js';
 import { copyOf, type EntityModel, type Fields } from '../model/entity-model.js';
+import { runListeners, setValueIn, valueIn } from '../model/entity-values.js';
 import { ALWAYS } from '../policy/predicate.js';
 import type { Store } from '../store.js';
 import { rowMeets } from './look-ups.js';
@@ -23,16 +24,17 @@ export function withoutHidden(
 ): Fields | Promise<Fields> {
   if (maskedFor.get(row) === ctx.caller) return row;
   const doubtful = model.policy.hiddenColumns
-    .map((column) => ({ property: column.property, rule: model.policy.field(column, 'read', ctx.viewer) }))
-    .filter(({ property, rule }) => rule !== ALWAYS && (row[property] ?? null) !== null);
+    .map((column) => ({ column, rule: model.policy.field(column, 'read', ctx.viewer) }))
+    .filter(({ column, rule }) => rule !== ALWAYS && (valueIn(row, column) ?? null) !== null);
   if (doubtful.length === 0) return row;
 
   const copy = copyOf(row);
-  const checks = doubtful.map(async ({ property, rule }) => {
+  const checks = doubtful.map(async ({ column, rule }) => {
     if (typeof row.id === 'string' && (await rowMeets(store, ctx, model, rule, row.id))) return;
-    copy[property] = null;
+    setValueIn(model, copy, column, null);
     for (const relation of model.relations.values())
-      if (relation.from.property === property && copy[relation.property]) copy[relation.property] = null;
+      if (relation.from === column && copy[relation.property]) copy[relation.property] = null;
   });
-  return Promise.all(checks).then(() => copy);
+  // A listener may have worked something out from a value that is now gone.
+  return Promise.all(checks).then(async () => (await runListeners(model, 'after-load', [copy]), copy));
 }

@@ -1,35 +1,47 @@
 import { In, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import type { Context } from '../../access/context.js';
-import { type Store, transactionOf } from '../store.js';
-import type { Result, Statement } from '../sql/dialects/dialect.js';
+import type { Viewer } from '../../access/viewer.js';
 import type { ColumnKey, RelationKey, Row, Values } from '../model/base-entities.js';
-import { comparable } from '../model/column-values.js';
-import { type ColumnModel, type EntityModel, type Fields, hasOrder } from '../model/entity-model.js';
-import { decodeCursor, encodeCursor, type Order } from './cursor.js';
-import { type Page, type PageRequest, pageSize, readsBackward } from './page.js';
-import { loadRelation } from './relation-loader.js';
-import { noteMasked } from './hidden-values.js';
-import { rowReader } from './row-reader.js';
-import { RowWriter } from '../write/row-writer.js';
-import { searchCondition, searchRun } from './search.js';
-import { selectStretch, type Stretch } from './select.js';
-import { Sql, type Source } from '../sql/sql.js';
-import { type OptionalWhere, type Where, whereCondition } from './where.js';
-import { notFound, readOnly } from '../write/refusals.js';
+import { checkText } from '../model/column-values.js';
+import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { all, ALWAYS, any, not, type Predicate, related } from '../policy/predicate.js';
-import { maskedColumn, toSql } from '../policy/to-sql.js';
+import { Sql } from '../sql/sql.js';
+import type { Store } from '../store.js';
+import { notFound, readOnly } from '../write/refusals.js';
+import { inTrash, type Removal } from '../write/removal.js';
+import { RowWriter } from '../write/row-writer.js';
+import { aggregate, type AnyTotal, type TotalsRequest } from './aggregate.js';
+import { type Order, orderById, orderKey, orderOf, readSortKeys, type SortKey } from './order.js';
+import { type Page, type PageRequest, paging } from './page.js';
+import { type Found, readRows } from './read-rows.js';
+import { loadRelation } from './relation-loader.js';
+import { containsCondition, searchText, wordsCondition } from './search.js';
+import type { Stretch } from './select.js';
+import { type Selection, Tables } from './tables.js';
+import {
+  type Grouping,
+  type Groups,
+  measuredColumns,
+  readGroups,
+  type Total,
+  type Totals,
+} from './totals.js';
+import { type OptionalWhere, type Where, whereCondition } from './where.js';
 
 /** A text column, or one reached through a relation: `name`, `category.description`. */
 export type SearchPath<E> = ColumnKey<E> | `${RelationKey<E>}.${string}`;
 
 /** It is read when the query runs, so a bad condition rejects that call. */
-type Filter = () => Predicate;
+type Filter = (ctx: Context) => Predicate;
 
 interface QueryState {
   readonly filter?: Filter;
   readonly order?: Order;
   readonly relations?: readonly string[];
+  readonly added?: readonly ColumnModel[];
   readonly locks?: boolean;
+  readonly isAdHoc?: boolean;
+  readonly skipsListeners?: boolean;
 }
 
 /** A query on the caller's rows. Each method returns a new query, and none can widen the scope. */
@@ -49,11 +61,11 @@ export class Query<E extends Row> {
 
   /** Adds conditions. An `undefined` or `null` value is refused, never dropped; use `IsNull()`. */
   where(conditions: Where<E>): Query<E> {
-    return this.#combine(all, () => whereCondition(this.#model, this.#ctx.viewer, conditions));
+    return this.#combine(all, ({ viewer }) => whereCondition(this.#model, viewer, conditions));
   }
 
   withId(id: string): Query<E> {
-    return this.#combine(all, () => whereCondition(this.#model, this.#ctx.viewer, { id }));
+    return this.where({ id } as object);
   }
 
   /** Adds the conditions that have a value, which suits a webservice's optional filters. */
@@ -71,7 +83,7 @@ export class Query<E extends Row> {
 
   /** Matches the conditions so far, or these. */
   orWhere(conditions: Where<E>): Query<E> {
-    return this.#combine(any, () => whereCondition(this.#model, this.#ctx.viewer, conditions));
+    return this.#combine(any, ({ viewer }) => whereCondition(this.#model, viewer, conditions));
   }
 
   /** Keeps the rows whose `column` equals `otherColumn` in some row of another query. */
@@ -90,25 +102,45 @@ export class Query<E extends Row> {
     otherColumn: ColumnKey<Other>,
   ): Query<E> {
     const matching = this.#matching(column, other, otherColumn);
-    return this.#combine(all, () => not(matching()));
+    return this.#combine(all, (ctx) => not(matching(ctx)));
   }
 
   /** Searches columns for a text, without wildcards and whatever its case. An empty text keeps every row. */
   contains(paths: SearchPath<E> | readonly SearchPath<E>[], text: string | null | undefined): Query<E> {
-    const run = searchRun(text, this.#store.limits.searchLength);
-    if (!run) return this;
-    const list: readonly string[] = typeof paths === 'string' ? [paths] : paths;
-    return this.#combine(all, () =>
-      any(...list.map((path) => searchCondition(this.#model, this.#ctx.viewer, path, run))),
-    );
+    const wanted = this.#wanted(text);
+    if (!wanted) return this;
+    return this.#combine(all, ({ viewer }) => containsCondition(this.#model, viewer, [paths].flat(), wanted));
   }
 
-  /** Replaces the order, which is by id at first. NULL sorts after every value, and the id breaks ties. */
-  orderBy(property: ColumnKey<E>, direction: 'asc' | 'desc' = 'asc'): Query<E> {
-    const column = this.#model.column(property);
-    if (!hasOrder(column))
-      throw new Error(`${property} is JSON or may be over 255 characters, so it has no order.`);
-    return this.#with({ order: { column, descending: direction === 'desc' } });
+  /**
+   * Keeps the rows in which each word of the text begins a word of one of the columns, whatever its case and
+   * accents. `@WordIndex` makes it quick. An empty text keeps every row.
+   *
+   * ```ts
+   * tickets.search(['subject', 'notes.text'], 'imprimante cassee')
+   * ```
+   */
+  search(paths: SearchPath<E> | readonly SearchPath<E>[], text: string | null | undefined): Query<E> {
+    const wanted = this.#wanted(text);
+    if (!wanted) return this;
+    return this.#combine(all, (ctx) => wordsCondition(this.#store, ctx, this.#model, [paths].flat(), wanted));
+  }
+
+  /** Replaces the order, which is by id at first. Text goes by code point, NULL comes last, and the id breaks ties. */
+  orderBy(property: ColumnKey<E>, direction?: 'asc' | 'desc'): Query<E>;
+  /**
+   * The same for several keys, with text as a dictionary has it, and an enum in the order of its values.
+   *
+   * ```ts
+   * tickets.orderBy([{ priority: 'desc' }, { team: { name: 'asc' } }])
+   * ```
+   */
+  orderBy(keys?: readonly SortKey<E>[]): Query<E>;
+  orderBy(by: string | readonly object[] = [], direction = 'asc'): Query<E> {
+    const model = this.#model;
+    const keys =
+      typeof by === 'string' ? [orderKey(model, by, direction === 'desc', false)] : readSortKeys(model, by);
+    return this.#with({ order: orderOf(model, keys) });
   }
 
   /** Loads these relations into the rows, with one more statement each. */
@@ -116,15 +148,32 @@ export class Query<E extends Row> {
     return this.#with({ relations: [...(this.#state.relations ?? []), ...relations] });
   }
 
+  /** Reads columns that have `select: false` too. */
+  addSelect(...properties: ColumnKey<E>[]): Query<E> {
+    const columns = properties.flatMap((property) =>
+      this.#model.embeddeds.has(property) ? this.#model.columnsAt(property) : this.#model.column(property),
+    );
+    return this.#with({ added: [...(this.#state.added ?? []), ...columns] });
+  }
+
+  /** Includes the rows in the trash, in its relations too. */
+  withDeleted(): Query<E> {
+    return new Query(this.#store, this.#model, this.#ctx.withDeleted, this.#state);
+  }
+
+  /** The trash: the rows that were deleted, and can be restored. */
+  onlyDeleted(): Query<E> {
+    const deleted = inTrash(this.#model);
+    return this.withDeleted().#combine(all, () => deleted);
+  }
+
   /** Locks the rows that it reads until the context's transaction ends. */
   forUpdate(): Query<E> {
     return this.#with({ locks: true });
   }
 
-  async many(limit?: number): Promise<E[]> {
-    if (limit !== undefined && !(Number.isSafeInteger(limit) && limit >= 0))
-      throw new RangeError(`${limit} is not a number of rows.`);
-    return this.#select({ order: this.#order, limit });
+  many(limit?: number): Promise<E[]> {
+    return this.slice(undefined, limit);
   }
 
   async first(): Promise<E | undefined> {
@@ -139,60 +188,54 @@ export class Query<E extends Row> {
   }
 
   async exists(): Promise<boolean> {
-    return (this.#state.locks ? await this.many(1) : await this.#aggregate(() => '1', ' LIMIT 1')).length > 0;
+    return (this.#state.locks ? await this.many(1) : await this.#values('1', ' LIMIT 1')).length > 0;
   }
 
   async count(): Promise<number> {
     // PostgreSQL cannot lock through an aggregate.
     if (this.#state.locks) return (await this.many()).length;
-    return Number((await this.#aggregate(() => 'COUNT(*)'))[0]?.[0]);
+    return Number((await this.#values('COUNT(*)'))[0]?.[0]);
   }
 
   /** The total of a numeric column, zero for no rows. That of a decimal is exact, and a string. */
   async sum<Key extends ColumnKey<E>>(property: Key): Promise<NonNullable<E[Key]>> {
-    const column = this.#model.column(property);
-    if (!['decimal', 'integer', 'bigint', 'float'].includes(column.type))
-      throw new Error(`${property} is not a number.`);
-    const { dialect } = this.#store;
-    const readable = this.#model.policy.field(column, 'read', this.#ctx.viewer);
-    const total = (
-      await this.#aggregate((sql, source) =>
-        dialect.selected(`SUM(${maskedColumn(sql, source, column, readable)})`, column),
-      )
-    )[0]?.[0];
-    if (column.type !== 'decimal') return Number(total) as NonNullable<E[Key]>;
-    const read = dialect.fromDatabase.decimal ?? String;
-    return (total === null ? comparable(column, '0') : read(total as never, column)) as NonNullable<E[Key]>;
+    return ((await this.aggregate({ sum: [property] })).sum as Fields)[property] as NonNullable<E[Key]>;
+  }
+
+  /**
+   * Totals over all the rows.
+   *
+   * ```ts
+   * const { count, sum } = await tickets.aggregate({ sum: ['cost'], max: ['createdAt'] });
+   * ```
+   */
+  async aggregate<const T extends Totals<E>>(totals: T): Promise<Total<E, T>> {
+    const { count, sum, avg, min, max } = (await this.groupBy().aggregate(totals))[0] as Total<E, T>;
+    return { count, sum, avg, min, max };
+  }
+
+  /**
+   * Totals for each group of rows.
+   *
+   * ```ts
+   * await tickets.groupBy('status', { createdAt: 'month' }).aggregate({ sum: ['cost'], timeZone: 'Europe/Paris' });
+   * ```
+   */
+  groupBy<const G extends readonly Grouping<E>[]>(...groupings: G): Groups<E, G[number]> {
+    const model = this.#model;
+    const total = async (totals: Totals<never> = {}): Promise<AnyTotal[]> =>
+      this.totals({
+        ...measuredColumns(model, totals),
+        groups: readGroups(model, groupings),
+        timeZone: totals.timeZone,
+      });
+    return { aggregate: total } as unknown as Groups<E, G[number]>;
   }
 
   /** One page, found by key and not by offset, so that the last costs what the first does. */
   async page(request: PageRequest = {}): Promise<Page<E>> {
-    const size = pageSize(request, this.#store.limits);
-    const order = this.#order;
-    const [after, before] = (['after', 'before'] as const).map((name) =>
-      request[name] ? decodeCursor(this.#model, order, request[name], name) : undefined,
-    );
-    const backward = readsBackward(request);
-    const found = await this.#select({
-      ...(backward
-        ? { order: { ...order, descending: !order.descending }, after: before, before: after }
-        : { order, after, before }),
-      limit: size + 1,
-      isPage: true,
-    });
-    const rows = found.slice(0, size);
-    return {
-      rows: backward ? rows.reverse() : rows,
-      hasNextPage: backward ? !!before : found.length > size,
-      hasPreviousPage: backward ? found.length > size : !!after,
-      cursorOf: (row) => encodeCursor(this.#model, order, row),
-    };
-  }
-
-  /** @internal The hidden column whose values this query's order and cursors would show to any caller. */
-  get exposedByOrder(): string | undefined {
-    const { column } = this.#order;
-    return this.#ctx.viewer.ignoresRules && this.#model.policy.mayHide(column) ? column.property : undefined;
+    const { stretch, pageOf } = paging(this.#model, this.#order, request, this.#store.limits);
+    return pageOf(await this.#read(stretch)) as unknown as Page<E>;
   }
 
   /** Every row, in order, a page of the largest size at a time, so that memory stays flat. */
@@ -215,9 +258,32 @@ export class Query<E extends Row> {
     return this.#write((writer) => writer.updateAll(this.#filter, values));
   }
 
-  /** Deletes every matching row that the caller may write, and says how many there were. */
+  /** Deletes every matching row that the caller may write, to the trash if there is one. It says how many there were. */
   deleteAll(): Promise<number> {
-    return this.#write((writer) => writer.delete(this.#filter));
+    return this.#remove(this.#model.deletedAt ? 'soft-remove' : 'remove');
+  }
+
+  /** Takes the matching rows out of the trash, and says how many there were. */
+  restoreAll(): Promise<number> {
+    return this.withDeleted().#remove('recover');
+  }
+
+  /** Deletes the matching rows for good, in the trash or not, and says how many there were. */
+  purgeAll(): Promise<number> {
+    return this.withDeleted().#remove('remove');
+  }
+
+  /** Takes one of the query's rows out of the trash. It takes the right to delete that row. */
+  async restore(id: string): Promise<E> {
+    const query = this.withId(id);
+    if ((await query.restoreAll()) === 0) await query.onlyDeleted().#refuse();
+    return new Query<E>(this.#store, this.#model, this.#ctx).withId(id).one();
+  }
+
+  /** Deletes one of the query's rows for good, in the trash or not. */
+  async purge(id: string): Promise<void> {
+    const query = this.withId(id);
+    if ((await query.purgeAll()) === 0) await query.withDeleted().#refuse();
   }
 
   /** `deleteAll` for very many rows. Outside a transaction, each batch commits by itself. */
@@ -228,6 +294,30 @@ export class Query<E extends Row> {
     return deleted;
   }
 
+  /** @internal */
+  get selection(): Selection {
+    const [model, { viewer }, { added, isAdHoc }] = [this.#model, this.#ctx, this.#state];
+    return { model, viewer, readable: this.#readable, filter: this.#filter, added, isAdHoc };
+  }
+
+  /** @internal The hidden column whose values this query's order and cursors would show to any caller. */
+  get exposedByOrder(): string | undefined {
+    const { keys, viewer = this.#ctx.viewer } = this.#order;
+    const isHidden = ({ relations, column }: Order['keys'][number]): boolean =>
+      (relations.at(-1)?.target ?? this.#model).policy.mayHide(column);
+    return viewer.ignoresRules ? keys.find(isHidden)?.column.property : undefined;
+  }
+
+  /** @internal How a caller sees this query's rows, which it may have read with another context. */
+  viewerOf(ctx: Context): Viewer {
+    return (this.#ctx.viewer.seesDeleted ? ctx.withDeleted : ctx).viewer;
+  }
+
+  /** @internal */
+  refined({ filter, ...changes }: Omit<QueryState, 'filter'> & { readonly filter?: Predicate }): Query<E> {
+    return (filter ? this.#combine(all, () => filter) : this).#with(changes);
+  }
+
   /** @internal The rows that another query has too. */
   within(other: Query<E>): Query<E> {
     if (other.#ctx !== this.#ctx) return this.#combine(all, () => all(other.#readable, other.#filter));
@@ -235,7 +325,20 @@ export class Query<E extends Row> {
   }
 
   /** @internal */
-  async updateOne(id: string, values: Values<E>): Promise<E> {
+  async slice(offset: number | undefined, limit: number | undefined): Promise<E[]> {
+    for (const count of [offset ?? 0, limit ?? 0])
+      if (!(Number.isSafeInteger(count) && count >= 0))
+        throw new RangeError(`${count} is not a number of rows.`);
+    return (await this.#read({ order: this.#order, limit, offset })).rows as Row[] as E[];
+  }
+
+  /** @internal */
+  async totals(request: TotalsRequest): Promise<AnyTotal[]> {
+    return (await aggregate(this.#store, this.#ctx, this.selection, request))[0] ?? [];
+  }
+
+  /** @internal */
+  async updateOne(id: string, values: object): Promise<E> {
     const query = this.withId(id);
     const row = await query.one();
     const updated = await this.#write((writer) => writer.updateOne(query.#filter, values, row as E & Fields));
@@ -249,7 +352,7 @@ export class Query<E extends Row> {
   }
 
   /** @internal */
-  upsert(rows: readonly Values<E>[], by: readonly string[]): Promise<void> {
+  upsert(rows: readonly object[], by: readonly string[]): Promise<void> {
     return this.#write((writer) => writer.upsert(this.#filter, rows, by));
   }
 
@@ -258,11 +361,11 @@ export class Query<E extends Row> {
   }
 
   get #order(): Order {
-    return this.#state.order ?? { column: this.#model.id, descending: false };
+    return this.#state.order ?? orderById(this.#model);
   }
 
   get #filter(): Predicate {
-    return this.#state.filter?.() ?? ALWAYS;
+    return this.#state.filter?.(this.#ctx) ?? ALWAYS;
   }
 
   get #readable(): Predicate {
@@ -275,9 +378,11 @@ export class Query<E extends Row> {
 
   #combine(operator: typeof all, next: Filter): Query<E> {
     const { filter } = this.#state;
-    return this.#with({
-      filter: filter ? () => operator(filter(), next()) : next,
-    });
+    return this.#with({ filter: filter ? (ctx) => operator(filter(ctx), next(ctx)) : next });
+  }
+
+  #wanted(text: string | null | undefined): string {
+    return searchText(checkText(text ?? '', 'search').trim(), this.#store.limits.searchLength);
   }
 
   #matching<Other extends Row>(column: string, other: Query<Other>, otherColumn: string): Filter {
@@ -292,46 +397,37 @@ export class Query<E extends Row> {
       all(shown(this, link.from), related(link, all(other.#readable, other.#filter, shown(other, link.to))));
   }
 
-  async #select(stretch: Stretch): Promise<E[]> {
-    const sql = new Sql(this.#store.dialect);
-    const readable = this.#readable;
-    const masks = this.#model.policy.masks(this.#ctx.viewer, readable);
-    const text = selectStretch(sql, this.#model, { readable, filter: this.#filter, masks }, stretch);
-    const { rows } = await (this.#state.locks
-      ? this.#lock(sql.statement(text + sql.dialect.forUpdate))
-      : this.#store.select(this.#ctx, sql.statement(text)));
-    const entities = rows.map(rowReader(this.#model, sql.dialect).read) as (E & Fields)[];
-    noteMasked(this.#ctx, this.#model, entities);
-    for (const property of this.#state.relations ?? []) {
+  async #read(stretch: Stretch): Promise<Found> {
+    const { locks, relations = [] } = this.#state;
+    if (locks && stretch.order.keys.some((key) => key.relations.length > 0))
+      throw new Error('forUpdate() cannot follow an order through a relation.');
+    const found = await readRows(
+      this.#store,
+      this.#ctx,
+      this.selection,
+      locks ? { ...stretch, locks } : stretch,
+    );
+    for (const property of relations) {
       const relation = this.#model.relation(property);
       const loaded = await Promise.all(
-        entities.map((row) => loadRelation(this.#store, this.#ctx, relation, row)),
+        found.rows.map((row) => loadRelation(this.#store, this.#ctx, relation, row)),
       );
-      entities.forEach((row: Fields, index) => (row[property] = loaded[index]));
+      found.rows.forEach((row, index) => (row[property] = loaded[index]));
     }
-    return entities;
+    return found;
   }
 
-  #lock(statement: Statement): Promise<Result> {
-    const transaction = transactionOf(this.#ctx);
-    if (!transaction)
-      throw new Error('forUpdate() needs a transaction. Use it in a mutation, or in database.transaction().');
-    const { column } = this.#order;
-    if (column.nullable || this.#model.policy.mayHide(column))
-      throw new Error(
-        'forUpdate() cannot follow an order on a nullable column, or on one that has a read rule.',
-      );
-    return transaction.write(statement);
-  }
-
-  async #aggregate(expression: (sql: Sql, source: Source) => string, suffix = ''): Promise<unknown[][]> {
+  async #values(expression: string, suffix = ''): Promise<unknown[][]> {
     const sql = new Sql(this.#store.dialect);
-    const source = sql.root(this.#model);
-    const text = `SELECT ${expression(sql, source)} FROM ${sql.from(source)} WHERE ${toSql(sql, source, all(this.#readable, this.#filter))}${suffix}`;
+    const text = `SELECT ${expression} ${new Tables(sql, this.selection).clauses()}${suffix}`;
     return (await this.#store.read(this.#ctx, sql.statement(text))).rows;
   }
 
+  #remove(removal: Removal): Promise<number> {
+    return this.#write((writer) => writer.remove(this.#filter, removal));
+  }
+
   #write<T>(work: (writer: RowWriter) => Promise<T>): Promise<T> {
-    return RowWriter.run(this.#store, this.#ctx, this.#model, work);
+    return RowWriter.run(this.#store, this.#ctx, this.#model, work, this.#state.skipsListeners);
   }
 }

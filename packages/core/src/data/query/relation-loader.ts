@@ -3,14 +3,13 @@ import type { Row } from '../model/base-entities.js';
 import type { ColumnModel, EntityModel, Fields, RelationModel } from '../model/entity-model.js';
 import { evaluate, given } from '../policy/evaluate.js';
 import type { Route } from '../policy/inherited.js';
-import { all, ALWAYS, among, NEVER, type Predicate } from '../policy/predicate.js';
-import { Sql } from '../sql/sql.js';
+import { ALWAYS, NEVER, type Predicate } from '../policy/predicate.js';
 import type { Store } from '../store.js';
 import { Batch, batchesOf } from './batches.js';
-import { noteMasked } from './hidden-values.js';
 import { lookUpIn } from './look-ups.js';
-import { rowReader } from './row-reader.js';
-import { selectStretch } from './select.js';
+import { orderById } from './order.js';
+import { byParent, readRows } from './read-rows.js';
+import type { Selection } from './tables.js';
 
 /** The most rows that one statement may load, and the error for more. */
 export interface RowLimit {
@@ -18,11 +17,7 @@ export interface RowLimit {
   readonly error: () => Error;
 }
 
-interface Load {
-  readonly target: EntityModel;
-  readonly to: ColumnModel;
-  readonly limit?: RowLimit;
-}
+type Destination = Pick<RelationModel, 'target' | 'to' | 'through'>;
 
 const NO_ROWS: Promise<Row[]> = Promise.resolve([]);
 
@@ -47,17 +42,48 @@ export function relatedRows(
 ): Promise<readonly Row[]> {
   const key = row[relation.from.property];
   if (key === null || key === undefined) return NO_ROWS;
-  const load: Load = limit ? { target: relation.target, to: relation.to, limit } : relation;
-  const follow = (routes: readonly Route[]): Promise<Row[]> => {
+  return followRoute(store, ctx, relation, row, (route) =>
+    batchFor(store, ctx, relation, route, limit).load(key),
+  );
+}
+
+/** Calls `load` with what the relation shows from this row: its target's rows, or those of its join table. */
+export function followRoute<T>(
+  store: Store,
+  ctx: Context,
+  relation: RelationModel,
+  row: Fields,
+  load: (route: Predicate) => Promise<T>,
+): Promise<T> {
+  const follow = (routes: readonly Route[]): Promise<T> => {
     const route = routes[0] as Route;
     const isOpen = route.source === ALWAYS ? ALWAYS : given(route.source, row);
-    if (isOpen === ALWAYS) return batchFor(store, ctx, load, route.target).load(key);
+    if (isOpen === ALWAYS) return load(route.target);
     if (isOpen === NEVER) return follow(routes.slice(1));
     return evaluate(route.source, row, lookUpIn(store, ctx)).then((holds) =>
-      holds ? batchFor(store, ctx, load, route.target).load(key) : follow(routes.slice(1)),
+      holds ? load(route.target) : follow(routes.slice(1)),
     );
   };
-  return follow(relation.source.policy.routes(relation, ctx.viewer));
+  return follow(relation.source.policy.routes(relation.through?.toLinks ?? relation, ctx.viewer));
+}
+
+/** The rows that some keys lead to, by a route that `followRoute` gave. */
+export function selectionOf(
+  { viewer }: Context,
+  { target: model, to, through }: Destination,
+  route: Predicate,
+  keys: readonly unknown[],
+): Selection {
+  if (!through) return { model, viewer, readable: route, filter: ALWAYS, parents: { to, keys } };
+  const links = { toTarget: through.toTarget, readable: route };
+  // The join applies the target's policy.
+  return {
+    model,
+    viewer,
+    readable: ALWAYS,
+    filter: ALWAYS,
+    parents: { to: through.toLinks.to, keys, links },
+  };
 }
 
 /** The readable rows whose column equals a key. Calls made together share one statement. */
@@ -71,34 +97,34 @@ export function loadBy(
   return batchFor(store, ctx, { target, to }, target.policy.rows('read', ctx.viewer)).load(key);
 }
 
-function batchFor(store: Store, ctx: Context, load: Load, readable: Predicate): Batch<Row[]> {
-  const batches = batchesOf<Row[]>(ctx, load.limit ?? load.to);
-  let batch = batches.get(readable);
-  if (!batch)
-    batches.set(readable, (batch = new Batch(selectBy.bind(undefined, store, ctx, load, readable))));
+function batchFor(
+  store: Store,
+  ctx: Context,
+  destination: Destination,
+  route: Predicate,
+  limit?: RowLimit,
+): Batch<Row[]> {
+  const batches = batchesOf<Row[]>(ctx, limit ?? destination.through ?? destination.to);
+  let batch = batches.get(route);
+  if (!batch) {
+    batch = new Batch((keys) => selectBy(store, ctx, selectionOf(ctx, destination, route, keys), limit));
+    batches.set(route, batch);
+  }
   return batch;
 }
 
 async function selectBy(
   store: Store,
   ctx: Context,
-  { target, to, limit }: Load,
-  readable: Predicate,
-  keys: readonly unknown[],
+  selection: Selection,
+  limit?: RowLimit,
 ): Promise<Row[][]> {
-  const sql = new Sql(store.dialect);
-  const masks = target.policy.masks(ctx.viewer, readable);
-  const text = selectStretch(
-    sql,
-    target,
-    { readable, masks, filter: all(among(to, keys), masks.get(to) ?? ALWAYS) },
-    { order: { column: target.id, descending: false }, limit: limit && limit.rows + 1 },
-  );
-  const { rows } = await store.select(ctx, sql.statement(text));
-  if (limit && rows.length > limit.rows) throw limit.error();
-  const groups = new Map(keys.map((each): [unknown, Row[]] => [each, []]));
-  const read = rows.map(rowReader(target, store.dialect).read);
-  noteMasked(ctx, target, read);
-  for (const row of read) groups.get((row as Row & Fields)[to.property])?.push(row);
-  return keys.map((each) => groups.get(each) ?? []);
+  const { model, parents } = selection;
+  const found = await readRows(store, ctx, selection, {
+    order: orderById(model),
+    limit: limit && limit.rows + 1,
+    selectsParent: !!parents?.links || !model.isPlain,
+  });
+  if (limit && found.rows.length > limit.rows) throw limit.error();
+  return byParent(found, selection);
 }

@@ -1,108 +1,177 @@
-import type { EntityModel } from '../model/entity-model.js';
 import { fixedBy } from '../policy/evaluate.js';
-import type { Masks } from '../policy/policy.js';
-import { all, ALWAYS, isNull, NEVER, not, type Predicate } from '../policy/predicate.js';
-import { maskedColumn, toSql } from '../policy/to-sql.js';
-import type { Source, Sql } from '../sql/sql.js';
-import type { Order, Position } from './cursor.js';
+import { leavesOf, type Predicate } from '../policy/predicate.js';
+import type { Dialect, Statement } from '../sql/dialects/dialect.js';
+import { Sql } from '../sql/sql.js';
+import type { Position } from './cursor.js';
+import { allSegments, inAnyOf, Key, type Segment, segmentsAfter } from './keyset.js';
+import { type Order, reversed } from './order.js';
 import { selectList } from './row-reader.js';
+import { type Condition, type Selection, Tables } from './tables.js';
 
-/** Which rows a statement reads, and what it may show of them. */
-export interface Selection {
-  /** What the policy allows. */
-  readonly readable: Predicate;
-  readonly filter: Predicate;
-  readonly masks: Masks;
-}
-
-/** A stretch of rows in an order. NULL, and so a hidden value, sorts after every value. The id breaks ties. */
+/** A stretch of rows in an order. */
 export interface Stretch {
   readonly order: Order;
   readonly after?: Position;
   readonly before?: Position;
   readonly limit?: number;
+  readonly offset?: number;
   readonly isPage?: boolean;
+  readonly locks?: boolean;
+  /** The limit is for the rows of each parent. */
+  readonly perParent?: boolean;
+  /** After the row's columns: the values of the order's keys, and then the parent's key. */
+  readonly selectsKeys?: boolean;
+  readonly selectsParent?: boolean;
 }
 
-export function selectStretch(sql: Sql, model: EntityModel, selection: Selection, stretch: Stretch): string {
-  const { readable, filter, masks } = selection;
-  const { order, limit } = stretch;
-  const { column, descending } = order;
-  const { seeksByRow } = sql.dialect;
-  const source = sql.root(model);
-  const [value, id] = [sql.column(source, column), sql.column(source, model.id)];
-  const keys = column === model.id ? [id] : [value, id];
-  const [lower, upper] = descending ? [stretch.before, stretch.after] : [stretch.after, stretch.before];
+// SQLite binds 32,766 values at most, and each seek repeats the filter's.
+const MAX_VALUES = 32_000;
 
-  // Given `client_id = ?`, MariaDB may walk a large client's rows from the first instead of seeking to the
-  // cursor. It seeks when the client is a range, and leads the order.
-  const tenant = !seeksByRow && stretch.isPage ? tenantOf(sql, source, readable) : [];
-  sql.asRange = tenant[0];
+export function selectStatement(dialect: Dialect, selection: Selection, stretch: Stretch): Statement {
+  const select = (): Select => new Select(new Sql(dialect), selection, stretch);
+  if (stretch.perParent) return select().perParent();
+  const statement = select().bySeeks();
+  return (statement.values?.length ?? 0) > MAX_VALUES ? select().plain() : statement;
+}
 
-  const list = (): string => selectList(sql, source, masks);
-  const ending = (sortKeys: string[]): string =>
-    ` ORDER BY ${sortKeys.map((key) => (descending ? `${key} DESC` : key)).join(', ')}` +
-    (limit === undefined ? '' : ` LIMIT ${sql.dialect.pageLimit(limit, sql.bind)}`);
-  const select = (
-    columns: string,
-    rows: Predicate,
-    [from, to]: (Position | undefined)[],
-    sortKeys = keys,
-  ): string => {
-    let condition = toSql(sql, source, all(readable, filter, rows));
-    if (from) condition = `(${condition}) AND (${beyond(sql, source, order, '>', from)})`;
-    if (to) condition = `(${condition}) AND (${beyond(sql, source, order, '<', to)})`;
-    return `SELECT ${columns} FROM ${sql.from(source)} WHERE ${condition}${ending([...tenant, ...sortKeys])}`;
-  };
-  const mask = masks.get(column);
-  const hasValue = all(mask ?? ALWAYS, not(isNull(column)));
-  // A cursor may be from a time when the viewer could not read the column.
-  const amongNulls = (position?: Position): boolean => position?.value === null;
-  if (hasValue === ALWAYS && !amongNulls(lower) && !amongNulls(upper))
-    return select(list(), ALWAYS, [lower, upper]);
+/** Writes one SELECT of rows. Its parts bind their values, so each is written in the order in which it stands. */
+class Select {
+  readonly #tables: Tables;
+  readonly #keys: readonly Key[];
 
-  // The databases disagree on where NULL sorts, and a condition that spans values and NULLs cannot seek
-  // in an index. So each of the two is read by its own seek.
-  const values = (columns: string): string =>
-    select(columns, hasValue, [lower, amongNulls(upper) ? undefined : upper]);
-  // PostgreSQL needs the column in the order to use its index, and MariaDB needs it left out.
-  const nulls = (columns: string): string =>
-    select(
-      columns,
-      not(hasValue),
-      [amongNulls(lower) ? lower : undefined, upper],
-      seeksByRow && !mask ? keys : [id],
+  constructor(
+    private readonly sql: Sql,
+    private readonly selection: Selection,
+    private readonly stretch: Stretch,
+  ) {
+    const { keys, viewer } = stretch.order;
+    this.#tables = new Tables(sql, selection, keys, viewer);
+    this.#keys = keys.map((key) => new Key(this.#tables, key));
+  }
+
+  plain(): Statement {
+    return this.sql.statement(this.#plain() + (this.stretch.locks ? this.sql.dialect.forUpdate : ''));
+  }
+
+  /** Reads each segment of the order by a seek of its own, and merges the few rows that they give. */
+  bySeeks(): Statement {
+    const { sql, stretch } = this;
+    const { after, limit, offset, locks, order } = stretch;
+    if (
+      limit === undefined ||
+      offset ||
+      locks ||
+      this.#tables.hasJoins ||
+      this.#fence ||
+      order.keys[0]?.nulls
+    )
+      return this.plain();
+    // Given `client_id = ?`, MariaDB may walk a large client's rows from the first instead of seeking to the
+    // cursor. It seeks when the client is a range, and leads the order.
+    sql.asRange = !sql.dialect.seeksByRow && stretch.isPage ? this.#tenant : undefined;
+
+    const segments = after
+      ? segmentsAfter(this.#keys, after, sql.dialect.seeksByRow)
+      : allSegments(this.#keys);
+    const columns = this.#columns().join(', ');
+    if (segments.length === 1)
+      return sql.statement(`SELECT ${columns} ${this.#seek(segments[0] as Segment)}`);
+    const seeks = segments.map(
+      (segment, index) => `SELECT * FROM (SELECT * ${this.#seek(segment)}) _seek${index}`,
     );
-  const [hasValues, hasNulls] = [!amongNulls(lower), !upper || amongNulls(upper)];
-  if (!hasNulls) return hasValues ? values(list()) : select(list(), NEVER, []);
-  if (!hasValues) return nulls(list());
-  const shown = (): string => maskedColumn(sql, source, column, mask);
-  return (
-    `SELECT ${list()} FROM (SELECT * FROM (${values('*')}) _values UNION ALL SELECT * FROM (${nulls('*')}) _nulls) ` +
-    `${source.alias}${ending([`${shown()} IS NULL`, shown(), id])}`
+    const terms = order.keys.map((key) => new Key(this.#tables, key, false).term());
+    return sql.statement(
+      `SELECT ${columns} FROM (${seeks.join(' UNION ALL ')}) ${this.#tables.source.alias} ORDER BY ${terms.join(', ')}${this.#limit()}`,
+    );
+  }
+
+  perParent(): Statement {
+    const { sql, selection, stretch } = this;
+    const { keyTable } = sql.dialect;
+    const { parents } = selection;
+    // A LATERAL join seeks to each parent's first rows, where a window reads them all.
+    if (keyTable && parents?.keys) {
+      const keys = keyTable(parents.keys, parents.to.type, sql.bind);
+      const each = new Select(sql, { ...selection, parents: { ...parents, keys: undefined } }, stretch);
+      return sql.statement(`SELECT _rows.* FROM ${keys}, LATERAL (${each.#plain()}) _rows`);
+    }
+    const columns = this.#columns().map((column, index) => `${column} AS _${index}`);
+    const place = `ROW_NUMBER() OVER (PARTITION BY ${this.#tables.parentKey} ORDER BY ${this.#terms()}) AS _place`;
+    const rows = `SELECT ${columns.join(', ')}, ${place} ${this.#tables.clauses(this.#bounds())}`;
+    return sql.statement(
+      `SELECT * FROM (${rows}) _rows WHERE _place <= ${sql.bind(stretch.limit)} ORDER BY _place`,
+    );
+  }
+
+  #plain(): string {
+    const columns = this.#columns().join(', ');
+    return `SELECT ${columns} ${this.#tables.clauses(this.#bounds(), this.#fence)} ORDER BY ${this.#terms()}${this.#limit()}`;
+  }
+
+  #seek({ conditions, start, hasValue }: Segment): string {
+    const { asRange, dialect } = this.sql;
+    const clauses = this.#tables.clauses([...conditions, ...this.#beforeEnd()]);
+    const terms = this.#keys.flatMap((key, index) => {
+      if (index >= start) return key.term(index === start && hasValue);
+      // PostgreSQL needs a column that is held to NULL in the order to use its index, and MariaDB needs it left out.
+      return dialect.seeksByRow && !key.isMasked ? key.term(true) : [];
+    });
+    const tenant = asRange ? `${asRange}${this.#keys[0]?.descending ? ' DESC' : ''}, ` : '';
+    return `${clauses} ORDER BY ${tenant}${terms.join(', ')}${this.#limit()}`;
+  }
+
+  #columns(): string[] {
+    const { sql, selection, stretch } = this;
+    const { model, viewer, readable, added, parents } = selection;
+    const tables = this.#tables;
+    const columns = [...selectList(sql, tables.source, model.policy.masks(viewer, readable), added)];
+    for (const key of stretch.selectsKeys ? stretch.order.keys : [])
+      columns.push(sql.dialect.selected(tables.shown(key), key.column));
+    if (stretch.selectsParent && parents) columns.push(sql.dialect.selected(tables.parentKey, parents.to));
+    return columns;
+  }
+
+  #terms(): string {
+    return this.#keys.map((key) => key.term()).join(', ');
+  }
+
+  #bounds(): Condition[] {
+    const { after } = this.stretch;
+    const from = after ? [inAnyOf(segmentsAfter(this.#keys, after, this.sql.dialect.seeksByRow))] : [];
+    return [...from, ...this.#beforeEnd()];
+  }
+
+  #beforeEnd(): Condition[] {
+    const { before, order } = this.stretch;
+    if (!before) return [];
+    const keys = reversed(order).keys.map((key) => new Key(this.#tables, key));
+    return [inAnyOf(segmentsAfter(keys, before, this.sql.dialect.seeksByRow))];
+  }
+
+  #limit(): string {
+    const { dialect, bind } = this.sql;
+    const { offset, limit = offset ? Number.MAX_SAFE_INTEGER : undefined } = this.stretch;
+    if (limit === undefined) return '';
+    return ` LIMIT ${dialect.pageLimit(limit, bind)}${offset ? ` OFFSET ${dialect.pageLimit(offset, bind)}` : ''}`;
+  }
+
+  /** Led by an order and a limit, the planner might test row after row for a rare word. */
+  get #fence(): string | undefined {
+    const fence = this.sql.dialect.wordIndex?.fence;
+    return fence && !this.stretch.locks && seeksWords(this.selection.filter) ? fence : undefined;
+  }
+
+  /** The client or the owner, if the policy holds it to one value. */
+  get #tenant(): string | undefined {
+    const { model, readable } = this.selection;
+    const [{ client, owner }, fixed] = [model.policy.placement, fixedBy(readable)];
+    const column = [client, owner].find((each) => each && each.property in fixed);
+    return column && this.sql.column(this.#tables.source, column);
+  }
+}
+
+function seeksWords(predicate: Predicate): boolean {
+  return leavesOf(predicate).some((leaf) =>
+    leaf.kind === 'related' ? seeksWords(leaf.term) : leaf.kind === 'match' && leaf.seeksWords,
   );
-}
-
-/** The client or the owner, if the policy holds it to one value. */
-function tenantOf(sql: Sql, source: Source, readable: Predicate): string[] {
-  const [{ client, owner }, fixed] = [source.model.policy.placement, fixedBy(readable)];
-  const column = [client, owner].find((each) => each && each.property in fixed);
-  return column ? [sql.column(source, column)] : [];
-}
-
-function beyond(
-  sql: Sql,
-  source: Source,
-  { column }: Order,
-  operator: '<' | '>',
-  position: Position,
-): string {
-  const key = source.model.id;
-  const [value, id] = [sql.column(source, column), sql.column(source, key)];
-  const boundValue = (): string => sql.value(column, position.value);
-  const boundId = (): string => sql.value(key, position.id);
-  if (column === key || position.value === null) return `${id} ${operator} ${boundId()}`;
-  return sql.dialect.seeksByRow
-    ? `(${value}, ${id}) ${operator} (${boundValue()}, ${boundId()})`
-    : `${value} ${operator} ${boundValue()} OR (${value} = ${boundValue()} AND ${id} ${operator} ${boundId()})`;
 }

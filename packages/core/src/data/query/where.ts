@@ -2,7 +2,13 @@ import { FindOperator } from 'typeorm';
 import type { Viewer } from '../../access/viewer.js';
 import { LysError } from '../../errors/lys-error.js';
 import type { ColumnKey, Related, RelationKey } from '../model/base-entities.js';
-import type { ColumnModel, EntityModel, Fields, RelationModel } from '../model/entity-model.js';
+import {
+  type ColumnModel,
+  type EntityModel,
+  type Fields,
+  type RelationModel,
+  stepsOf,
+} from '../model/entity-model.js';
 import { columnCondition } from '../policy/column-condition.js';
 import { given } from '../policy/evaluate.js';
 import { all, ALWAYS, any, junction, not, opposite, type Predicate, related } from '../policy/predicate.js';
@@ -15,27 +21,51 @@ export type Where<E> = {
 /** The same, where `undefined` and `null` mean "do not filter on this". */
 export type OptionalWhere<E> = { [K in keyof Where<E>]?: Where<E>[K] | null };
 
-/** A query's conditions, on the rows as the viewer sees them. */
-export function whereCondition(model: EntityModel, viewer: Viewer, where: Fields): Predicate {
+/** A query's conditions, on the rows as the viewer sees them. Of a list of them, one must hold. */
+export function whereCondition(model: EntityModel, viewer: Viewer, where: object, prefix = ''): Predicate {
+  if (Array.isArray(where))
+    return junction(
+      'any',
+      where.map((each: object) => whereCondition(model, viewer, each, prefix)),
+    );
   return junction(
     'all',
-    Object.entries(where).map(([property, expected]) => {
+    Object.entries(where as Fields).map(([name, expected]) => {
+      const property = prefix + name;
       const relation = model.relations.get(property);
-      return relation
-        ? relationCondition(relation, viewer, expected)
-        : shownCondition(model, viewer, model.column(property), expected);
+      if (relation) return relationCondition(relation, viewer, expected);
+      if (!model.embeddeds.has(property))
+        return shownCondition(model, viewer, model.column(property), expected);
+      if (typeof expected !== 'object' || !expected || expected instanceof FindOperator)
+        throw LysError.at(property, 'is embedded, so it takes conditions on its columns');
+      return whereCondition(model, viewer, expected, `${property}.`);
     }),
   );
 }
 
 /** A filter on a relation looks only at rows that the viewer could read through it. */
 export function throughRelation(relation: RelationModel, viewer: Viewer, condition: Predicate): Predicate {
-  const { source, from, target, to } = relation;
-  const linked = all(target.policy.field(to, 'read', viewer), condition);
-  const routes = source.policy
-    .routes(relation, viewer)
-    .map((route) => all(route.source, related(relation, all(route.target, linked))));
-  return all(source.policy.field(from, 'read', viewer), any(...routes));
+  return stepsOf(relation).reduceRight((inner, step) => {
+    const { source, from, target, to } = step;
+    const linked = all(target.policy.field(to, 'read', viewer), inner);
+    const routes = source.policy
+      .routes(step, viewer)
+      .map((route) => all(route.source, related(step, all(route.target, linked))));
+    return all(source.policy.field(from, 'read', viewer), any(...routes));
+  }, condition);
+}
+
+/** A test of a column, which counts as NULL where the viewer may not read it. */
+export function asShown(
+  model: EntityModel,
+  viewer: Viewer,
+  column: ColumnModel,
+  testOf: (column: ColumnModel) => Predicate,
+): Predicate {
+  const readable = model.policy.field(column, 'read', viewer);
+  if (readable === ALWAYS) return testOf(column);
+  const test = testOf({ ...column, nullable: true });
+  return any(all(readable, test), all(not(readable), given(test, { [column.property]: null })));
 }
 
 function relationCondition(relation: RelationModel, viewer: Viewer, where: unknown): Predicate {
@@ -46,18 +76,14 @@ function relationCondition(relation: RelationModel, viewer: Viewer, where: unkno
       `${relation.property} has no key here to compare. Give conditions on its columns, or use whereNotIn.`,
     );
   }
-  return throughRelation(relation, viewer, whereCondition(relation.target, viewer, where as Fields));
+  return throughRelation(relation, viewer, whereCondition(relation.target, viewer, where));
 }
 
-/** Where the viewer may not read the column, it counts as NULL. */
 function shownCondition(
   model: EntityModel,
   viewer: Viewer,
   column: ColumnModel,
   expected: unknown,
 ): Predicate {
-  const readable = model.policy.field(column, 'read', viewer);
-  if (readable === ALWAYS) return columnCondition(column, expected, opposite);
-  const test = columnCondition({ ...column, nullable: true }, expected, opposite);
-  return any(all(readable, test), all(not(readable), given(test, { [column.property]: null })));
+  return asShown(model, viewer, column, (shown) => columnCondition(shown, expected, opposite));
 }

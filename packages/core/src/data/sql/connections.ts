@@ -127,6 +127,8 @@ export class Connections {
         return new LysError('CONFLICT', 'Other rows refer to this one, or it refers to one that is gone.', {
           cause,
         });
+      case 'check':
+        return new LysError('INVALID_INPUT', 'The values fail a check.', { cause });
       case 'contention':
         return new LysError('CONTENTION', 'Another request was changing the same rows. Try again.', {
           cause,

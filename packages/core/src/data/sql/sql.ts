@@ -17,6 +17,7 @@ export class Sql {
   #aliases = 0;
   /** A column whose equality is written as a range of one value, to steer the choice of index. */
   asRange: string | undefined;
+  isAdHoc = false;
 
   constructor(readonly dialect: Dialect) {}
 
@@ -36,7 +37,7 @@ export class Sql {
     return alias === table ? table : `${table} ${alias}`;
   }
 
-  column({ alias }: Source, { name }: ColumnModel): string {
+  column({ alias }: Source, { name }: Pick<ColumnModel, 'name'>): string {
     return `${alias}.${this.dialect.quote(name)}`;
   }
 
@@ -59,6 +60,6 @@ export class Sql {
   }
 
   statement(text: string): Statement {
-    return { text, values: this.#values };
+    return { text, values: this.#values, isAdHoc: this.isAdHoc };
   }
 }

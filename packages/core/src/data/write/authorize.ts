@@ -1,11 +1,11 @@
 import type { Context } from '../../access/context.js';
 import type { LysError } from '../../errors/lys-error.js';
-import { storable } from '../model/column-values.js';
+import { comparable, storable } from '../model/column-values.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { evaluate, given, settle } from '../policy/evaluate.js';
 import { all, ALWAYS, among, any, isNull, NEVER, not, type Predicate } from '../policy/predicate.js';
 import { lookUpIn, someRow } from '../query/look-ups.js';
-import { leavesRule, readOnly, readOnlyField } from './refusals.js';
+import { leavesRule, readOnly, readOnlyField, staleVersion } from './refusals.js';
 import { defaultsOf } from './row-values.js';
 import type { Write } from './write.js';
 
@@ -20,14 +20,14 @@ export function staysInScope({ viewer }: Context, { policy }: EntityModel, value
   return given(policy.scopeOfWrites(viewer), values, () => true);
 }
 
-/** Refuses new rows that a rule does not allow. `values` is what each was given. */
+/** Refuses new rows that `rule`, or that of a field, does not allow. `values` is what each was given. */
 export async function authorizeNew(
   write: Write,
   rows: readonly Fields[],
   values: readonly Fields[],
+  rule: Predicate,
 ): Promise<void> {
   const { store, ctx, model } = write;
-  const rule = model.policy.rulesAfter('create', ctx.viewer);
   if (rule === ALWAYS && model.policy.declared.fields.size === 0) return;
 
   const defaults = defaultsOf(ctx, model);
@@ -53,19 +53,35 @@ export async function authorizeNew(
   if (refusal) throw refusal();
 }
 
-/** What the rules ask of a stored row for it to take these changes. `values` is what the caller gave. */
-export async function guardsOf(write: Write, changes: Fields, values: Fields): Promise<Guard[]> {
+/** What a stored row must meet to take these changes. `values` is what the caller gave, and `after` the row's rule. */
+export async function guardsOf(
+  write: Write,
+  changes: Fields,
+  values: Fields,
+  after: Predicate,
+): Promise<Guard[]> {
   const { store, ctx, model } = write;
   const guards = [...model.policy.declared.fields.keys()]
-    .filter(({ property }) => values[property] !== undefined)
+    .filter(({ property }) => values[property] !== undefined && property in changes)
     .map((column) => fieldGuard(write, column, hasValue(column, changes[column.property])));
-  const after = model.policy.rulesAfter('update', ctx.viewer);
   if (after !== ALWAYS)
     guards.push({
       holds: await settle(after, changes, lookUpIn(store, ctx)),
       refusal: () => leavesRule(model),
     });
-  return guards.filter(({ holds }) => holds !== ALWAYS);
+  return [...guards, ...versionGuard(write, values)].filter(({ holds }) => holds !== ALWAYS);
+}
+
+/** An update that names a version is for the row at that version alone. */
+export function versionGuard({ model }: Write, values: Fields): Guard[] {
+  const { version } = model;
+  if (!version || values[version.property] === undefined) return [];
+  return [
+    {
+      holds: among(version, [comparable(version, values[version.property])]),
+      refusal: () => staleVersion(model, version),
+    },
+  ];
 }
 
 /** Throws for the first guard that one of the rows fails. */

@@ -2,29 +2,34 @@ import type { Context } from '../../access/context.js';
 import { LysError } from '../../errors/lys-error.js';
 import { storable } from '../model/column-values.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
+import { flatValuesOf, toStored } from '../model/entity-values.js';
 import { newId } from '../model/new-id.js';
+import { givenIn } from './given.js';
 
-export const givenIn = (values: Fields): string[] =>
-  Object.keys(values).filter((property) => values[property] !== undefined);
+/** The client that a new row gets, if the caller has just one. */
+export function usualClientOf({ caller, scope }: Context): string | undefined {
+  const memberships = caller.kind === 'user' ? caller.grants.clients : [];
+  const clients = scope.clientIds.length > 0 ? scope.clientIds : memberships.map(({ id }) => id);
+  return clients.length === 1 ? clients[0] : undefined;
+}
 
-/** What a new row holds where it is given nothing. Its client and its owner are the caller's. */
-export function defaultsOf({ caller, scope }: Context, model: EntityModel): Fields {
-  const defaults: Fields = { ...new model.entity() };
+/** What a new row stores where it is given nothing. Its client and its owner are the caller's. */
+export function defaultsOf(ctx: Context, model: EntityModel): Fields {
+  const initial = new model.entity();
+  const defaults: Fields = model.isPlain ? { ...initial } : transformed(model, flatValuesOf(model, initial));
   const { client, owner } = model.policy.placement;
-  if (client && client !== model.id) {
-    const memberships = caller.kind === 'user' ? caller.grants.clients : [];
-    const clients = scope.clientIds.length > 0 ? scope.clientIds : memberships.map(({ id }) => id);
-    if (clients.length === 1) defaults[client.property] = clients[0];
-  }
-  if (owner && owner !== model.id && caller.kind === 'user') defaults[owner.property] = caller.userId;
+  if (client && client !== model.id)
+    defaults[client.property] = usualClientOf(ctx) ?? defaults[client.property];
+  if (owner && owner !== model.id && ctx.caller.kind === 'user') defaults[owner.property] = ctx.caller.userId;
   return defaults;
 }
 
 /** New rows as they will be stored, with every column. */
 export function newRows(ctx: Context, model: EntityModel, rows: readonly Fields[], now: Date): Fields[] {
   const defaults = Object.assign(defaultsOf(ctx, model), { createdAt: now, updatedAt: now }) as Fields;
-  return rows.map((values) => {
-    refuseUnknown(model, values);
+  return rows.map((row) => {
+    const values = transformed(model, row);
+    refuseDeletion(ctx, model, values);
     // Choosing an id would show, by a conflict, that another client has a row with it.
     if (!ctx.scope.all && !model.parametric && values.id !== undefined)
       throw LysError.at('id', 'cannot be chosen');
@@ -40,17 +45,29 @@ export function newRows(ctx: Context, model: EntityModel, rows: readonly Fields[
   });
 }
 
-/** The changes to a row as they will be stored. */
+/** The changes to a row as they will be stored. A version among the values is a condition, and no change. */
 export function changesOf(model: EntityModel, values: Fields, now: Date): Fields {
-  refuseUnknown(model, values);
+  const { version, deletedAt } = model;
   if (values.id !== undefined) throw LysError.at('id', 'cannot be changed');
-  return storableValues(model, { ...values, updatedAt: now });
+  if (deletedAt && values[deletedAt.property] !== undefined) throw setByDeleting(deletedAt.property);
+  const changes: Fields = { ...transformed(model, values), updatedAt: now };
+  if (version) changes[version.property] = undefined;
+  return storableValues(model, changes);
 }
 
-function refuseUnknown(model: EntityModel, values: Fields): void {
-  const unknown = givenIn(values).find((property) => !model.columns.has(property));
-  if (unknown !== undefined)
-    throw LysError.at(unknown.slice(0, 100), `is not a column of ${model.entity.name}`);
+function refuseDeletion({ viewer }: Context, { deletedAt }: EntityModel, values: Fields): void {
+  if (deletedAt && values[deletedAt.property] && !viewer.isSystem) throw setByDeleting(deletedAt.property);
+}
+
+// Writing it would go around the delete rule.
+const setByDeleting = (property: string): LysError =>
+  LysError.at(property, 'is set by deleting and restoring the row');
+
+function transformed(model: EntityModel, values: Fields): Fields {
+  if (model.isPlain) return values;
+  return Object.fromEntries(
+    givenIn(values).map((property) => [property, toStored(model.column(property), values[property])]),
+  );
 }
 
 /** Reports every bad value at once. */

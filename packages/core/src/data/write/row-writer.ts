@@ -1,21 +1,40 @@
 import type { Context } from '../../access/context.js';
 import { LysError } from '../../errors/lys-error.js';
+import { recordCreations, updateRecorded } from '../history/record.js';
 import type { Row } from '../model/base-entities.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
 import { all, ALWAYS, among, type Predicate } from '../policy/predicate.js';
+import { readsTable } from '../policy/to-sql.js';
 import { someRow } from '../query/look-ups.js';
 import type { Store } from '../store.js';
 import { isAudited, record } from './audit.js';
-import { authorizeNew, guardsOf, refuseBroken, staysInScope } from './authorize.js';
+import { authorizeNew, guardsOf, refuseBroken, staysInScope, versionGuard } from './authorize.js';
 import { checkChanges } from './changes.js';
+import { type Given, givenIn, LinkChange, readGiven } from './given.js';
 import { insertStatements } from './insert.js';
+import { differenceOf, owningSideOf, writeLinks } from './links.js';
+import { Listened, listensTo } from './listeners.js';
 import { checkReferences } from './references.js';
-import { readOnly } from './refusals.js';
-import { changesOf, givenIn, newRows } from './row-values.js';
+import { leavesRule, readOnly } from './refusals.js';
+import { type Removal, removeRows } from './removal.js';
+import { changesOf, newRows } from './row-values.js';
 import { asShown } from './shown-rows.js';
-import { deleteRows, run, updateRows } from './statements.js';
-import { isConfinedBy, runsOf, uniqueKey } from './upsert.js';
+import { lockIds, run, storedRows } from './statements.js';
+import { inIndex, isConfinedBy, runsOf, uniqueKey } from './upsert.js';
 import type { Write } from './write.js';
+
+/** A row that is about to be inserted. */
+interface NewRow {
+  readonly given: Given;
+  readonly stored: Fields;
+  readonly listened?: Listened;
+}
+
+interface Updated {
+  readonly matched: number;
+  /** Undefined if they may differ from row to row. */
+  readonly changes?: Fields;
+}
 
 /** Every insert, update and delete of an entity. Each goes the same way: place, authorize, write, record. */
 export class RowWriter {
@@ -27,111 +46,193 @@ export class RowWriter {
     ctx: Context,
     model: EntityModel,
     work: (writer: RowWriter) => Promise<T>,
+    skipsListeners = false,
   ): Promise<T> {
-    return store.writing(ctx, (inside, transaction) =>
-      work(new RowWriter({ store, ctx: inside, transaction, model })),
-    );
+    return store.writing(ctx, async (inside, transaction) => {
+      const progress = { hasWritten: false };
+      try {
+        return await work(
+          new RowWriter({ store, ctx: inside, transaction, model, skipsListeners, progress }),
+        );
+      } catch (error) {
+        // Half a write must not be committed, even if someone catches its error.
+        if (progress.hasWritten) transaction.fail(error);
+        throw error;
+      }
+    });
   }
 
-  async insert(values: readonly Fields[]): Promise<Row[]> {
-    const rows = await this.place(values);
-    await this.add(rows, values);
+  async insert(inputs: readonly object[]): Promise<Row[]> {
+    const rows = await this.place(inputs);
+    await this.add(rows);
     return asShown(
       this.write,
-      rows.map((row) => Object.assign(new this.write.model.entity(), row)),
+      rows.map(({ stored }) => stored),
     );
   }
 
   /** Inserts rows, or gives their values to the rows of `filter` that have the same `by`. */
-  async upsert(filter: Predicate, values: readonly Fields[], by: readonly string[]): Promise<void> {
+  async upsert(filter: Predicate, inputs: readonly object[], by: readonly string[]): Promise<void> {
     const { store, ctx, model } = this.write;
     const { policy } = model;
-    const key = uniqueKey(model, by);
-    if (values.some(({ id }) => id !== undefined) && !model.parametric)
+    const index = uniqueKey(model, by);
+    const key = index.columns;
+    if (inputs.some((input) => (input as Fields).id !== undefined) && !model.parametric)
       throw LysError.at('id', 'cannot be chosen');
-    const rows = await this.place(values);
+    const rows = await this.place(inputs);
+    const stored = rows.map((row) => row.stored);
 
-    if (filter === ALWAYS && !isAudited(this.write) && isConfinedBy(ctx, model, key, rows)) {
-      for (const { given, rows: some } of runsOf(values, rows, key)) {
+    const isSimple =
+      filter === ALWAYS && !isAudited(this.write) && rows.every(({ given }) => given.links.size === 0);
+    if (isSimple && isConfinedBy(ctx, model, key, stored)) {
+      for (const { given, rows: some } of runsOf(
+        rows.map((row) => row.given.values),
+        stored,
+        key,
+      )) {
         const changed = [...new Set([...given, 'updatedAt'])].map((property) => model.column(property));
         for (const statement of insertStatements(store.dialect, model, some, { key, changed }))
           await run(this.write, statement);
       }
       return;
     }
-    for (const [index, row] of rows.entries()) {
-      const known = Object.fromEntries(key.map(({ property }) => [property, row[property]]));
+    for (const row of rows) {
+      const known = Object.fromEntries(key.map(({ property }) => [property, row.stored[property]]));
       const hasKey = all(
         filter,
+        inIndex(model, index),
         ...key.map((column) =>
-          all(among(column, [row[column.property]]), policy.field(column, 'read', ctx.viewer)),
+          all(among(column, [known[column.property]]), policy.field(column, 'read', ctx.viewer)),
         ),
       );
-      if ((await this.update(hasKey, { ...values[index], id: undefined }, known)).matched > 0) continue;
+      // A listener may have changed the key as it was given, and the row was found by that.
+      const unchanged = Object.fromEntries(
+        ['id', ...(row.listened ? Object.keys(known) : [])].map((each) => [each, undefined]),
+      );
+      const given = { ...row.given, values: { ...row.given.values, ...unchanged } };
+      if ((await this.update(hasKey, given, known)).matched > 0) continue;
       if (
         policy.hasRulesFor(ctx.viewer) &&
         (await someRow(store, ctx, model, all(hasKey, policy.rows('read', ctx.viewer))))
       )
         throw readOnly(model);
-      await this.add([row], values.slice(index, index + 1));
+      await this.add([row]);
     }
   }
 
   /** Changes the one row of `filter`, which is `current` for now. Undefined if the caller may not. */
-  async updateOne(filter: Predicate, values: Fields, current: Row & Fields): Promise<Row | undefined> {
-    const { matched, changes } = await this.update(filter, values, current);
-    return matched > 0 ? (await asShown(this.write, [Object.assign(current, changes)]))[0] : undefined;
+  async updateOne(filter: Predicate, input: object, current: Row & Fields): Promise<Row | undefined> {
+    const { model } = this.write;
+    const { matched, changes } = await this.update(filter, this.read(input, 'update'), current);
+    if (matched === 0) return undefined;
+    const isKnown = changes && model.isPlain && !model.version;
+    const stored = isKnown ? [Object.assign(current, changes)] : await storedRows(this.write, [current.id]);
+    return (await asShown(this.write, stored))[0];
   }
 
-  async updateAll(filter: Predicate, values: Fields): Promise<number> {
-    return (await this.update(filter, values)).matched;
+  async updateAll(filter: Predicate, input: object): Promise<number> {
+    return (await this.update(filter, this.read(input, 'update'))).matched;
   }
 
-  async delete(filter: Predicate): Promise<number> {
-    const { ctx, model } = this.write;
-    const audited = isAudited(this.write);
-    const { matched, ids } = await deleteRows(
-      this.write,
-      all(model.policy.rows('delete', ctx.viewer), filter),
-      audited,
-    );
-    if (audited) await record(this.write, 'delete', ids, () => []);
-    return matched;
+  remove(filter: Predicate, removal: Removal): Promise<number> {
+    return removeRows(this.write, filter, removal);
+  }
+
+  private read(input: object, operation: 'insert' | 'update'): Given {
+    return readGiven(this.write.model, input, listensTo(this.write, operation));
   }
 
   /** New rows with all their columns, each in the caller's scope and referring only to what it may. */
-  private async place(values: readonly Fields[]): Promise<Fields[]> {
+  private async place(inputs: readonly object[]): Promise<NewRow[]> {
     const { store, ctx, model } = this.write;
-    const rows = newRows(ctx, model, values, store.clock.date());
+    const givens = inputs.map((input) => this.read(input, 'insert'));
+    const listened: Listened[] = [];
+    for (const given of listensTo(this.write, 'insert') ? givens : [])
+      listened.push(await Listened.before(model, 'insert', given));
+    const rows = newRows(
+      ctx,
+      model,
+      givens.map((given, index) => (listened[index] ?? given).values),
+      store.clock.date(),
+    );
     if (model.policy.isReadOnlyFor(ctx.viewer)) throw readOnly(model);
     await checkReferences(this.write, rows, [...model.columns.keys()]);
     if (rows.some((row) => staysInScope(ctx, model, row) !== ALWAYS)) throw readOnly(model);
-    return rows;
+    return rows.map((stored, index) => ({
+      stored,
+      given: givens[index] as Given,
+      listened: listened[index],
+    }));
   }
 
-  private async add(rows: readonly Fields[], values: readonly Fields[]): Promise<void> {
-    const { store, model } = this.write;
-    await authorizeNew(this.write, rows, values);
-    for (const statement of insertStatements(store.dialect, model, rows)) await run(this.write, statement);
-    if (isAudited(this.write))
+  private async add(rows: readonly NewRow[]): Promise<void> {
+    const { write } = this;
+    const { store, model } = write;
+    const [stored, values] = [rows.map((row) => row.stored), rows.map(({ given }) => given.values)];
+    const [now, later] = this.rulesAfter(
+      'create',
+      rows.map(({ given }) => given),
+    );
+    await authorizeNew(write, stored, values, now);
+    for (const statement of insertStatements(store.dialect, model, stored)) await run(write, statement);
+    if (model.history) await recordCreations(write, stored);
+    if (isAudited(write))
       await record(
-        this.write,
+        write,
         'create',
-        rows.map(({ id }) => id),
+        stored.map(({ id }) => id),
         (index) => givenIn(values[index] ?? {}),
       );
+    for (const { given, stored: row, listened } of rows) {
+      if (given.links.size > 0) await this.link(row.id, given, true);
+      if (later !== ALWAYS)
+        await refuseBroken(write, among(model.id, [row.id]), [
+          { holds: later, refusal: () => readOnly(model) },
+        ]);
+      if (listened) await listened.after(row);
+    }
+  }
+
+  /** With `known`, the filter names one row at most, which has those values. */
+  private async update(filter: Predicate, given: Given, known?: Fields): Promise<Updated> {
+    const { write } = this;
+    const { ctx, model } = write;
+    const [now, later] = this.rulesAfter('update', [given]);
+    const listens = listensTo(write, 'update');
+    if (!listens && given.links.size === 0) return this.change(filter, given, given.values, now, known);
+
+    const rows = all(model.policy.rows('update', ctx.viewer), filter);
+    const ids = await lockIds(write, rows);
+    await refuseBroken(write, rows, versionGuard(write, given.values));
+    let matched = 0;
+    for (const id of ids) {
+      const [stored] = await storedRows(write, [id]);
+      const listened = listens ? await Listened.before(model, 'update', given, stored) : undefined;
+      const row = among(model.id, [id]);
+      if ((await this.change(row, given, (listened ?? given).values, now, known ?? {})).matched === 0)
+        continue;
+      await this.link(id, given, false);
+      if (later !== ALWAYS)
+        await refuseBroken(write, row, [{ holds: later, refusal: () => leavesRule(model) }]);
+      await listened?.after((await storedRows(write, [id]))[0]);
+      matched++;
+    }
+    return { matched };
   }
 
   /**
-   * Changes the rows that the caller may change, and that are still in their scope afterwards. With `known`,
-   * the filter names one row at most, which has those values: a reference that it keeps needs no new check.
+   * Changes the rows that the caller may change, and that are still in their scope afterwards. A reference that
+   * a `known` row keeps needs no new check. `values` are the given ones, and those that a listener set.
    */
-  private async update(
+  private async change(
     filter: Predicate,
+    given: Given,
     values: Fields,
+    after: Predicate,
     known?: Fields,
-  ): Promise<{ matched: number; changes: Fields }> {
-    const { store, ctx, model } = this.write;
+  ): Promise<Updated> {
+    const { write } = this;
+    const { store, ctx, model } = write;
     const changes = changesOf(model, values, store.clock.date());
     const differing = Object.fromEntries(
       Object.entries(changes).filter(([property, value]) => value !== known?.[property]),
@@ -144,20 +245,62 @@ export class RowWriter {
       filter,
     );
 
-    await checkChanges(this.write, rows, differing, known ?? {});
-    const guards = await guardsOf(this.write, changes, values);
-    if (!known) await refuseBroken(this.write, rows, guards);
+    await checkChanges(write, rows, differing, known ?? {});
+    const guards = await guardsOf(write, changes, given.values, after);
+    if (!known) await refuseBroken(write, rows, guards);
 
-    const audited = isAudited(this.write);
-    const { matched, ids } = await updateRows(
-      this.write,
+    const audited = isAudited(write);
+    const { matched, ids } = await updateRecorded(
+      write,
       all(rows, ...guards.map(({ holds }) => holds)),
       changes,
       audited,
     );
-    // One row is changed or is not, so the reason can wait until it is needed.
-    if (known && matched === 0) await refuseBroken(this.write, rows, guards);
-    if (audited) await record(this.write, 'update', ids, () => givenIn(values));
+    // One row is changed or is not, so the reason can wait until it is needed. A version may have gone stale meanwhile.
+    if (matched === 0 && (known ?? model.version)) await refuseBroken(write, rows, guards);
+    const properties = (): string[] => [
+      ...givenIn(values),
+      ...[...given.links.keys()].map(({ property }) => property),
+    ];
+    if (audited) await record(write, 'update', ids, properties);
     return { matched, changes };
+  }
+
+  /** A rule that asks about links which are being written is checked once they are. Any other is checked first. */
+  private rulesAfter(
+    operation: 'create' | 'update',
+    givens: readonly Given[],
+  ): [now: Predicate, later: Predicate] {
+    const { ctx, model } = this.write;
+    const rule = model.policy.rulesAfter(operation, ctx.viewer);
+    const readsLinks = ({ links }: Given): boolean =>
+      [...links.keys()].some(({ through }) => through && readsTable(rule, through.toLinks.target));
+    return rule !== ALWAYS && givens.some(readsLinks) ? [ALWAYS, rule] : [rule, ALWAYS];
+  }
+
+  private async link(id: unknown, { links }: Given, isNew: boolean): Promise<void> {
+    for (const [relation, change] of links) {
+      if (relation.through?.owns) {
+        await writeLinks(this.write, relation, id, change, isNew);
+        continue;
+      }
+      // From the other side, each link is a change to the row that has it.
+      const { added, removed } = await differenceOf(this.write, relation, id, change);
+      const [owner, side] = [relation.target, owningSideOf(relation)];
+      const writer = new RowWriter({ ...this.write, model: owner });
+      for (const ownerId of [...removed, ...added]) {
+        const theirs = new LinkChange(
+          change.path,
+          added.includes(ownerId) ? { add: [id] } : { remove: [id] },
+        );
+        const given = { values: {}, links: new Map([[side, theirs]]) };
+        if ((await writer.update(among(owner.id, [ownerId]), given)).matched === 0)
+          throw LysError.at(
+            change.path,
+            `names a ${owner.label} that is unknown, or not yours to change`,
+            'NOT_FOUND',
+          );
+      }
+    }
   }
 }

@@ -3,9 +3,11 @@ import type { Fields } from '../model/entity-model.js';
 import { among, type Predicate } from '../policy/predicate.js';
 import { readsTable, toSql } from '../policy/to-sql.js';
 import { MAX_BATCH } from '../query/batches.js';
+import { selectWhere } from '../query/look-ups.js';
+import { rowReader } from '../query/row-reader.js';
 import type { Statement } from '../sql/dialects/dialect.js';
 import { type Source, Sql } from '../sql/sql.js';
-import { conflictAt } from './refusals.js';
+import { refusalFor } from './refusals.js';
 import type { Write } from './write.js';
 
 export interface Written {
@@ -14,25 +16,31 @@ export interface Written {
   readonly ids: readonly unknown[];
 }
 
-export async function run({ transaction, model }: Write, statement: Statement): Promise<number> {
+export async function run({ transaction, model, progress }: Write, statement: Statement): Promise<number> {
   try {
-    return (await transaction.write(statement)).matched;
+    const { matched } = await transaction.write(statement);
+    progress.hasWritten ||= matched > 0;
+    return matched;
   } catch (error) {
-    throw (error instanceof LysError && error.code === 'CONFLICT' && conflictAt(model, error.cause)) || error;
+    throw (error instanceof LysError && refusalFor(model, error)) || error;
   }
 }
 
+/** A versioned row's version goes up with it. */
 export function updateRows(
   write: Write,
   rows: Predicate,
   changes: Fields,
   withIds: boolean,
 ): Promise<Written> {
+  const { model } = write;
   return change(write, rows, withIds, (sql, source) => {
     const assignments = Object.entries(changes).map(([property, value]) => {
-      const column = write.model.column(property);
+      const column = model.column(property);
       return `${sql.dialect.quote(column.name)} = ${sql.value(column, value)}`;
     });
+    const version = model.version && sql.dialect.quote(model.version.name);
+    if (version) assignments.push(`${version} = COALESCE(${version}, 0) + 1`);
     return `UPDATE ${sql.from(source)} SET ${assignments.join(', ')}`;
   });
 }
@@ -41,22 +49,39 @@ export function deleteRows(write: Write, rows: Predicate, withIds: boolean): Pro
   return change(write, rows, withIds, (sql, source) => `DELETE FROM ${sql.from(source)}`);
 }
 
+/** Locks some rows until the transaction ends. */
+export async function lockIds(write: Write, rows: Predicate): Promise<unknown[]> {
+  const { store, transaction, model } = write;
+  const selectIds: Head = (sql, source) => `SELECT ${sql.column(source, model.id)} FROM ${sql.from(source)}`;
+  return (await transaction.write(statementOn(write, selectIds, rows, store.dialect.forUpdate))).rows.flat();
+}
+
+/** Some rows with all their columns, as they are stored. */
+export async function storedRows({ store, ctx, model }: Write, ids: readonly unknown[]): Promise<Fields[]> {
+  const { selectList, stored } = rowReader(model, store.dialect, [...model.columns.values()]);
+  return (await selectWhere(store, ctx, model, () => selectList.join(', '), among(model.id, ids))).map(
+    stored,
+  );
+}
+
+export function* inBatches<T>(items: readonly T[]): Generator<T[]> {
+  for (let done = 0; done < items.length; done += MAX_BATCH) yield items.slice(done, done + MAX_BATCH);
+}
+
 type Head = (sql: Sql, source: Source) => string;
 
+function statementOn({ store, model }: Write, head: Head, rows: Predicate, suffix = ''): Statement {
+  const sql = new Sql(store.dialect);
+  const source = sql.root(model);
+  return sql.statement(`${head(sql, source)} WHERE ${toSql(sql, source, rows)}${suffix}`);
+}
+
 async function change(write: Write, rows: Predicate, withIds: boolean, head: Head): Promise<Written> {
-  const { store, transaction, model } = write;
-  const statement = (start: Head, condition: Predicate, suffix = ''): Statement => {
-    const sql = new Sql(store.dialect);
-    const source = sql.root(model);
-    return sql.statement(`${start(sql, source)} WHERE ${toSql(sql, source, condition)}${suffix}`);
-  };
+  const { model } = write;
   // MySQL refuses a sub-query on the table that is being changed, and SQLite's would see the changes so far.
   if (!withIds && !readsTable(rows, model))
-    return { matched: await run(write, statement(head, rows)), ids: [] };
-
-  const selectIds: Head = (sql, source) => `SELECT ${sql.column(source, model.id)} FROM ${sql.from(source)}`;
-  const ids = (await transaction.write(statement(selectIds, rows, store.dialect.forUpdate))).rows.flat();
-  for (let done = 0; done < ids.length; done += MAX_BATCH)
-    await run(write, statement(head, among(model.id, ids.slice(done, done + MAX_BATCH))));
+    return { matched: await run(write, statementOn(write, head, rows)), ids: [] };
+  const ids = await lockIds(write, rows);
+  for (const some of inBatches(ids)) await run(write, statementOn(write, head, among(model.id, some)));
   return { matched: ids.length, ids };
 }

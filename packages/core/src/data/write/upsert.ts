@@ -1,22 +1,34 @@
 import type { Context } from '../../access/context.js';
-import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
-import { givenIn } from './row-values.js';
+import type { ColumnModel, EntityModel, Fields, IndexModel } from '../model/entity-model.js';
+import { isAlive } from '../policy/alive.js';
+import { conditionFor } from '../sql/row-condition.js';
+import { givenIn } from './given.js';
 import { staysInScope } from './authorize.js';
-import { ALWAYS } from '../policy/predicate.js';
+import { ALWAYS, matching, type Predicate } from '../policy/predicate.js';
 
 /** The unique index that has these properties and, besides them, only the client or the owner. */
-export function uniqueKey(
-  { uniques, policy, entity }: EntityModel,
-  by: readonly string[],
-): readonly ColumnModel[] {
+export function uniqueKey({ uniques, policy, entity }: EntityModel, by: readonly string[]): IndexModel {
   const { client, owner } = policy.placement;
   const key = uniques.find(
-    (columns) =>
+    ({ columns }) =>
       by.every((property) => columns.some((column) => column.property === property)) &&
       columns.every((column) => by.includes(column.property) || column === client || column === owner),
   );
   if (!key) throw new Error(`${entity.name} has no unique index on ${by.join(' and ')}.`);
   return key;
+}
+
+/** The rows that an index has, which for a partial one are not all. */
+export function inIndex(model: EntityModel, { options: { where } }: IndexModel): Predicate {
+  if (!where) return ALWAYS;
+  return matching(model.id, ({ dialect }, { alias }) =>
+    conditionFor(
+      dialect,
+      where,
+      (name) => model.columnNamed(name),
+      (column) => `${alias}.${column}`,
+    ),
+  );
 }
 
 /**
@@ -34,7 +46,11 @@ export function isConfinedBy(
     for (const { property } of key) values[property] = row[property];
     return values;
   };
-  if (model.uniques.length > 1 || model.parametric || model.policy.hasRulesFor(ctx.viewer)) return false;
+  const { uniques, parametric, version, history, listeners, policy } = model;
+  if (uniques.length > 1 || uniques[0]?.options.where || parametric || policy.hasRulesFor(ctx.viewer))
+    return false;
+  // Each of these has more to do than the one statement would.
+  if ((version ?? history) || listeners.size > 0 || isAlive(model) !== ALWAYS) return false;
   // A row that lives elsewhere than the new one would be moved, or given references that were not checked for it.
   const { client, owner, parent } = model.policy.placement;
   const placing = [client, parent?.from, owner].filter((column) => !!column);

@@ -9,4 +9,7 @@ export interface Write {
   readonly ctx: Context;
   readonly transaction: Transaction;
   readonly model: EntityModel;
+  readonly skipsListeners?: boolean;
+  /** Shared with the writes that are part of this one. */
+  readonly progress: { hasWritten: boolean };
 }

@@ -2,7 +2,8 @@ import { HttpException } from '@nestjs/common';
 import { GraphQLError, type GraphQLFormattedError, isValueNode, Kind, TokenKind } from 'graphql';
 import type { LysConfig } from '../../config/lys-config.js';
 import { LysError } from '../../errors/lys-error.js';
-import { nestedTooDeep, tooComplex } from './document-limits.js';
+import { tooComplex } from '../../config/too-complex.js';
+import { nestedTooDeep } from './document-limits.js';
 
 /** For the exceptions of a host's own guards and pipes. */
 const CODE_BY_STATUS: Readonly<Record<number, string>> = {

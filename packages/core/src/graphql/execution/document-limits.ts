@@ -8,12 +8,9 @@ import {
   type ValidationRule,
 } from 'graphql';
 import type { Limits } from '../../config/options.js';
+import { tooComplex } from '../../config/too-complex.js';
 import { LysError } from '../../errors/lys-error.js';
 import { fragmentsOf } from './fragments.js';
-
-export function tooComplex(what: string, limits: Limits, limit: keyof Limits): LysError {
-  return new LysError('QUERY_TOO_COMPLEX', `${what}: the limit is ${limits[limit]} (limits.${limit}).`);
-}
 
 export const nestedTooDeep = (limits: Limits): LysError =>
   tooComplex('The document is nested too deep', limits, 'depth');

@@ -13,8 +13,8 @@ import {
 } from 'graphql';
 import type { Limits } from '../../config/options.js';
 import { fragmentsOf } from './fragments.js';
-import { CONNECTION_EXTENSION } from '../schema/webservices/connection-types.js';
-import { tooComplex } from './document-limits.js';
+import { CONNECTION_EXTENSION } from '../schema/lists/connection-types.js';
+import { tooComplex } from '../../config/too-complex.js';
 
 type Variables = Readonly<Record<string, unknown>>;
 export type Cost = (variables: Variables) => number;

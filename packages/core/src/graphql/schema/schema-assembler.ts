@@ -17,6 +17,9 @@ import { Store } from '../../data/store.js';
 import type { EntityClass } from '../../data/model/base-entities.js';
 import type { EntityModel, Fields } from '../../data/model/entity-model.js';
 import { refuseBootOn } from '../../errors/boot-error.js';
+import { Lists } from './lists/lists.js';
+import { RelatedFields } from './lists/related-fields.js';
+import { WireValues } from './lists/wire-values.js';
 import { guardHiddenColumns } from './nodes/hidden-columns.js';
 import { NodeFields } from './nodes/node-fields.js';
 import { createNodeInterface, type Getter, nodeQuery } from './nodes/node-query.js';
@@ -51,7 +54,9 @@ export class SchemaAssembler {
   assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[]): GraphQLSchema {
     const problems = [...this.declared.problems];
     settleTypeNames(draft, this.givenWay, problems);
-    const roots = new RootFields(this.store, this.chain.accessLevels, problems);
+    const lists = new Lists(this.store, new WireValues(draft, this.store.models, this.givenWay));
+    const related = new RelatedFields(this.store, lists, problems);
+    const roots = new RootFields(this.store, lists, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
     const mutations = this.servedFields(draft.getMutationType(), roots, problems);
     const subscriptions = this.servedFields(draft.getSubscriptionType(), roots, problems);
@@ -82,7 +87,7 @@ export class SchemaAssembler {
 
     const required = new RequiredRelations(this.store, this.logger);
     const permissions = new RowPermissions(this.store, this.declared, this.chain);
-    const fields = new NodeFields(this.store, nodes, required, permissions, problems);
+    const fields = new NodeFields(this.store, nodes, required, permissions, related, problems);
     // A type that gave way has another name in the draft.
     const draftNames = new Map(Object.entries(draft.getTypeMap()).map(([name, type]) => [type, name]));
     for (const [type, model] of nodes) {

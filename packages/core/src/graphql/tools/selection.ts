@@ -8,6 +8,7 @@ import {
 } from 'graphql';
 import { isSecretName } from '../../runtime/redact.js';
 import { type EntityClass, ParametricEntity } from '../../data/model/base-entities.js';
+import { CONNECTION_EXTENSION } from '../schema/lists/connection-types.js';
 import { ENTITY_EXTENSION } from '../schema/nodes/node.js';
 
 const MAX_DEPTH = 3;
@@ -23,6 +24,7 @@ export function selectionOf(type: GraphQLNamedType, depth = 1): string {
     .flatMap(({ name, type: wrapped }) => {
       const inner = getNamedType(wrapped);
       if (isLeafType(inner)) return name;
+      if (inner.extensions[CONNECTION_EXTENSION]) return [];
       const entity = inner.extensions[ENTITY_EXTENSION] as EntityClass | undefined;
       if (entity) return entity.prototype instanceof ParametricEntity ? `${name} { code }` : [];
       return depth < MAX_DEPTH ? `${name} { ${selectionOf(inner, depth + 1)} }` : [];

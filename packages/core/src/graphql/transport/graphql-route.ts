@@ -10,7 +10,7 @@ import type { Reply } from '../../http/platform.js';
 import { RateLimiter, retryHeaders } from '../../http/rate-limiter.js';
 import { API_HEADERS, jsonReply } from '../../http/replies.js';
 import { readJson } from '../../http/request-body.js';
-import { tooComplex } from '../execution/document-limits.js';
+import { tooComplex } from '../../config/too-complex.js';
 import { type GraphqlContext, RequestState } from '../execution/request-state.js';
 import { formatError, refusalFor, withRequestId } from '../execution/client-errors.js';
 import { ErrorReporter } from '../execution/error-reporter.js';

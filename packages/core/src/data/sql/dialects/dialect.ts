@@ -7,11 +7,17 @@ export interface Result {
   readonly columnNames: () => string[];
   /** Rows that a write matched. */
   readonly matched: number;
+  /** Where the driver gives a value in another form than the other drivers do, the way to the common one. */
+  readonly converters?: () => readonly (((value: never) => unknown) | undefined)[];
 }
 
 export interface Statement {
   readonly text: string;
   readonly values?: readonly unknown[];
+  /** A client chose its shape, so it is planned for its own values and takes no prepared statement's place. */
+  readonly isAdHoc?: boolean;
+  /** It writes to the database's own catalog. */
+  readonly editsCatalog?: boolean;
 }
 
 export interface Connection {
@@ -28,7 +34,8 @@ export interface Connection {
   broken: boolean;
 }
 
-export type Fault = 'duplicate' | 'foreign-key' | 'contention' | 'too-slow' | 'unavailable' | 'missing-table';
+export type Fault =
+  'duplicate' | 'foreign-key' | 'check' | 'contention' | 'too-slow' | 'unavailable' | 'missing-table';
 
 export type Bind = (value: unknown) => string;
 export type Conversions = Partial<Record<ColumnType, (value: never, column: ColumnShape) => unknown>>;
@@ -39,9 +46,54 @@ export interface AlteredColumn extends Readonly<Record<'table' | 'column' | 'typ
   readonly after: ColumnShape;
 }
 
+export type Execute = (statement: Statement) => Promise<Result>;
+
+/** What a list of rows is ordered by. `value` binds, so it is called once for each place where it is written. */
+export interface SortTerm {
+  readonly value: () => string;
+  readonly descending: boolean;
+  /** Undefined if there can be none. */
+  readonly nulls?: 'first' | 'last';
+}
+
+export type Period = 'day' | 'week' | 'month' | 'year';
+
+/** How a database compares text. */
+export interface TextSql {
+  /** Matches a run of characters, each given as the spellings that it may have. */
+  containsRun(expression: string, run: readonly (readonly string[])[], bind: Bind, atStart?: boolean): string;
+  /** SQL's LIKE, with a backslash for its escape. */
+  like(expression: string, pattern: string, bind: Bind, ignoresCase: boolean): string;
+  /** Some word of the text begins with a folded one. */
+  hasWord(expression: string, word: string, bind: Bind): string;
+  /** The text as it compares in a dictionary, and a value to compare that with. */
+  sorted(expression: string): string;
+  sortedValue(text: string): string;
+  /** The type of a column that compares so, where an index needs one. */
+  readonly sortedColumn?: (length: number, serverVersion: string) => string;
+}
+
+/** An index of a column's words. `hidden` is a column that holds them, where the index needs one. */
+export interface WordIndexSql {
+  readonly hiddenColumn?: (column: string) => string;
+  create(index: string, table: string, column: string, hidden: string): string;
+  /** Where `hasWord` does not use the index: a wider condition that does, on committed rows. */
+  readonly narrow?: (hidden: string, word: string, bind: Bind) => string | undefined;
+  /** Ends a sub-query that must be planned by itself, since its matches are dear to find row by row. */
+  readonly fence?: string;
+}
+
 export function alterNullability({ table, column, before, after }: AlteredColumn): string[] {
   if (!before.nullable === !after.nullable) return [];
   return [`ALTER TABLE ${table} ALTER COLUMN ${column} ${after.nullable ? 'DROP' : 'SET'} NOT NULL`];
+}
+
+/** A column's new default, or its foreign key's new `REFERENCES` clause. Null removes either. */
+export interface Redefinition {
+  readonly table: string;
+  readonly column: string;
+  readonly literal?: string | null;
+  readonly references?: string | null;
 }
 
 /** Everything that differs between the databases. No code outside this folder acts on which one is in use. */
@@ -67,8 +119,21 @@ export interface Dialect {
   readonly fromDatabase: Conversions;
   selected(expression: string, column: ColumnShape): string;
   isAmong(expression: string, values: readonly unknown[], bind: Bind): string;
-  /** Matches a run of characters, each given as the spellings that it may have. */
-  containsRun(expression: string, run: readonly (readonly string[])[], bind: Bind): string;
+  readonly text: TextSql;
+  readonly wordIndex?: WordIndexSql;
+  /** The function that counts a text's characters. */
+  readonly characterCount: string;
+  /** Without them, a decimal is stored as a scaled integer. */
+  readonly hasDecimals: boolean;
+  /** A column as the value that SQL written for any database expects. */
+  asNumber(expression: string, column: ColumnShape): string;
+  /** The day of a time, once some seconds are added to it. */
+  dayOf(time: string, seconds: string): string;
+  /** The period of a day, as `2030`, `2030-01`, or the date of the day or of its Monday. */
+  periodOf(day: string, period: Period): string;
+  sortTerm(term: SortTerm): string;
+  /** Rows of one column, `_key`, for a LATERAL join. Undefined where there is none. */
+  readonly keyTable?: (keys: readonly unknown[], type: ColumnType, bind: Bind) => string;
   /** Whether `(a, b) > (x, y)` seeks in an index. Where it does not, a page needs more care. */
   readonly seeksByRow: boolean;
   pageLimit(size: number, bind: Bind): string;
@@ -88,15 +153,24 @@ export interface Dialect {
   readonly addsForeignKeyInline: boolean;
   /** Whether a foreign key keeps its column, and the index that starts with it, from being dropped. */
   readonly foreignKeyPinsIndex?: boolean;
+  /** Without partial indexes and indexes of expressions, hidden columns stand in for them. */
+  readonly indexesExpressions: boolean;
+  /** Whether an index can hold `text.sorted`. */
+  readonly indexesSortedText: boolean;
+  /** Where ALTER TABLE changes neither a default nor a foreign key, this edits the table's definition. */
+  readonly redefine?: (execute: Execute, change: Redefinition) => Promise<void>;
   alterColumn(altered: AlteredColumn): string[];
+  /** Names are not quoted. */
+  readonly dropForeignKey?: (table: string, column: string, name: string) => string;
   dropIndex(index: string, table: string): string;
 }
 
 export const onConflictUpdate: Dialect['orUpdate'] = (key, changed) =>
   ` ON CONFLICT (${key.join(', ')}) DO UPDATE SET ${changed.map((name) => `${name} = excluded.${name}`).join(', ')}`;
 
-export const quoteWith = (mark: string, text: string): string =>
-  mark + (text.includes(mark) ? text.replaceAll(mark, mark + mark) : text) + mark;
+export function standardSortTerm({ value, descending, nulls }: SortTerm): string {
+  return `${value()}${descending ? ' DESC' : ''}${nulls ? ` NULLS ${nulls.toUpperCase()}` : ''}`;
+}
 
 /** Padded to a power of two, so that short lists of any length share a few prepared statements. */
 export function paddedList(expression: string, values: readonly unknown[], bind: Bind): string {
@@ -105,11 +179,12 @@ export function paddedList(expression: string, values: readonly unknown[], bind:
 }
 
 /** A pattern that PostgreSQL, MariaDB and MySQL all read the same way. */
-export function regexOf(run: readonly (readonly string[])[]): string {
+export function regexOf(run: readonly (readonly string[])[], atStart = false): string {
   const escape = (character: string): string => character.replace(/[\\^$.|?*+()[\]{}]/, '\\$&');
-  return run
-    .map((spellings) => (spellings.length > 1 ? `[${spellings.join('')}]` : escape(spellings.join(''))))
-    .join('');
+  const parts = run.map((spellings) =>
+    spellings.length > 1 ? `[${spellings.join('')}]` : escape(spellings.join('')),
+  );
+  return (atStart ? '^' : '') + parts.join('');
 }
 
 export function errorCode(error: unknown): string {

@@ -11,3 +11,8 @@ export function toDatabase(dialect: Dialect, column: ColumnShape, value: unknown
   const convert = dialect.toDatabase[column.type];
   return convert && value !== null ? convert(value as never, column) : value;
 }
+
+export function fromDatabase(dialect: Dialect, column: ColumnShape, value: unknown): unknown {
+  const convert = dialect.fromDatabase[column.type];
+  return convert && value !== null ? convert(value as never, column) : value;
+}

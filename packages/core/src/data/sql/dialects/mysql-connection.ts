@@ -7,6 +7,8 @@ import { Watchdog } from './watchdog.js';
 
 // The server caps prepared statements across all of its connections.
 const MAX_PREPARED = 200;
+// MariaDB sorts 255 characters by a key of 48 bytes for each. Cut short, it would lose accents and case.
+const SORT_KEY_BYTES = 12_288;
 
 export async function connectToMysql(settings: DatabaseSettings): Promise<Connection> {
   const { default: mysql } = await loadOptional('mysql2', 'MySQL', () => import('mysql2/promise'));
@@ -60,7 +62,9 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
   };
   client.on('error', () => (connection.broken = true));
   // Whatever the server's defaults, a session behaves as PostgreSQL's does.
-  await client.query("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'");
+  await client.query(
+    `SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION' /*M! , max_sort_length = ${SORT_KEY_BYTES} */`,
+  );
   await client.query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED');
   await limitTime(true);
   return connection;

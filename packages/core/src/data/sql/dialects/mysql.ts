@@ -1,14 +1,8 @@
 import { type ColumnType, DEFAULT_LENGTH } from '../../model/entity-model.js';
-import {
-  type Dialect,
-  errorCode,
-  type Fault,
-  isNetworkError,
-  paddedList,
-  quoteWith,
-  regexOf,
-} from './dialect.js';
+import { quoteWith } from '../tokens.js';
+import { type Dialect, errorCode, type Fault, isNetworkError, paddedList, type Period } from './dialect.js';
 import { connectToMysql } from './mysql-connection.js';
+import { mysqlString, mysqlText, mysqlWordIndex } from './mysql-text.js';
 
 const FAULTS: Record<string, Fault> = {
   ER_DUP_ENTRY: 'duplicate',
@@ -23,6 +17,9 @@ const FAULTS: Record<string, Fault> = {
 const CONNECTION_KILLED = 1927;
 // MariaDB's, and MySQL's.
 const TIMED_OUT = [1969, 3024];
+const CHECK_FAILED = [4025, 3819];
+
+const PERIODS: Record<Period, string> = { day: '%Y-%m-%d', week: '%Y-%m-%d', month: '%Y-%m', year: '%Y' };
 
 const TYPES: Record<Exclude<ColumnType, 'string' | 'text' | 'decimal'>, string> = {
   uuid: 'char(36) CHARACTER SET ascii COLLATE ascii_bin',
@@ -45,6 +42,7 @@ export const mysql: Dialect = {
     const code = errorCode(error);
     const { fatal, errno } = (error ?? {}) as { fatal?: boolean; errno?: number };
     if (errno && TIMED_OUT.includes(errno)) return 'too-slow';
+    if (errno && CHECK_FAILED.includes(errno)) return 'check';
     return fatal || errno === CONNECTION_KILLED || isNetworkError(code) ? 'unavailable' : FAULTS[code];
   },
 
@@ -67,7 +65,16 @@ export const mysql: Dialect = {
   },
   selected: (expression) => expression,
   isAmong: paddedList,
-  containsRun: (expression, run, bind) => `${expression} REGEXP ${bind(regexOf(run))}`,
+  text: mysqlText,
+  wordIndex: mysqlWordIndex,
+  characterCount: 'CHAR_LENGTH',
+  hasDecimals: true,
+  asNumber: (expression) => expression,
+  dayOf: (time, seconds) => `DATE(${time} + INTERVAL (${seconds}) SECOND)`,
+  periodOf: (day, period) =>
+    `DATE_FORMAT(${period === 'week' ? `${day} - INTERVAL WEEKDAY(${day}) DAY` : day}, '${PERIODS[period]}')`,
+  sortTerm: ({ value, descending, nulls }) =>
+    `${nulls ? `${value()} IS ${nulls === 'first' ? 'NOT ' : ''}NULL, ` : ''}${value()}${descending ? ' DESC' : ''}`,
   seeksByRow: false,
   // The driver sends a number as a double, which MySQL refuses in LIMIT.
   pageLimit: (size) => String(size),
@@ -83,12 +90,15 @@ export const mysql: Dialect = {
     if (type === 'text') return `longtext COLLATE ${collation}`;
     return type === 'decimal' ? `decimal(${precision}, ${scale})` : TYPES[type];
   },
-  literal: (value) =>
-    `(${typeof value === 'string' ? quoteWith("'", value.replaceAll('\\', '\\\\')) : String(value)})`,
+  literal: (value) => `(${typeof value === 'string' ? mysqlString(value) : String(value)})`,
   versionQuery: 'SELECT version()',
   tableSuffix: ' ENGINE = InnoDB DEFAULT CHARSET = utf8mb4',
   addsForeignKeyInline: false,
   foreignKeyPinsIndex: true,
+  indexesExpressions: false,
+  indexesSortedText: true,
+  dropForeignKey: (table, _column, name) =>
+    `ALTER TABLE ${quoteWith('`', table)} DROP FOREIGN KEY ${quoteWith('`', name)}`,
   alterColumn: ({ table, declaration }) => [`ALTER TABLE ${table} MODIFY ${declaration}`],
   dropIndex: (index, table) => `DROP INDEX ${index} ON ${table}`,
 };

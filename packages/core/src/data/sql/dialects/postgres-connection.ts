@@ -25,9 +25,9 @@ export async function connectToPostgres(settings: DatabaseSettings): Promise<Con
   const watchdog = new Watchdog(statementTimeoutSeconds, () => client.connection.stream.destroy());
 
   const known = new Map<string, Prepared>();
-  const preparedFor = ({ text, values }: Statement): Prepared => {
+  const preparedFor = ({ text, values, isAdHoc }: Statement): Prepared => {
     let prepared = values && known.get(text);
-    if (!prepared && values && preparedStatements && known.size < MAX_PREPARED) {
+    if (!prepared && values && !isAdHoc && preparedStatements && known.size < MAX_PREPARED) {
       prepared = {
         name: `lys_${createHash('sha256').update(text).digest('hex').slice(0, 32)}`,
         isParsed: false,

@@ -2,13 +2,15 @@ import type { Connection as Wire, Submittable } from 'pg';
 import type { Result, Statement } from './dialect.js';
 import { type Parser, textOf } from './postgres-values.js';
 
+const BIGINT = 20;
+
 /** What a connection remembers of a statement. */
 export interface Prepared {
   /** Empty for one that is parsed anew each time. */
   readonly name: string;
   isParsed: boolean;
   /** Known after its first run. */
-  columns?: readonly { readonly name: string; readonly parse: Parser }[];
+  columns?: readonly { readonly name: string; readonly type: number; readonly parse: Parser }[];
 }
 
 /**
@@ -75,6 +77,7 @@ export class PostgresExchange implements Submittable {
   handleRowDescription({ fields }: { fields: { name: string; dataTypeID: number }[] }): void {
     this.prepared.columns = fields.map(({ name, dataTypeID }) => ({
       name,
+      type: dataTypeID,
       parse: this.parserFor(dataTypeID),
     }));
   }
@@ -95,6 +98,7 @@ export class PostgresExchange implements Submittable {
     this.#completed.push({
       rows: this.#rows,
       columnNames: () => columns.map(({ name }) => name),
+      converters: () => columns.map(({ type }) => (type === BIGINT ? Number : undefined)),
       matched: parseInt(text.slice(text.lastIndexOf(' ') + 1), 10) || 0,
     });
     this.#rows = [];

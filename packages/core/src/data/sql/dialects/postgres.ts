@@ -1,4 +1,5 @@
 import { type ColumnType, DEFAULT_LENGTH } from '../../model/entity-model.js';
+import { quoteWith } from '../tokens.js';
 import {
   alterNullability,
   type Dialect,
@@ -6,15 +7,17 @@ import {
   type Fault,
   isNetworkError,
   onConflictUpdate,
-  quoteWith,
-  regexOf,
+  type Period,
+  standardSortTerm,
 } from './dialect.js';
 import { connectToPostgres } from './postgres-connection.js';
+import { postgresText, postgresWordIndex } from './postgres-text.js';
 
 const FAULTS: Record<string, Fault> = {
   '23505': 'duplicate',
   '23503': 'foreign-key',
   '23001': 'foreign-key',
+  '23514': 'check',
   '40001': 'contention',
   '40P01': 'contention',
   '42P01': 'missing-table',
@@ -32,6 +35,13 @@ const TYPES: Record<Exclude<ColumnType, 'string' | 'decimal'>, string> = {
   date: 'date',
   timestamp: 'timestamptz(3)',
   json: 'jsonb',
+};
+
+const PERIODS: Record<Period, string> = {
+  day: 'YYYY-MM-DD',
+  week: 'YYYY-MM-DD',
+  month: 'YYYY-MM',
+  year: 'YYYY',
 };
 
 export const postgres: Dialect = {
@@ -56,7 +66,17 @@ export const postgres: Dialect = {
   fromDatabase: { bigint: Number },
   selected: (expression) => expression,
   isAmong: (expression, values, bind) => `${expression} = ANY(${bind(values)})`,
-  containsRun: (expression, run, bind) => `${expression} ~ ${bind(regexOf(run))}`,
+  text: postgresText,
+  wordIndex: postgresWordIndex,
+  characterCount: 'LENGTH',
+  hasDecimals: true,
+  asNumber: (expression) => expression,
+  dayOf: (time, seconds) => `CAST(${time} AT TIME ZONE 'UTC' + (${seconds}) * INTERVAL '1 second' AS date)`,
+  periodOf: (day, period) =>
+    `to_char(date_trunc('${period}', CAST(${day} AS timestamp)), '${PERIODS[period]}')`,
+  sortTerm: standardSortTerm,
+  keyTable: (keys, type, bind) =>
+    `unnest(CAST(${bind(keys)} AS ${type === 'uuid' ? 'uuid' : 'text'}[])) _keys(_key)`,
   seeksByRow: true,
   pageLimit: (size, bind) => bind(size),
   returnsUpdatedRows: true,
@@ -72,6 +92,14 @@ export const postgres: Dialect = {
   versionQuery: 'SELECT version()',
   tableSuffix: '',
   addsForeignKeyInline: false,
+  indexesExpressions: true,
+  indexesSortedText: true,
+  // It is found by its column, since it may have kept its name when that column was renamed.
+  dropForeignKey: (table, column) => `DO $$ DECLARE key record; BEGIN
+    FOR key IN SELECT conrelid::regclass AS owner, conname FROM pg_constraint
+      JOIN pg_attribute ON attrelid = conrelid AND conkey = ARRAY[attnum]
+      WHERE contype = 'f' AND conrelid = ${quoteWith("'", quoteWith('"', table))}::regclass AND attname = ${quoteWith("'", column)}
+    LOOP EXECUTE format('ALTER TABLE %s DROP CONSTRAINT %I', key.owner, key.conname); END LOOP; END $$`,
   alterColumn: (altered) => [
     `ALTER TABLE ${altered.table} ALTER COLUMN ${altered.column} TYPE ${altered.type}`,
     ...alterNullability(altered),

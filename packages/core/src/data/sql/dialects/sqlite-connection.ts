@@ -6,6 +6,7 @@ import { LRUCache } from 'lru-cache';
 import type { DatabaseSettings } from '../../../config/database-settings.js';
 import { loadOptional } from '../../../runtime/optional-package.js';
 import { type Connection, errorCode, type Result, type Statement } from './dialect.js';
+import { SQLITE_FUNCTIONS } from './sqlite-text.js';
 
 export async function connectToSqlite(
   settings: DatabaseSettings,
@@ -20,6 +21,8 @@ export async function connectToSqlite(
   // SQLite's own wait for another process's lock would block the event loop, so `run` waits instead.
   const file = new Sqlite(settings.database, { timeout: 0 });
   const prepared = new LRUCache<string, Prepared>({ max: 500 });
+  for (const [name, convert] of Object.entries(SQLITE_FUNCTIONS))
+    file.function(name, { deterministic: true }, (text) => (typeof text === 'string' ? convert(text) : null));
 
   const runNow = ({ text, values }: Statement): Result => {
     const statement = prepared.get(text) ?? file.prepare(text);
@@ -30,11 +33,20 @@ export async function connectToSqlite(
     return { rows, columnNames: () => statement.columns().map(({ name }) => name), matched: rows.length };
   };
 
+  const runUnguarded = (statement: Statement): Result => {
+    file.unsafeMode(true);
+    try {
+      return runNow(statement);
+    } finally {
+      file.unsafeMode(false);
+    }
+  };
+
   const run = async (statement: Statement): Promise<Result> => {
     let deadline: number | undefined;
     for (;;) {
       try {
-        return runNow(statement);
+        return statement.editsCatalog ? runUnguarded(statement) : runNow(statement);
       } catch (error) {
         deadline ??= performance.now() + settings.poolTimeoutSeconds * 1000;
         if (!errorCode(error).startsWith('SQLITE_BUSY') || performance.now() > deadline) throw error;

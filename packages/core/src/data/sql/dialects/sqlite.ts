@@ -1,4 +1,5 @@
 import { fromScaledInteger, toScaledInteger } from '../../model/decimal.js';
+import { quoteWith } from '../tokens.js';
 import {
   alterNullability,
   type Dialect,
@@ -6,19 +7,27 @@ import {
   type Fault,
   onConflictUpdate,
   paddedList,
-  quoteWith,
+  type Period,
+  standardSortTerm,
 } from './dialect.js';
 import { connectToSqlite } from './sqlite-connection.js';
+import { redefineInSqlite } from './sqlite-redefine.js';
+import { sqliteText } from './sqlite-text.js';
 
 const FAULTS: Record<string, Fault> = {
   SQLITE_CONSTRAINT_UNIQUE: 'duplicate',
   SQLITE_CONSTRAINT_PRIMARYKEY: 'duplicate',
   SQLITE_CONSTRAINT_FOREIGNKEY: 'foreign-key',
+  SQLITE_CONSTRAINT_CHECK: 'check',
   SQLITE_BUSY: 'unavailable',
 };
 
-const asGlob = (spellings: readonly string[]): string =>
-  spellings.length > 1 ? `[${spellings.join('')}]` : spellings.join('').replace(/[*?[]/, '[$&]');
+const PERIODS: Record<Period, (day: string) => string> = {
+  day: (day) => day,
+  week: (day) => `date(${day}, '-6 days', 'weekday 1')`,
+  month: (day) => `substr(${day}, 1, 7)`,
+  year: (day) => `substr(${day}, 1, 4)`,
+};
 
 export const sqlite: Dialect = {
   name: 'sqlite',
@@ -53,7 +62,14 @@ export const sqlite: Dialect = {
   },
   selected: (expression, { type }) => (type === 'decimal' ? `CAST(${expression} AS TEXT)` : expression),
   isAmong: paddedList,
-  containsRun: (expression, run, bind) => `${expression} GLOB ${bind(`*${run.map(asGlob).join('')}*`)}`,
+  text: sqliteText,
+  characterCount: 'LENGTH',
+  hasDecimals: false,
+  asNumber: (expression, { type, scale = 0 }) =>
+    type === 'decimal' ? `CAST(${expression} / 1${'0'.repeat(scale)}.0 AS REAL)` : expression,
+  dayOf: (time, seconds) => `date(${time}, (${seconds}) || ' seconds')`,
+  periodOf: (day, period) => PERIODS[period](day),
+  sortTerm: standardSortTerm,
   seeksByRow: true,
   pageLimit: (size, bind) => bind(size),
   returnsUpdatedRows: true,
@@ -68,6 +84,9 @@ export const sqlite: Dialect = {
   versionQuery: 'SELECT sqlite_version()',
   tableSuffix: ' STRICT',
   addsForeignKeyInline: true,
+  indexesExpressions: true,
+  indexesSortedText: false,
+  redefine: redefineInSqlite,
   alterColumn(altered) {
     const { table, column, before, after } = altered;
     const zeros = '0'.repeat((after.scale ?? 0) - (before.scale ?? 0));

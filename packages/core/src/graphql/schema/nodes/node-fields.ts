@@ -7,15 +7,17 @@ import {
   type GraphQLObjectType,
   isListType,
   isNonNullType,
+  isObjectType,
 } from 'graphql';
 import { pascalCase } from '../../../runtime/names.js';
 import type { Store } from '../../../data/store.js';
 import type { EntityModel, Fields, Reference, RelationModel } from '../../../data/model/entity-model.js';
 import { relatedRows, type RowLimit } from '../../../data/query/relation-loader.js';
 import { notFound } from '../../../data/write/refusals.js';
-import { tooComplex } from '../../execution/document-limits.js';
+import { tooComplex } from '../../../config/too-complex.js';
 import { type Follower, following, reading } from '../../execution/readers.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
+import type { RelatedFields } from '../lists/related-fields.js';
 import { hasMiddleware, propertyOf, withinMiddleware } from './field-middleware.js';
 import { toGlobalId } from './global-id.js';
 import type { RequiredRelations } from './required-relations.js';
@@ -31,6 +33,7 @@ export class NodeFields {
     private readonly nodes: ReadonlyMap<GraphQLObjectType, EntityModel>,
     private readonly required: RequiredRelations,
     private readonly permissions: RowPermissions,
+    private readonly related: RelatedFields,
     private readonly problems: string[],
   ) {}
 
@@ -41,10 +44,17 @@ export class NodeFields {
     const column = relation?.from ?? model.columns.get(property);
     if (column && model.policy.mayHide(column) && isNonNullType(field.type))
       this.problems.push(`Field ${label} has a read rule, so some callers get null. Make it nullable.`);
+    if (column?.unselected && isNonNullType(field.type))
+      this.problems.push(
+        `Field ${label} has select: false, so only a query with addSelect has it. Make it nullable.`,
+      );
+    if (model.embeddeds.has(property)) this.checkEmbedded(model, property, field, label);
 
-    const resolve = relation
-      ? this.relationResolver(label, field, relation)
-      : (this.idResolver(type, model, field.name) ?? this.permissionResolver(model, field.name));
+    const resolve =
+      this.related.resolverOf(field) ??
+      (relation
+        ? this.relationResolver(label, field, relation)
+        : (this.idResolver(type, model, field.name) ?? this.permissionResolver(model, field.name)));
     if (resolve) {
       field.resolve = hasMiddleware(field)
         ? withinMiddleware(field.resolve as Resolve, property, resolve)
@@ -52,7 +62,11 @@ export class NodeFields {
       return;
     }
     const isComputed =
-      field.name in model.entity.prototype || property !== field.name || hasMiddleware(field);
+      field.name in model.entity.prototype ||
+      property !== field.name ||
+      hasMiddleware(field) ||
+      model.embeddeds.has(property) ||
+      model.listeners.has('after-load');
     if (!column && isNonNullType(field.type) && !isComputed) {
       this.problems.push(
         `Field ${label} is not a column, relation or getter of ${model.entity.name}. ` +
@@ -60,6 +74,19 @@ export class NodeFields {
       );
     }
     field.resolve ??= defaultFieldResolver;
+  }
+
+  private checkEmbedded(model: EntityModel, property: string, { type }: Field, label: string): void {
+    const embedded = getNamedType(type);
+    for (const field of isObjectType(embedded) ? (Object.values(embedded.getFields()) as Field[]) : []) {
+      const [path, name] = [`${property}.${field.name}`, `${label}.${field.name}`];
+      const column = model.columns.get(path);
+      if (model.embeddeds.has(path)) this.checkEmbedded(model, path, field, name);
+      else if (column && isNonNullType(field.type) && (column.unselected ?? model.policy.mayHide(column)))
+        this.problems.push(
+          `Field ${name} has a read rule or select: false, so it may be null. Make it nullable.`,
+        );
+    }
   }
 
   private idResolver(type: GraphQLObjectType, model: EntityModel, name: string): Resolve | undefined {

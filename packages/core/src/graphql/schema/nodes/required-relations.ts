@@ -16,7 +16,7 @@ import { relatedRows } from '../../../data/query/relation-loader.js';
 import type { Store } from '../../../data/store.js';
 import type { LysLogger } from '../../../runtime/lys-logger.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
-import { CONNECTION_EXTENSION } from '../webservices/connection-types.js';
+import { CONNECTION_EXTENSION } from '../lists/connection-types.js';
 
 type Field = GraphQLField<unknown, GraphqlContext>;
 type Rows = readonly object[];

@@ -1,24 +1,25 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { mergeMap, type Observable } from 'rxjs';
+import type { Context } from '../../../access/context.js';
 import type { Row } from '../../../data/model/base-entities.js';
-import type { PageRequest } from '../../../data/query/page.js';
 import { Query } from '../../../data/query/query.js';
 import { LysError } from '../../../errors/lys-error.js';
 import { resolverArguments } from '../../execution/request-state.js';
-
-interface ConnectionArguments extends PageRequest {
-  readonly orderBy?: Readonly<Record<string, boolean | null>> | null;
-}
+import type { Totalled } from '../lists/aggregate-types.js';
+import { listOf } from '../lists/list.js';
+import type { ListArguments, ServedList } from '../lists/lists.js';
 
 /** Turns the query that a connection's method returns into a page, before the host's interceptors see it. */
 export class PaginationInterceptor implements NestInterceptor {
   intercept(host: ExecutionContext, next: CallHandler): Observable<unknown> {
-    const [, args, , { fieldName }] = resolverArguments(host);
+    const [, args, { lys }, info] = resolverArguments(host);
+    const field = info.parentType.getFields()[info.fieldName];
+    const list = field && (listOf(field) as ServedList | undefined);
     return next.handle().pipe(
       mergeMap((query: unknown) => {
-        if (query instanceof Query) return paginate(query as Query<Row>, args);
+        if (query instanceof Query) return paginate(query as Query<Row>, args, lys.contextAt(info), list);
         throw new Error(
-          `The connection ${fieldName} must return a query, such as service.query(ctx), and not its rows.`,
+          `The connection ${info.fieldName} must return a query, such as service.query(ctx), and not its rows.`,
         );
       }),
     );
@@ -26,8 +27,16 @@ export class PaginationInterceptor implements NestInterceptor {
 }
 
 // GraphQL calls a function only if its field is selected, so an unused count or cursor costs nothing.
-async function paginate(query: Query<Row>, args: ConnectionArguments): Promise<object> {
-  const inOrder = ordered(query, args);
+async function paginate(
+  returned: Query<Row>,
+  args: ListArguments,
+  ctx: Context,
+  list?: ServedList,
+): Promise<object> {
+  const viewer = returned.viewerOf(ctx);
+  const asked = (args.filter ?? args.sort) ? list?.refinementOf(args, viewer) : undefined;
+  const query = asked ? returned.refined(asked) : returned;
+  const inOrder = ordered(query, args, !!asked?.order);
   if (inOrder.exposedByOrder) {
     throw new Error(
       `A connection orders an asSystem query by ${inOrder.exposedByOrder}, so its cursors would show what a field rule hides. Query with the caller's context.`,
@@ -37,20 +46,21 @@ async function paginate(query: Query<Row>, args: ConnectionArguments): Promise<o
   const edges = rows.map((node) => ({ node, cursor: () => cursorOf(node) }));
   let total: Promise<number> | undefined;
   const totalCount = (): Promise<number> => (total ??= query.count());
-  return {
-    edges,
-    pageInfo: {
-      hasNextPage,
-      hasPreviousPage,
-      startCursor: edges[0]?.cursor,
-      endCursor: edges.at(-1)?.cursor,
-      totalCount,
-    },
+  const pageInfo = {
+    hasNextPage,
+    hasPreviousPage,
+    startCursor: edges[0]?.cursor,
+    endCursor: edges.at(-1)?.cursor,
+    totalCount,
   };
+  if (!list?.hasTotals) return { edges, pageInfo };
+  const totals: Totalled['totals'] = (request) => query.totals({ ...request, viewer });
+  return { edges, pageInfo, list, totals };
 }
 
-function ordered(query: Query<Row>, { orderBy }: ConnectionArguments): Query<Row> {
+function ordered(query: Query<Row>, { orderBy }: ListArguments, isSorted: boolean): Query<Row> {
   const [chosen, another] = Object.entries(orderBy ?? {}).filter(([, ascending]) => ascending !== null);
   if (another) throw LysError.at('orderBy', 'takes one field');
+  if (chosen && isSorted) throw LysError.at('orderBy', 'cannot be given with sort');
   return chosen ? query.orderBy(chosen[0] as 'id', chosen[1] ? 'asc' : 'desc') : query;
 }

@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import type { Webservice } from '../../../access/webservice.js';
+import type { ListOptions } from '../lists/list.js';
 import type { NodeClass } from '../nodes/node.js';
 import type { ToolOptions } from '../../tools/tool.js';
 
@@ -11,6 +12,7 @@ export interface Declaration {
   readonly kind: WebserviceKind;
   readonly node?: NodeClass;
   readonly orderBy: readonly string[];
+  readonly list: ListOptions<never>;
   readonly enabled: boolean;
   readonly replaces: boolean;
   readonly transaction: boolean;

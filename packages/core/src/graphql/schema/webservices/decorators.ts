@@ -3,6 +3,7 @@ import { Mutation, Query, type QueryOptions, type ReturnTypeFunc, Subscription }
 import { Context } from '../../../access/context.js';
 import { type Webservice, webserviceCode } from '../../../access/webservice.js';
 import type { ColumnKey, Row } from '../../../data/model/base-entities.js';
+import type { ListOptions } from '../lists/list.js';
 import type { NodeClass } from '../nodes/node.js';
 import { PaginationInterceptor } from './connection.js';
 import { type Declaration, declare, type WebserviceKind } from './declaration.js';
@@ -38,8 +39,8 @@ export interface MutationOptions extends WebserviceOptions {
 }
 
 /** What a connection takes beside the options of every webservice. */
-export interface ConnectionOptions<E> extends WebserviceOptions {
-  /** The columns that a client may order by. Each needs an index to stay fast. */
+export interface ConnectionOptions<E> extends WebserviceOptions, ListOptions<E> {
+  /** The argument `orderBy` takes one of these columns, and orders text by code point. `sort` does more. */
   readonly orderBy?: readonly ColumnKey<E>[];
 }
 
@@ -50,7 +51,13 @@ export function LysGetter(node: NodeClass, options: WebserviceOptions = {}): Met
   return webservice('query', 'getter', () => node, options, node);
 }
 
-/** A paged list. The method returns a query, and Lys adds the arguments, the order and the page. */
+/**
+ * A paged list. The method returns a query, and Lys adds the arguments, the filter, the order and the page.
+ *
+ * ```ts
+ * @LysConnection(TicketNode, { accessLevels, filter: ['status', 'tags.name'], sort: ['subject'], aggregate: ['cost'] })
+ * ```
+ */
 export function LysConnection<E extends Row>(
   node: NodeClass<E>,
   options: ConnectionOptions<E> = {},
@@ -126,6 +133,7 @@ function webservice(
       aiTool: options.aiTool === true ? {} : options.aiTool || undefined,
       node,
       orderBy: options.orderBy ?? [],
+      list: kind === 'connection' ? (options as ListOptions<never>) : {},
       enabled: options.enabled ?? true,
       replaces: options.replaces ?? false,
       transaction: operation === 'mutation' && (options.transaction ?? true),

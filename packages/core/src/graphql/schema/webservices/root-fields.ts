@@ -2,7 +2,6 @@ import {
   defaultFieldResolver,
   getNamedType,
   type GraphQLFieldConfig,
-  GraphQLNonNull,
   type GraphQLObjectType,
   isNonNullType,
 } from 'graphql';
@@ -10,7 +9,8 @@ import type { Store } from '../../../data/store.js';
 import { hasOrder } from '../../../data/model/entity-model.js';
 import { notFound } from '../../../data/write/refusals.js';
 import type { GraphqlContext, Resolve } from '../../execution/request-state.js';
-import { connectionArguments, ConnectionTypes } from './connection-types.js';
+import { pascalCase } from '../../../runtime/names.js';
+import type { Lists } from '../lists/lists.js';
 import type { Declaration } from './declaration.js';
 import { inTransaction } from './mutation.js';
 
@@ -18,16 +18,15 @@ export type RootField = GraphQLFieldConfig<unknown, GraphqlContext>;
 
 /** Completes the field that Nest built for a webservice, according to its kind. */
 export class RootFields {
-  readonly #connectionTypes = new ConnectionTypes();
-
   constructor(
     private readonly store: Store,
+    private readonly lists: Lists,
     private readonly accessLevels: readonly string[],
     private readonly problems: string[],
   ) {}
 
   complete(declaration: Declaration, draft: RootField): RootField {
-    const { kind, webservice, orderBy, transaction } = declaration;
+    const { kind, webservice, transaction } = declaration;
     this.check(declaration, draft);
     // An event is the field's value. The guard ran when the stream was opened.
     if (webservice.operation === 'subscription')
@@ -37,11 +36,28 @@ export class RootFields {
     const limited =
       webservice.public && webservice.operation === 'mutation' ? rateLimited(transacted) : transacted;
     const field = { ...draft, astNode: undefined, resolve: this.measured(declaration, limited) };
-    if (kind !== 'connection') return field;
+    return kind === 'connection' ? this.asConnection(declaration, field) : field;
+  }
+
+  private asConnection(
+    { webservice: { name }, node, orderBy, list: options }: Declaration,
+    field: RootField,
+  ): RootField {
+    const complain = (text: string): void => void this.problems.push(`Webservice ${name} ${text}`);
+    const [type, model] = [
+      getNamedType(field.type) as GraphQLObjectType,
+      this.store.models.find(node?.entity),
+    ];
+    const list =
+      model && this.lists.declare({ name: pascalCase(name), node: type, model }, options, complain);
+    const { args, extensions, ...rest } = this.lists.fieldOf(type, name, list, orderBy);
+    for (const taken of ['filter', 'sort'].filter((each) => field.args?.[each] && args[each]))
+      complain(`has an argument ${taken} of its own, and the option of that name. Rename the argument.`);
     return {
       ...field,
-      type: new GraphQLNonNull(this.#connectionTypes.of(getNamedType(draft.type) as GraphQLObjectType)),
-      args: { ...draft.args, ...connectionArguments(webservice.name, orderBy) },
+      ...rest,
+      args: { ...field.args, ...args },
+      extensions: { ...field.extensions, ...extensions },
     };
   }
 

@@ -1,6 +1,7 @@
 import {
   GraphQLBoolean,
   type GraphQLFieldConfigArgumentMap,
+  type GraphQLFieldConfigMap,
   GraphQLInputObjectType,
   GraphQLInt,
   GraphQLList,
@@ -30,7 +31,8 @@ export class ConnectionTypes {
     },
   });
 
-  of(node: GraphQLObjectType): GraphQLObjectType {
+  /** `more` is read once every list of the node is known. */
+  of(node: GraphQLObjectType, more?: () => GraphQLFieldConfigMap<never, never>): GraphQLObjectType {
     const known = this.#byNode.get(node);
     if (known) return known;
     const edge = new GraphQLObjectType({
@@ -43,10 +45,11 @@ export class ConnectionTypes {
     const connection = new GraphQLObjectType({
       name: `${node.name}Connection`,
       extensions: { [CONNECTION_EXTENSION]: true },
-      fields: {
+      fields: () => ({
         edges: { type: new GraphQLNonNull(new GraphQLList(new GraphQLNonNull(edge))) },
         pageInfo: { type: new GraphQLNonNull(this.#pageInfo) },
-      },
+        ...(more?.() as GraphQLFieldConfigMap<unknown, unknown>),
+      }),
     });
     this.#byNode.set(node, connection);
     return connection;

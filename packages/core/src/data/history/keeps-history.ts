@@ -1,0 +1,88 @@
+import { Index, ManyToOne } from 'typeorm';
+import { isSecretName } from '../../runtime/redact.js';
+import { impliedModel } from '../implied-entities.js';
+import type { ColumnKey, EntityClass } from '../model/base-entities.js';
+import { appendTo, listedOn } from '../model/declarations.js';
+import type { ColumnModel, EntityModel } from '../model/entity-model.js';
+import { shortened } from '../model/index-name.js';
+import { RowAccess, RowRule } from '../policy/decorators.js';
+import { NOBODY } from '../policy/rules.js';
+import { HistoryEntry } from './history-entry.js';
+
+const KEEPS_HISTORY = Symbol('lys:keeps-history');
+
+/** What `@KeepsHistory` takes. */
+export interface HistoryOptions<E> {
+  /** Columns whose changes are not recorded at all. */
+  readonly ignore?: readonly ColumnKey<E>[];
+  /**
+   * Columns whose changes are recorded without their values. So are those that have `select: false`, and text
+   * whose name says password, secret, token, key or hash.
+   */
+  readonly secret?: readonly ColumnKey<E>[];
+}
+
+/**
+ * Records who changed which of a row's values, and when, in the transaction of the change.
+ *
+ * ```ts
+ * @KeepsHistory({ ignore: ['viewCount'] })
+ * ```
+ */
+export function KeepsHistory<E>(
+  options: NoInfer<HistoryOptions<E>> = {},
+): (entity: abstract new () => E) => void {
+  return (entity) => appendTo(KEEPS_HISTORY, entity, { ...options, entity });
+}
+
+type Declared = Partial<Record<'ignore' | 'secret', readonly string[]>> & { readonly entity: unknown };
+
+/** Each entity has a table of entries, as its children: they share its policy, and are purged with it. */
+export function historyModelOf(model: EntityModel): EntityModel | undefined {
+  const [declared] = listedOn<Declared>(model, KEEPS_HISTORY);
+  if (!declared) return undefined;
+  const entity = model.extensions.find((extension) => extension === declared.entity) ?? model.entity;
+  return impliedModel(shortened(`lys_${model.name}_history`), { entity, as: 'history' }, (): EntityClass => {
+    @RowAccess({ via: 'row' })
+    @RowRule(['create', 'update', 'delete'], NOBODY)
+    @Index(['row', 'id'])
+    class Entry extends HistoryEntry {}
+    ManyToOne(() => model.entity, { nullable: false, onDelete: 'CASCADE' })(Entry.prototype, 'row');
+    return Entry;
+  });
+}
+
+export function linkHistory(entries: EntityModel, problems: string[]): void {
+  const { from: to, target: source } = entries.relation('row');
+  const link = { from: source.id, target: entries, to };
+  source.history = { ...link, property: 'history', source, many: true, inheritsVisibility: false };
+  for (const { ignore = [], secret = [] } of listedOn<Declared>(source, KEEPS_HISTORY)) {
+    for (const property of [...ignore, ...secret].filter((each) => source.columnsAt(each).length === 0))
+      problems.push(`The history of ${source.entity.name} names ${property}, which is not a column.`);
+  }
+}
+
+const tracked = new WeakMap<EntityModel, ReadonlyMap<ColumnModel, 'values' | 'secret'>>();
+
+/** The columns whose changes are recorded, and how. */
+export function trackedColumns(model: EntityModel): ReadonlyMap<ColumnModel, 'values' | 'secret'> {
+  let columns = tracked.get(model);
+  if (columns) return columns;
+  const listed = (option: 'ignore' | 'secret'): ColumnModel[] =>
+    listedOn<Declared>(model, KEEPS_HISTORY).flatMap(
+      (each) => each[option]?.flatMap((at) => model.columnsAt(at)) ?? [],
+    );
+  const ignored = [model.column('updatedAt'), model.version, model.deletedAt, ...listed('ignore')];
+  const isSecret = (column: ColumnModel): boolean =>
+    listed('secret').includes(column) ||
+    !!column.unselected ||
+    (['string', 'text', 'json', 'uuid'].includes(column.type) &&
+      (isSecretName(column.property) ||
+        /(^|_)(hash|digest|(private|signing|access|encryption)_key)(_|$)/.test(column.name)));
+  const kept = [...model.columns.values()].filter((column) => !ignored.includes(column));
+  tracked.set(
+    model,
+    (columns = new Map(kept.map((column) => [column, isSecret(column) ? 'secret' : 'values']))),
+  );
+  return columns;
+}

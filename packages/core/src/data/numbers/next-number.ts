@@ -1,0 +1,46 @@
+import { createHash } from 'node:crypto';
+import type { Context } from '../../access/context.js';
+import { LysError } from '../../errors/lys-error.js';
+import { storable } from '../model/column-values.js';
+import { Sql } from '../sql/sql.js';
+import { type Store, transactionOf } from '../store.js';
+import { usualClientOf } from '../write/row-values.js';
+import { LysCounter } from './counter.entity.js';
+
+/** The counter's row stays locked until the transaction ends, so a rollback gives the number back. */
+export async function nextNumber(
+  store: Store,
+  ctx: Context,
+  series: string,
+  chosen?: string | null,
+): Promise<number> {
+  const transaction = transactionOf(ctx);
+  if (!transaction)
+    throw new Error(
+      'nextNumber needs the transaction that stores the number. Use it in a mutation, or in database.transaction().',
+    );
+  const { dialect, models, clock } = store;
+  const model = models.of(LysCounter);
+  const clientId = storable(model.column('clientId'), chosen ?? usualClientOf(ctx)) as string;
+  if (!ctx.scope.all && !ctx.viewer.writesIn.includes(clientId))
+    throw LysError.at('clientId', 'names no known client', 'NOT_FOUND');
+  storable(model.column('series'), series);
+
+  // With a second unique index, MariaDB would lock the gaps beside it, and so other clients' counters.
+  const digest = createHash('sha256').update(`${clientId} ${series}`).digest('hex');
+  const id = digest.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5');
+  const row = { id, createdAt: clock.date(), updatedAt: clock.date(), clientId, series, lastNumber: 1 };
+  const [count, read] = [new Sql(dialect), new Sql(dialect)];
+  const names = Object.keys(row).map((property) => model.column(property).name);
+  const values = Object.entries(row).map(([property, value]) => count.value(model.column(property), value));
+  const counting = count.statement(
+    `INSERT INTO lys_counter (${names.join(', ')}) VALUES (${values.join(', ')})` +
+      `${dialect.orUpdate(['id'], ['updated_at'])}, last_number = lys_counter.last_number + 1`,
+  );
+  // Both are queued at once, so that no other call in this transaction comes between them.
+  const [, { rows }] = await Promise.all([
+    transaction.write(counting),
+    transaction.write(read.statement(`SELECT last_number FROM lys_counter WHERE id = ${read.bind(id)}`)),
+  ]);
+  return Number(rows[0]?.[0]);
+}

@@ -1,0 +1,66 @@
+import type { Context } from '../../access/context.js';
+import type { Row } from '../model/base-entities.js';
+import type { Fields } from '../model/entity-model.js';
+import { runListeners } from '../model/entity-values.js';
+import type { Result, Statement } from '../sql/dialects/dialect.js';
+import { fromDatabase } from '../sql/dialects/dialects.js';
+import { type Store, transactionOf } from '../store.js';
+import type { Position } from './cursor.js';
+import { noteMasked } from './hidden-values.js';
+import { rowReader } from './row-reader.js';
+import { selectStatement, type Stretch } from './select.js';
+import type { Selection } from './tables.js';
+
+export interface Found {
+  readonly rows: (Row & Fields)[];
+  /** Where the stretch `selectsKeys`. */
+  readonly positions?: ReadonlyMap<Row, Position>;
+  /** Where it `selectsParent`: the key for each row. */
+  readonly parentKeys?: readonly unknown[];
+}
+
+/** Every entity that a caller reads comes from here. */
+export async function readRows(
+  store: Store,
+  ctx: Context,
+  selection: Selection,
+  stretch: Stretch,
+): Promise<Found> {
+  const { dialect } = store;
+  const { model, added, parents } = selection;
+  const statement = selectStatement(dialect, selection, stretch);
+  const { rows: values } = await (stretch.locks ? lock(ctx, statement) : store.select(ctx, statement));
+  const { read, columns } = rowReader(model, dialect, added);
+  const rows = values.map(read);
+  noteMasked(ctx, model, rows);
+  if (!model.isPlain) await runListeners(model, 'after-load', rows);
+
+  const keys = stretch.selectsKeys ? stretch.order.keys : [];
+  const positionAt = (index: number): Position =>
+    keys.map(({ column }, at) => fromDatabase(dialect, column, values[index]?.[columns.length + at]));
+  return {
+    rows,
+    positions: stretch.selectsKeys ? new Map(rows.map((row, index) => [row, positionAt(index)])) : undefined,
+    parentKeys:
+      stretch.selectsParent && parents
+        ? values.map((each) => fromDatabase(dialect, parents.to, each[columns.length + keys.length]))
+        : undefined,
+  };
+}
+
+/** The rows of each parent, in the order of the keys. */
+export function byParent({ rows, parentKeys }: Found, { parents }: Selection): (Row & Fields)[][] {
+  const { keys = [], to } = parents ?? {};
+  const groups = new Map(keys.map((key): [unknown, (Row & Fields)[]] => [key, []]));
+  rows.forEach((row, index) =>
+    groups.get(parentKeys ? parentKeys[index] : to && row[to.property])?.push(row),
+  );
+  return keys.map((key) => groups.get(key) ?? []);
+}
+
+function lock(ctx: Context, statement: Statement): Promise<Result> {
+  const transaction = transactionOf(ctx);
+  if (!transaction)
+    throw new Error('forUpdate() needs a transaction. Use it in a mutation, or in database.transaction().');
+  return transaction.write(statement);
+}

@@ -1,0 +1,187 @@
+import {
+  type FieldNode,
+  getNamedType,
+  type GraphQLField,
+  type GraphQLFieldResolver,
+  GraphQLObjectType,
+  type GraphQLResolveInfo,
+} from 'graphql';
+import { Context } from '../../../access/context.js';
+import type { Row } from '../../../data/model/base-entities.js';
+import type { EntityModel, Fields, RelationModel } from '../../../data/model/entity-model.js';
+import { all, ALWAYS, among, any, isNull, type Predicate } from '../../../data/policy/predicate.js';
+import { type Order, orderById, reversed } from '../../../data/query/order.js';
+import { type Page, paging } from '../../../data/query/page.js';
+import { RelatedLists } from '../../../data/query/related-lists.js';
+import { whereCondition } from '../../../data/query/where.js';
+import type { Store } from '../../../data/store.js';
+import { pascalCase } from '../../../runtime/names.js';
+import type { GraphqlContext } from '../../execution/request-state.js';
+import { ENTITY_EXTENSION } from '../nodes/node.js';
+import type { Totalled } from './aggregate-types.js';
+import { RELATED_EXTENSION, type RelatedDeclaration } from './field-decorators.js';
+import { historyEntryType, plainlyShown } from './history-types.js';
+import type { ListArguments, Lists, ServedList } from './lists.js';
+
+type Field = GraphQLField<Fields, GraphqlContext>;
+type Resolve = GraphQLFieldResolver<Fields, GraphqlContext>;
+
+/** The rows behind a connection on a node. */
+interface Source {
+  readonly relation: RelationModel;
+  readonly filter: (ctx: Context) => Predicate;
+  readonly order: Order;
+  readonly list?: ServedList;
+}
+
+/** The connections, counts and histories that nodes declare. It gives them their types before the schema is walked. */
+export class RelatedFields {
+  readonly #resolvers = new Map<Field, Resolve>();
+  #historyEntry: GraphQLObjectType | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly lists: Lists,
+    problems: string[],
+  ) {
+    for (const [model, nodes] of lists.wire.nodes) {
+      for (const node of nodes) {
+        for (const field of Object.values(node.getFields()) as Field[]) {
+          const declaration = (
+            field.extensions[RELATED_EXTENSION] as (() => RelatedDeclaration) | undefined
+          )?.();
+          const complain = (text: string): undefined =>
+            void problems.push(`Field ${node.name}.${field.name} ${text}`);
+          if (!declaration) continue;
+          const resolve =
+            declaration.kind === 'history'
+              ? this.#history(node, model, field, complain)
+              : this.#related(node, model, field, declaration, complain);
+          this.#resolvers.set(field, resolve ?? (() => null));
+        }
+      }
+    }
+  }
+
+  resolverOf(field: Field): Resolve | undefined {
+    return this.#resolvers.get(field);
+  }
+
+  #related(
+    owner: GraphQLObjectType,
+    model: EntityModel,
+    field: Field,
+    declaration: RelatedDeclaration,
+    complain: (text: string) => undefined,
+  ): Resolve | undefined {
+    const { kind, relation: property = field.name, where = {} } = declaration;
+    const relation = model.relations.get(property);
+    if (!relation?.many)
+      return complain(`needs a to-many relation, but ${model.entity.name} has none named ${property}.`);
+    const { target } = relation;
+    const filter = ({ viewer }: Context): Predicate => whereCondition(target, viewer, where);
+    try {
+      filter(Context.anonymous());
+    } catch (error) {
+      return complain(`has a wrong where. ${(error as Error).message}`);
+    }
+    if (kind === 'count') {
+      return (row, _args, { lys }, info) => {
+        const ctx = lys.contextAt(info);
+        return shared(ctx, field, info, () =>
+          new RelatedLists(this.store, ctx, relation, { filter: filter(ctx) }).counts(),
+        )(row);
+      };
+    }
+    const node = getNamedType(field.type) as GraphQLObjectType;
+    if (this.store.models.find(node.extensions[ENTITY_EXTENSION]) !== target)
+      return complain(`must name a node of ${target.entity.name}.`);
+    const list = this.lists.declare(
+      { name: owner.name + pascalCase(field.name), node, model: target },
+      declaration,
+      complain,
+    );
+    return this.#connection(field, node, { relation, filter, order: orderById(target), list });
+  }
+
+  #history(
+    owner: GraphQLObjectType,
+    model: EntityModel,
+    field: Field,
+    complain: (text: string) => undefined,
+  ): Resolve | undefined {
+    const { history: relation } = model;
+    if (!relation) return complain(`shows a history, but ${model.entity.name} has no @KeepsHistory().`);
+    const column = relation.target.column('field');
+    const shown = any(isNull(column), among(column, plainlyShown(owner, model)));
+    this.#historyEntry ??= historyEntryType(this.lists.wire, this.store.models);
+    return this.#connection(field, this.#historyEntry, {
+      relation,
+      filter: () => shown,
+      order: reversed(orderById(relation.target)),
+    });
+  }
+
+  #connection(field: Field, node: GraphQLObjectType, { relation, filter, order, list }: Source): Resolve {
+    const config = this.lists.fieldOf(node, field.name, list);
+    const { type, args, extensions } = new GraphQLObjectType({
+      name: 'Draft',
+      fields: { config },
+    }).getFields().config as Field;
+    Object.assign(field, { type, args, extensions: { ...field.extensions, ...extensions } });
+
+    return (row, given: ListArguments, { lys }, info) => {
+      // A row in the trash, which only a query for it shows, has its history with it.
+      const ctx =
+        relation === relation.source.history ? lys.contextAt(info).withDeleted : lys.contextAt(info);
+      const { lists, pages, counts } = shared(ctx, field, info, () => {
+        const asked = list?.refinementOf(given, ctx.viewer) ?? {};
+        const lists = new RelatedLists(this.store, ctx, relation, {
+          filter: all(filter(ctx), asked.filter ?? ALWAYS),
+          isAdHoc: asked.isAdHoc,
+        });
+        return {
+          lists,
+          pages: lists.pages(paging(relation.target, asked.order ?? order, given, this.store.limits)),
+          counts: lists.counts(),
+        };
+      });
+      const totals: Totalled['totals'] = (request, inner) =>
+        shared(ctx, lists, inner, () => lists.totals(request))(row);
+      return {
+        ...lazyConnection(
+          () => pages(row),
+          () => counts(row),
+        ),
+        list,
+        totals,
+      };
+    };
+  }
+}
+
+/** What all the rows that have a field at one place of an operation share, and so one statement. */
+function shared<T>(ctx: Context, owner: object, { fieldNodes }: GraphQLResolveInfo, make: () => T): T {
+  const byPlace = (ctx.loaders.get(owner) ?? new Map()) as Map<FieldNode | undefined, T>;
+  const known = byPlace.get(fieldNodes[0]) ?? make();
+  ctx.loaders.set(owner, byPlace.set(fieldNodes[0], known));
+  return known;
+}
+
+// GraphQL calls a function only if its field is selected, so a count alone reads no rows.
+function lazyConnection(load: () => Promise<Page<Row>>, totalCount: () => Promise<number>): object {
+  let page: Promise<Page<Row>> | undefined;
+  const ofPage = (read: (page: Page<Row>) => unknown) => (): Promise<unknown> => (page ??= load()).then(read);
+  const cursorAt = (index: number): (() => Promise<unknown>) =>
+    ofPage(({ rows, cursorOf }) => (rows.length > 0 ? cursorOf(rows.at(index) as Row) : null));
+  return {
+    edges: ofPage(({ rows, cursorOf }) => rows.map((node) => ({ node, cursor: () => cursorOf(node) }))),
+    pageInfo: {
+      hasNextPage: ofPage(({ hasNextPage }) => hasNextPage),
+      hasPreviousPage: ofPage(({ hasPreviousPage }) => hasPreviousPage),
+      startCursor: cursorAt(0),
+      endCursor: cursorAt(-1),
+      totalCount,
+    },
+  };
+}

@@ -1,0 +1,142 @@
+import { LysApp, LysEntity, RowAccess } from '@lys/core';
+import { onEachDatabase, TestApp } from '@lys/test-support';
+import { Check, Column, Entity, Index, RelationId } from 'typeorm';
+
+const NOW = new Date();
+const idOf = (n) => `019b0000-0000-7000-8000-00000000000${n}`;
+
+onEachDatabase('a change of schema', (on) => {
+  let url, steps, app;
+  beforeEach(async () => void ([url, steps] = [await on.create(), []]));
+
+  async function migrate(up, entities = []) {
+    steps.push({ name: `000${steps.length + 1}`, up });
+    @LysApp({ name: 'steps', migrations: [...steps], entities })
+    class StepsModule {}
+    app = await TestApp.start({ imports: [StepsModule], lys: { database: { url } } });
+    return app.database.sql(app.system);
+  }
+  const codeOf = (work) =>
+    work.then(
+      () => 'OK',
+      ({ code }) => code,
+    );
+
+  it('gives a new default to new rows only, even where the column is younger than a row', async () => {
+    await migrate(async (schema) => {
+      await schema.createTable('thing', {
+        columns: { size: { type: 'integer', default: -1, nullable: true } },
+      });
+      await schema.sql`INSERT INTO thing (id, created_at, updated_at) VALUES (${idOf(1)}, ${NOW}, ${NOW})`;
+      await schema.addColumn('thing', 'label', { type: 'string', default: "it's, (old)" });
+    });
+    const sql = await migrate(async (schema) => {
+      await schema.changeColumn('thing', 'label', { default: 'new' });
+      await schema.changeColumn('thing', 'size', { default: null });
+    });
+    await sql`INSERT INTO thing (id, created_at, updated_at) VALUES (${idOf(2)}, ${NOW}, ${NOW})`;
+    expect(await sql`SELECT label, size FROM thing ORDER BY id`).toEqual([
+      { label: "it's, (old)", size: -1 },
+      { label: 'new', size: null },
+    ]);
+  });
+
+  it("changes what a deletion does to a key's rows, keeps those rows, and can rename and drop that key", async () => {
+    const key = { type: 'uuid', references: 'box', nullable: true };
+    let sql = await migrate(async (schema) => {
+      await schema.createTable('box', {});
+      await schema.createTable('thing', { columns: { box_id: key }, indexes: [['box_id']] });
+      await schema.addColumn('thing', 'spare_id', { ...key, onDelete: 'cascade' });
+      for (const n of [1, 2])
+        await schema.sql`INSERT INTO box (id, created_at, updated_at) VALUES (${idOf(n)}, ${NOW}, ${NOW})`;
+      await schema.sql`INSERT INTO thing (id, created_at, updated_at, box_id, spare_id) VALUES (${idOf(1)}, ${NOW}, ${NOW}, ${idOf(1)}, ${idOf(2)})`;
+    });
+    expect(await codeOf(sql`DELETE FROM box WHERE id = ${idOf(1)}`)).toBe('CONFLICT');
+    sql = await migrate(async (schema) => {
+      await schema.renameColumn('thing', 'box_id', 'crate_id');
+      await schema.changeColumn('thing', 'crate_id', { onDelete: 'set null' });
+      await schema.changeColumn('thing', 'spare_id', { onDelete: null });
+    });
+    expect([
+      await codeOf(sql`DELETE FROM box WHERE id = ${idOf(1)}`),
+      await codeOf(sql`DELETE FROM box`),
+    ]).toEqual(['OK', 'CONFLICT']);
+    expect(await sql`SELECT crate_id, spare_id FROM thing`).toEqual([{ crate_id: null, spare_id: idOf(2) }]);
+    sql = await migrate((schema) => schema.dropColumn('thing', 'spare_id'));
+    expect(await codeOf(sql`DELETE FROM box`)).toBe('OK');
+  });
+
+  it("takes a column's checks and special indexes along when it is renamed, widened and dropped", async () => {
+    await migrate(async (schema) => {
+      const columns = {
+        name: { type: 'string', length: 10 },
+        cost: { type: 'decimal', precision: 5, scale: 1, default: '0' },
+      };
+      await schema.createTable('thing', { columns, checks: ['cost < 9.5', "name <> 'no'"] });
+      await schema.createIndex('thing', ['name'], { unique: true, where: 'cost > 1' });
+      await schema.createIndex('thing', ['name'], { words: true });
+      for (const columns of [['name'], ['name', 'id']])
+        await schema.createIndex('thing', columns, { sorted: { name: 'dictionary' } });
+    });
+    const sql = await migrate(async (schema) => {
+      await schema.renameColumn('thing', 'name', 'label');
+      await schema.changeColumn('thing', 'label', { length: 30 });
+      await schema.changeColumn('thing', 'cost', { precision: 7, scale: 3 });
+    });
+    let count = 0;
+    const insert = (label, cost) =>
+      codeOf(
+        sql`INSERT INTO thing (id, created_at, updated_at, label, cost) VALUES (${idOf(count++)}, ${NOW}, ${NOW}, ${label}, ${on.name === 'SQLite' ? cost * 1000 : cost})`,
+      );
+    const long = 'more than ten letters';
+    const tries = [
+      [long, 9],
+      [long, 2],
+      [long, 0.5],
+      ['x', 9.5],
+      ['no', 1],
+    ];
+    const outcomes = [];
+    for (const row of tries) outcomes.push(await insert(...row));
+    expect(outcomes).toEqual(['OK', 'CONFLICT', 'OK', 'INVALID_INPUT', 'INVALID_INPUT']);
+    await migrate((schema) => schema.dropColumn('thing', 'label'));
+    expect(Object.keys((await sql`SELECT * FROM thing`)[0])).toEqual([
+      'id',
+      'created_at',
+      'updated_at',
+      'cost',
+    ]);
+  });
+
+  it('boots with a warning for a check or a partial index that the table lacks, and for what has no effect', async () => {
+    @Entity('thing')
+    @RowAccess('shared')
+    @Check('"someSize" > 0')
+    @Index(['name'], { unique: true, where: '"someSize" > 1' })
+    class Thing extends LysEntity {
+      @Column() name!: string;
+      @Column() someSize!: number;
+      @RelationId('other') otherId!: string;
+    }
+    const columns = { name: { type: 'string' }, some_size: { type: 'integer' } };
+    const warnings = () =>
+      app.logs.filter(({ level }) => level === 'warn').map(({ msg, message = msg }) => message);
+    await migrate((schema) => schema.createTable('thing', { columns, unique: [['name']] }), [Thing]);
+    expect(warnings()).toEqual([
+      expect.stringContaining('Thing has @RelationId, which Lys does not apply. Declare the key'),
+      expect.stringContaining(
+        'only the rows where "some_size" > 1, which no migration creates. Run lys migrate generate',
+      ),
+      expect.stringContaining('the check "some_size" > 0, which no migration creates'),
+    ]);
+    await migrate(
+      async (schema) => {
+        await schema.dropIndex('thing', ['name'], { unique: true });
+        await schema.createIndex('thing', ['name'], { unique: true, where: 'some_size>1' });
+        await schema.addCheck('thing', 'some_size > 0');
+      },
+      [Thing],
+    );
+    expect(warnings()).toHaveLength(1);
+  });
+});

@@ -1,0 +1,70 @@
+// Compiled, and never run. Each @ts-expect-error fails the build if its line stops being an error.
+import {
+  type Context,
+  type Database,
+  KeepsHistory,
+  type ListOptions,
+  LysEntity,
+  type Migration,
+  type SchemaBuilder,
+  SortIndex,
+} from '@lys/core';
+import { ILike, type Relation } from 'typeorm';
+
+class Team extends LysEntity {
+  name!: string;
+}
+
+@SortIndex({ status: 'desc', cost: 'asc' })
+// @ts-expect-error No such column.
+@SortIndex({ colour: 'asc' })
+// @ts-expect-error No such column.
+@KeepsHistory({ ignore: ['colour'] })
+class Ticket extends LysEntity {
+  status!: 'OPEN' | 'CLOSED';
+  cost!: string | null;
+  address!: { city: string };
+  team!: Relation<Team> | null;
+  watchers!: Relation<Team>[];
+}
+
+export const list: ListOptions<Ticket> = { filter: ['status', 'team.name', 'address.city'], sort: ['cost'] };
+// @ts-expect-error No such column.
+export const wrongList: ListOptions<Ticket> = { filter: ['colour'] };
+
+export const migration: Migration = {
+  name: '0002-check',
+  up: (schema: SchemaBuilder) => schema.addCheck('ticket', 'cost > 0'),
+};
+
+export async function read(database: Database, ctx: Context): Promise<unknown[]> {
+  const tickets = database.query(ctx, Ticket);
+  tickets.orderBy([{ status: 'desc' }, { team: { name: 'asc' } }, { address: { city: 'asc' } }]);
+  // @ts-expect-error A to-many relation has no single value.
+  tickets.orderBy([{ watchers: { name: 'asc' } }]);
+  // @ts-expect-error No such period.
+  tickets.groupBy({ createdAt: 'decade' });
+
+  const [total] = await tickets
+    .groupBy('status', { createdAt: 'month' })
+    .aggregate({ sum: ['cost'], max: ['createdAt'] });
+  if (!total) return [];
+  const typed: ['OPEN' | 'CLOSED' | null, string | null, string, Date | null] = [
+    total.key.status,
+    total.key.createdAt,
+    total.sum.cost,
+    total.max.createdAt,
+  ];
+  // @ts-expect-error It was not asked for.
+  typed.push(total.avg.cost);
+
+  const repository = database.repository(ctx, Ticket);
+  const found: Ticket[] = await repository.find({
+    where: { team: { name: ILike('a%') } },
+    relations: { team: true },
+  });
+  const saved: Ticket = await repository.save(repository.create({ status: 'OPEN' }));
+  // @ts-expect-error No such column.
+  await repository.findBy({ colour: 'red' });
+  return [typed, found, saved];
+}
