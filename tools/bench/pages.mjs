@@ -11,7 +11,7 @@ import { ACME, ALICE } from '../../apps/catalog/dist/demo/accounts.js';
 import { readSettings } from '../../apps/catalog/dist/settings.js';
 import { median } from './rig/median.mjs';
 
-const ROUNDS = 200;
+const ROUNDS = Number(process.env.ROUNDS ?? 200);
 const dataDir = mkdtempSync(join(tmpdir(), 'lys-bench-'));
 const { DATABASE_URL } = process.env;
 const settings = readSettings({ DATABASE_URL, DATA_DIR: dataDir, RATE_LIMIT_PER_MINUTE: '1000000' });
@@ -27,8 +27,12 @@ try {
   const send = await signIn(`${await app.getUrl()}/graphql`);
   console.log(`Median milliseconds for a page of 50 on ${database.type}, of ${ROUNDS} interleaved rounds`);
   const table = {};
-  for (const order of ['name', 'price', 'availableFrom', 'createdAt'])
-    table[order] = await measure(send, order);
+  for (const field of ['name', 'price', 'availableFrom', 'createdAt'])
+    table[field] = await measure(send, `orderBy: { ${field}: true }`);
+  table['price desc, name'] = await measure(
+    send,
+    'sort: [{ field: PRICE, direction: DESC }, { field: NAME }]',
+  );
   console.table(table);
 } finally {
   await app.close();
@@ -73,9 +77,7 @@ async function signIn(url) {
 
 async function measure(send, order) {
   const page = (paging) =>
-    send(
-      `{ allProducts(${paging}, orderBy: { ${order}: true }) { edges { cursor node { name price category { code } } } } }`,
-    );
+    send(`{ allProducts(${paging}, ${order}) { edges { cursor node { name price category { code } } } } }`);
   const nearTheEnd = (await page('last: 51')).edges[0].cursor;
   const halfway = (await page('search: "Product 500500"')).edges[0].cursor;
   const requests = {

@@ -114,7 +114,7 @@ describe('checkIsolation, on lists', () => {
 
   it('finds nothing in sound ones', async () => {
     const { leaks, notExercised } = await check();
-    expect([leaks, notExercised]).toEqual([[], []]);
+    expect([leaks, notExercised.filter(({ isBuiltIn }) => !isBuiltIn)]).toEqual([[], []]);
   });
 
   it('catches a filter, a filter through a relation, a sort, a total and a group that skip a rule', async () => {

@@ -12,6 +12,7 @@ import {
   ROLE,
   Json,
 } from '@lys/core';
+import { LicensingModule } from '@lys/licensing';
 import { OrganizationModule } from '@lys/organization';
 import { administer, describeWith, whenFileEnds } from '@lys/test-support';
 import { UserAuthModule } from '@lys/user-auth';
@@ -134,3 +135,33 @@ for (const [name, url, list] of [
     });
   });
 }
+
+describe('a test of a service', () => {
+  it("has a caller's context, as a webservice would give it or refuse it", async () => {
+    const app = await start({ imports: tenants });
+    const [owner, staff] = [await app.asOwner(), await app.asUser({ webservices: ['reach'] })];
+    const member = await app.asMember(owner);
+    const contexts = [
+      await app.contextOf(member),
+      await app.contextOf(owner, 'reach'),
+      await app.contextOf(owner, 'me'),
+    ];
+    expect(contexts.map(({ userId, scope }) => [userId, scope.clientIds])).toEqual([
+      [member.userId, [owner.clientId]],
+      [owner.userId, [owner.clientId]],
+      [owner.userId, []],
+    ]);
+    expect((await app.contextOf(staff)).scope.all).toBe(true);
+    await expect(app.contextOf(member, 'reach')).rejects.toMatchObject({ code: 'PERMISSION_DENIED' });
+  });
+
+  it('seats a member, unless it is told not to', async () => {
+    const app = await start({ imports: [...tenants, LicensingModule.forRoot()] });
+    const placement = { clientId: (await app.asOwner()).clientId, webservices: ['reach'] };
+    const members = [await app.asMember(placement), await app.asMember({ ...placement, seat: false })];
+    expect(await Promise.all(members.map((member) => member.code('{ reach }')))).toEqual([
+      'OK',
+      'USER_NOT_LICENSED',
+    ]);
+  });
+});

@@ -4,7 +4,11 @@ import type { INestApplication } from '@nestjs/common';
 import { Draft } from './draft.js';
 
 /** By app, how its entities differ from what the migrations describe. It opens no database. */
-export async function draftMigrations(app: INestApplication, drop: boolean): Promise<[string, Draft][]> {
+export async function draftMigrations(
+  app: INestApplication,
+  drop: boolean,
+  ownApps: readonly string[],
+): Promise<[string, Draft][]> {
   const [store, composition] = [app.get(Store), app.get(Composition)];
   const { apps, migrationOwners } = composition;
   const nameOf = (definition?: AppDefinition): string | undefined =>
@@ -19,7 +23,7 @@ export async function draftMigrations(app: INestApplication, drop: boolean): Pro
     nameOf(listing(model.columnNamed(column)?.extension ?? declarerOf(model)));
 
   return apps.map((definition) => {
-    const draft = new Draft();
+    const draft = new Draft(ownApps.includes(definition.name));
     const isNew = ({ name }: EntityModel): boolean => schema.table(name).columns.size === 0;
     draft.createTables(
       store.models.all.filter((model) => isNew(model) && listing(declarerOf(model)) === definition),

@@ -1,4 +1,4 @@
-import type { ColumnDefinition } from '@lys/core';
+import type { ColumnAlteration, ColumnDefinition } from '@lys/core';
 import {
   type ColumnModel,
   columnsIn,
@@ -21,6 +21,9 @@ export class Draft {
   readonly notes: string[] = [];
   /** What cannot be derived. */
   readonly problems: string[] = [];
+
+  /** Only its own author can give an installed app a migration, so nothing is drafted that it runs well without. */
+  constructor(private readonly isOwnApp: boolean) {}
 
   /** A table comes after those that it refers to. */
   createTables(models: readonly EntityModel[]): void {
@@ -172,12 +175,21 @@ export class Draft {
         scale,
         nullable,
       }),
-      ...(defaultOf(before) !== defaultOf(after) && { default: after.default ?? null }),
-      ...(before.references &&
-        after.references &&
-        before.onDelete !== after.onDelete && { onDelete: after.onDelete ?? null }),
+      ...(this.isOwnApp && this.#adjustmentsOf(`${table}.${column.name}`, before, after)),
     };
     if (Object.keys(change).length > 0) this.steps.push(['changeColumn', table, column.name, change]);
+  }
+
+  #adjustmentsOf(place: string, before: ColumnDefinition, after: ColumnDefinition): ColumnAlteration {
+    const isRekeyed = before.references && after.references && before.onDelete !== after.onDelete;
+    if (isRekeyed && !after.onDelete)
+      this.notes.push(
+        `${place} loses its onDelete: '${before.onDelete}'. To keep it, declare it on the entity's relation instead.`,
+      );
+    return {
+      ...(defaultOf(before) !== defaultOf(after) && { default: after.default ?? null }),
+      ...(isRekeyed && { onDelete: after.onDelete ?? null }),
+    };
   }
 
   #index(

@@ -6,6 +6,7 @@ import { generate as runGenerator } from '../generate/generate.js';
 import { table } from '../output.js';
 import type { Project } from '../project/project.js';
 import { draftMigrations } from './draft-migrations.js';
+import { ownApps } from './own-apps.js';
 
 export async function openMigrator(app: INestApplication): Promise<Migrator> {
   await app.get(Store).connections.verify();
@@ -44,7 +45,7 @@ export async function generate(
   options: { name?: string; drop?: boolean; check?: boolean },
 ): Promise<void> {
   const { name = 'update-schema', drop = false, check } = options;
-  const drafts = await draftMigrations(await inspect(await project.load()), drop);
+  const drafts = await draftMigrations(await inspect(await project.load()), drop, ownApps(project.directory));
   for (const [, { notes }] of drafts) for (const note of notes) console.log(note);
   const problems = drafts.flatMap(([, draft]) => draft.problems);
   if (problems.length > 0) throw new CommandError(problems.join('\n'));

@@ -67,6 +67,7 @@ export function checkIsolation(app: TestApp, options: IsolationOptions = {}): Pr
       app,
       await scene.open(),
       tenants,
+      origins,
       new Variants(app, schema, origins, options),
       report,
     ).check(queries);

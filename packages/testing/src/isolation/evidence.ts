@@ -15,6 +15,8 @@ function tracesIn(value: unknown): Set<string> {
   return new Set([...(text.match(UUID) ?? []), ...(text.match(MARKER) ?? [])]);
 }
 
+export const isMarked = (value: unknown): boolean => typeof value === 'string' && !!value.match(MARKER);
+
 export const nameOf = ({ model }: Held): string => model.entity.name;
 
 /** Knows hidden rows by their ids and by the markers in their text, and hidden values by their place. */

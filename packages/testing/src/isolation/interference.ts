@@ -2,8 +2,9 @@ import { overwrite, Store } from '@lys/core/internal';
 import { GraphQLSchemaHost } from '@nestjs/graphql';
 import type { TestUser } from '../callers.js';
 import type { TestApp } from '../test-app.js';
-import { changesBetween, gistOf, Secrets } from './evidence.js';
+import { changesBetween, gistOf, isMarked, Secrets } from './evidence.js';
 import { ListQuestions } from './list-questions.js';
+import type { Origins } from './origins.js';
 import type { Probe } from './probe.js';
 import { questionsFor, withoutFailed } from './questions.js';
 import type { IsolationReport, Operation } from './report.js';
@@ -20,6 +21,7 @@ export class Interference {
     private readonly app: TestApp,
     private readonly scene: Scene,
     private readonly tenants: Tenants,
+    private readonly origins: Origins,
     private readonly variants: Variants,
     private readonly report: IsolationReport,
   ) {}
@@ -56,10 +58,16 @@ export class Interference {
     );
     const own = this.scene.tenantOf(actor, sight);
 
-    const lists = new ListQuestions(this.app.get(GraphQLSchemaHost).schema, [
-      ...oneForEachColumn.values(),
-      ...spare,
-      ...sight.values(),
+    const theirs = await this.tenants.heldBy(holder);
+    const staying = [...hidden.rows.values()].filter(
+      ({ row }) => theirs.has(row.id) && !spare.some((each) => each.row.id === row.id),
+    );
+    const { schema } = this.app.get(GraphQLSchemaHost);
+    const lists = new ListQuestions(schema, [
+      [...oneForEachColumn.values()],
+      staying,
+      spare,
+      [...sight.values()],
     ]);
 
     const gists = new Map<Question, string>();
@@ -89,7 +97,7 @@ export class Interference {
 
     for (const { model, row } of spare.toReversed())
       await this.app.database.purge(this.app.system, model.entity, row.id).catch(unlessRefused);
-    await this.#changeValues(hidden.fields);
+    await this.#changeValues([...hidden.fields, ...staying.flatMap((held) => this.#markedTextsOf(held))]);
     const [change] = changesBetween(sight, await this.scene.sightOf(actor));
     if (change)
       this.report.gap(
@@ -115,6 +123,15 @@ export class Interference {
     );
     const apart = await this.variants.seed(holder, seedable);
     return [...apart, ...(parents.length > 0 ? await this.variants.seed(holder, seedable, parents) : [])];
+  }
+
+  /** A hidden row that a visible one refers to cannot go, but its text can change. No rule reads such a text. */
+  #markedTextsOf(held: Held): HiddenField[] {
+    const columns = this.origins.hasEntity(held.model) ? [...held.model.columns.values()] : [];
+    return columns
+      .filter(({ reference, allowed }) => !reference && !allowed)
+      .map(({ property }) => ({ ...held, property }))
+      .filter((field) => isMarked(hiddenValueOf(field)));
   }
 
   async #changeValues(fields: readonly HiddenField[]): Promise<void> {

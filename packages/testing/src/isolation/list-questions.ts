@@ -31,16 +31,15 @@ interface Ask {
 }
 
 const ROWS = 'edges { cursor node { id } } pageInfo { totalCount }';
-const MAX_VALUES = 3;
 
 /** Asks each list, those on nodes too, for each filter, sort and total that it offers. */
 export class ListQuestions {
   readonly #asked = new Set<List>();
 
-  /** `rows` are those whose values the filters try, the likeliest to be given away first. */
+  /** A filter tries one value from each group of `rows`: hidden values, hidden rows, visible ones. */
   constructor(
     private readonly schema: GraphQLSchema,
-    private readonly rows: readonly Held[],
+    private readonly rows: readonly (readonly Held[])[],
   ) {}
 
   /** For the lists that a query selects, each reached as the query reaches it. */
@@ -130,14 +129,20 @@ export class ListQuestions {
 
   #valuesOf(model: EntityModel, column: ColumnModel, type: GraphQLNamedType): unknown[] {
     if (isEnumType(type)) return type.getValues().map(({ name }) => name);
-    const held = this.rows.flatMap((each) => (each.model === model ? (valueIn(each.row, column) ?? []) : []));
+    const valuesIn = (rows: readonly Held[]): unknown[] =>
+      rows.filter((each) => each.model === model).map(({ row }) => valueIn(row, column) ?? null);
+    const held = this.rows.flatMap((rows) =>
+      valuesIn(rows)
+        .filter((value) => value !== null)
+        .slice(0, 1),
+    );
     const table = column === model.id ? model.name : column.reference?.entityName;
     const written = held.map((value) =>
       type.name === 'ID' && table
         ? toGlobalId(`${pascalCase(table)}Node`, value as string)
         : (JSON.parse(JSON.stringify(value)) as unknown),
     );
-    return [...new Set(written)].slice(0, MAX_VALUES);
+    return [...new Set(written)];
   }
 }
 
