@@ -15,6 +15,7 @@ export class Colour extends ParametricEntity {}
 export class Tag extends LysEntity {
   @Index() @Column({ length: 20, default: "it's" }) label!: string;
   @ManyToOne(() => Invoice, { nullable: false, onDelete: 'CASCADE' }) invoice!: Relation<Invoice>;
+  @Column({ type: 'integer', default: 0 }) uses!: number;
   @ManyToOne(() => Colour) colour!: Relation<Colour>;
 }
 `;
@@ -83,6 +84,7 @@ describe('lys migrate generate', () => {
     project.edit(file, 'LysEntity, P', 'KeepsHistory, LysEntity, SortIndex, WordIndex, P');
     project.edit(file, `default: "it's" })`, "default: 'new' }) @WordIndex()");
     project.edit(file, ", onDelete: 'CASCADE'", '');
+    project.edit(file, "'integer'", "'bigint'");
     project.edit(
       file,
       'export class Tag extends LysEntity {',
@@ -97,8 +99,9 @@ describe('lys migrate generate', () => {
     const written = project.read('src/invoices/migrations/0003-more-habits.ts').replace(/\s+/g, ' ');
     for (const step of [
       "changeColumn('tag', 'label', { default: 'new' })",
-      "changeColumn('tag', 'invoice_id', { onDelete: null })",
+      "changeColumn('tag', 'invoice_id', { onDelete: null",
       `where: '("colour_id" IS NOT NULL) AND "deleted_at" IS NULL'`,
+      "changeColumn('tag', 'uses', { type: 'bigint'",
       "addCheck('tag'",
       "createTable('tag_shades_colour'",
       "createTable('lys_tag_history'",

@@ -81,6 +81,7 @@ export {
   ParametricEntity,
   type Row,
   type Values,
+  type Changes,
 } from './data/model/base-entities.js';
 export { DecimalColumn, SoftReference } from './data/model/column-decorators.js';
 export { WriteAudit } from './data/write/write-audit.entity.js';

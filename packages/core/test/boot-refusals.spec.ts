@@ -24,6 +24,7 @@ import {
   Check,
   Column,
   CreateDateColumn,
+  DeleteDateColumn,
   Entity,
   Index,
   JoinTable,
@@ -167,7 +168,8 @@ describe('the boot is refused', () => {
     class Invoice extends LysEntity {
       @Column({ type: 'uuid', select: false }) clientId!: string;
       @FieldRule({ read: STAFF }) @Column() cost!: number;
-      @Column() discount!: number;
+      @FieldRule({ write: { discount: 0 } }) @Column() discount!: number;
+      @FieldRule({ write: STAFF }) @DeleteDateColumn() deletedAt!: Date;
       @Column(() => Fee) fee!: Fee;
     }
     @Entity('poster')
@@ -179,6 +181,7 @@ describe('the boot is refused', () => {
       [
         'Invoice.clientId refers to another row, so it cannot be',
         'The embedded class Fee has a rule',
+        'Invoice.deletedAt is set by deleting the row',
         'Invoice.cost has a read rule and is in a unique index',
         'Invoice.cost has a read rule and is checked together with discount',
         'Put @JoinTable on the side of Project',

@@ -202,7 +202,9 @@ onEachDatabase("TypeORM's habits", (on) => {
         await outcomeOf(db.update(ctx, Book, book.id, { title: 'y' })),
         await outcomeOf(db.delete(ctx, Book, book.id)),
       ]).toEqual(['NOT_FOUND at bookId', 'NOT_FOUND at bookId', 'NOT_FOUND', 'NOT_FOUND']);
-      expect(await owner.nodes('{ deletedBooks { edges { node { title } } } }')).toEqual([{ title: 'x' }]);
+      expect(
+        await owner.nodes('{ deletedBooks { edges { node { title reviewCount topics { name } } } } }'),
+      ).toEqual([{ title: 'x', reviewCount: 1, topics: [{ name: 't' }] }]);
 
       expect(await db.restore(ctx, Book, book.id)).toMatchObject({ deletedAt: null, version: 3 });
       expect(await traces()).toEqual(Array(7).fill(1));
@@ -277,6 +279,8 @@ onEachDatabase("TypeORM's habits", (on) => {
       'CONFLICT at version',
     );
     expect(await db.update(ctx, Book, id, { title: 'e' })).toMatchObject({ version: 3 });
+    const last = await add(Book, { title: 'x', version: 2 ** 31 - 1 });
+    expect(await db.update(ctx, Book, last.id, { title: 'y' })).toMatchObject({ version: 1 });
   });
 
   it('transforms a value on its way in and out, in conditions, cursors and totals too', async () => {
@@ -354,8 +358,16 @@ onEachDatabase("TypeORM's habits", (on) => {
       for (const [values, outcome] of [
         [{ slug: 'mine' }, 'PERMISSION_DENIED at slug'],
         [{ derive: 1 }, 'INVALID_INPUT at derive'],
+        [{ pni: '1234' }, 'INVALID_INPUT at pni'],
+        [{ address: 'Lyon' }, 'INVALID_INPUT at address'],
+        [{ slug: null }, 'OK'],
       ])
         expect(await outcomeOf(add(Reader, { name: 'x', ...values }))).toBe(outcome);
+    });
+
+    it('may derive again a value that a form sends back unchanged', async () => {
+      const { id, slug } = await add(Reader, { name: 'Ann' });
+      expect(await db.update(ctx, Reader, id, { name: 'Bo', slug })).toMatchObject({ slug: 'bo-0' });
     });
 
     it('runs around each kind of write, and undoes the one that it fails', async () => {

@@ -202,7 +202,7 @@ onEachDatabase('lists, reports and histories', (on) => {
       await newLibrary(app).add(Book, { title: 'theirs', price: '9.00' });
       const figuresFor = async (reader) => {
         const rows = await db.report(reader)`
-          WITH priced (id, price) AS (SELECT id, price FROM ${db.query(reader, Book)} book WHERE title = ${'x'}) -- FROM book
+          WITH priced (id, price) AS (SELECT id, price FROM ${db.query(reader, Book)} book WHERE title IN (${['w', 'x']})) -- FROM book
           SELECT topic.name AS "topic", COUNT(*) AS books, SUM(price) AS total
           FROM priced, ${db.links(reader, Book, 'topics')} link JOIN ${db.query(reader, Topic)} topic ON topic.id = link.topic_id
           WHERE link.book_id = priced.id AND topic.name <> 'FROM book' GROUP BY topic.name ORDER BY 1`;
@@ -249,6 +249,9 @@ onEachDatabase('lists, reports and histories', (on) => {
         'SELECT * INTO copy FROM ? b',
       ])
         await expect(run(text)).rejects.toThrow('writes nothing');
+      await expect(run('SELECT id FROM ? WHERE 1 = 1')).rejects.toThrow('needs an alias');
+      await expect(db.report(ctx)`SELECT id FROM ${Book} b`).rejects.toThrow('database.query(ctx, Book)');
+      await expect(db.report(ctx)`SELECT 1 WHERE 1 IN (${[]})`).rejects.toThrow('empty list');
       await expect(run("SELECT '?'")).rejects.toThrow('inside quotes');
       await expect(db.report(ctx)`SELECT pin_hash FROM ${db.query(ctx, Reader)} r`).rejects.toMatchObject({
         message: expect.stringContaining('pin_hash'),

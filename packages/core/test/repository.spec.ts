@@ -2,7 +2,7 @@
 import { LysApp, LysEntity, RowAccess, SoftReference } from '@lys/core';
 import { describeWith, onEachDatabase, postgres, tablesOf, whenFileEnds } from '@lys/test-support';
 import * as orm from 'typeorm';
-import { Author, Book, Topic } from './library/entities.js';
+import { Author, Book, Reader, Topic } from './library/entities.js';
 import { newLibrary, startLibrary } from './library/library.module.js';
 import { newTenant, outcomeOf, startSample } from './sample/callers.js';
 
@@ -92,6 +92,9 @@ async function service([makers, marks, parts]) {
     toOne: { where: { maker: { name: 'acme' } }, relations: { maker: true } },
     withoutToOne: { where: { maker: IsNull() }, relations: { maker: true, marks: true } },
     toMany: { where: { marks: { name: 'blue' } }, relations: { marks: true } },
+    withoutToMany: { where: { marks: { id: IsNull() } } },
+    nullsOfToOne: { where: { maker: { name: Or(IsNull(), Like('b%')) } } },
+    notOfToOne: { where: { maker: { name: Not('acme') } } },
     embedded: { where: { size: { width: MoreThan(1) } } },
     transformed: { where: { codes: orm.Equal(['a']) }, take: 1 },
     select: { select: { name: true, secret: true, size: { width: true } } },
@@ -233,6 +236,55 @@ describe('a scoped repository', () => {
     });
   });
 
+  it('loses nothing either when the saver sees more than the loader did', async () => {
+    const author = await add(Author, { name: 'a' });
+    await add(Book, { title: 'old', price: '5.00', authorId: author.id });
+    await app.database.delete(owner.ctx, Author, author.id);
+    const book = await booksOf(member).findOneOrFail({ where: {}, relations: { author: true } });
+    await app.database.restore(owner.ctx, Author, author.id);
+    await booksOf(owner).save(Object.assign(book, { title: 'new' }));
+    expect(await booksOf(owner).findBy({ author })).toMatchObject([{ title: 'new', price: '5.00' }]);
+    await booksOf(owner).save(Object.assign(book, { price: null }));
+    expect(await booksOf(owner).countBy({ price: IsNull() })).toBe(1);
+  });
+
+  it('keeps a change of key through the next save', async () => {
+    const [first, second] = [await add(Author, { name: 'a' }), await add(Author, { name: 'b' })];
+    await add(Book, { title: 'x', authorId: first.id });
+    const books = booksOf(owner);
+    const book = await books.findOneOrFail({ where: {}, relations: { author: true } });
+    await books.save(Object.assign(book, { authorId: second.id }));
+    await books.save(Object.assign(book, { title: 'y' }));
+    expect(await books.countBy({ authorId: second.id })).toBe(1);
+  });
+
+  it('keeps a link to a row in the trash, and matches no living row through it', async () => {
+    const [old, fresh] = [await add(Topic, { name: 'old' }), await add(Topic, { name: 'new' })];
+    const { id } = await add(Book, { title: 'x', topicIds: [old.id] });
+    await app.database.delete(owner.ctx, Topic, old.id);
+    const [books, where] = [booksOf(owner), { topics: { name: 'old' } }];
+    const results = [
+      await books.update(where, { title: 'y' }),
+      await books.increment(where, 'views', 1),
+      await books.delete(where),
+    ];
+    expect(results.map(({ affected }) => affected)).toEqual([0, 0, 0]);
+    await books.save({ id, topics: [fresh] });
+    await books.update(id, { topics: [fresh] });
+    await app.database.restore(owner.ctx, Topic, old.id);
+    expect(await app.database.links(owner.ctx, Book, 'topics').count()).toBe(2);
+  });
+
+  it("gives a listener an entity's other properties, declared or not", async () => {
+    const readers = app.database.repository(owner.ctx, Reader);
+    await readers.save({ name: 'a', pin: '1', note: 'not declared' });
+    await readers.insert({ name: 'b', pin: '2', note: 'not declared' });
+    expect(await readers.find({ select: { pinHash: true } })).toMatchObject([
+      { pinHash: 'hash of 1' },
+      { pinHash: 'hash of 2' },
+    ]);
+  });
+
   it('refuses to save a stale entity, and saves a list whole or not at all', async () => {
     const books = booksOf(owner);
     const { id } = await books.save({ title: 'a', isbn: '1' });
@@ -253,7 +305,9 @@ describe('a scoped repository', () => {
       [() => books.find({ cache: 1000 }), 'option cache is not supported'],
       [() => books.find({ relations: ['topics'] }), '{ topics: true }'],
       [() => books.findBy({ title: Raw(() => '1 = 1') }), 'database.report'],
-      [() => books.findBy({ title: undefined }), 'title is required'],
+      [() => books.findBy({ title: undefined }), 'Use IsNull(), or leave it out'],
+      [() => books.delete({ author: {} }), 'criteria are empty'],
+      [async () => books.manager, 'database.transaction'],
       [() => books.delete({}), 'criteria are empty'],
       [() => books.update(book.id, { views: () => 'views + 1' }), 'Use increment'],
       [() => books.save({ id: book.id, author: { name: 'new' } }), 'Save that row first'],

@@ -235,7 +235,9 @@ onEachDatabase('rules inside a client', (on) => {
       `{ everyDeal(first: 1, orderBy: { ${field}: true }) { edges { node { margin } } } }`;
     expect([await acme.get(FOUND), await member.get(FOUND)]).toEqual([{ margin: 90 }, { margin: null }]);
     expect(await member.nodes(orderedBy('name'))).toEqual([{ margin: null }]);
-    expect((await member.error(orderedBy('margin'))).detail).toMatch('orders an asSystem query by margin');
+    expect((await member.error(orderedBy('margin'))).detail).toMatch(
+      'is ordered by margin, so its cursors would show',
+    );
   });
 
   it('take staff for staff once they have narrowed their scope to a client', async () => {

@@ -41,6 +41,20 @@ onEachDatabase('a change of schema', (on) => {
     ]);
   });
 
+  it('widens an integer, and says why a column cannot become required', async () => {
+    const sql = await migrate(async (schema) => {
+      await schema.createTable('thing', {
+        columns: { size: { type: 'integer', default: 1, nullable: true } },
+      });
+      await schema.changeColumn('thing', 'size', { type: 'bigint' });
+    });
+    await sql`INSERT INTO thing (id, created_at, updated_at, size) VALUES (${idOf(1)}, ${NOW}, ${NOW}, ${2 ** 40}), (${idOf(2)}, ${NOW}, ${NOW}, NULL)`;
+    expect(Number((await sql`SELECT MAX(size) AS size FROM thing`)[0].size)).toBe(2 ** 40);
+    await expect(
+      migrate((schema) => schema.changeColumn('thing', 'size', { nullable: false })),
+    ).rejects.toThrow('thing.size could not become required');
+  });
+
   it("changes what a deletion does to a key's rows, keeps those rows, and can rename and drop that key", async () => {
     const key = { type: 'uuid', references: 'box', nullable: true };
     let sql = await migrate(async (schema) => {

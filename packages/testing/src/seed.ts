@@ -105,8 +105,15 @@ export class Seeder {
       return describeAccess(model).rules.length > 0 && !placement.client.nullable ? this.holder.userId : null;
     if (column === placement.owner || reference?.entityName === 'user') return this.holder.userId;
     if (column.default !== undefined) return undefined;
-    if (reference?.target)
-      return this.parent(reference.target, nullable && column !== placement.parent?.from);
+    if (reference?.target) {
+      const id = await this.parent(reference.target, nullable && column !== placement.parent?.from);
+      const needsAnother =
+        id &&
+        hasHolder(reference.target) &&
+        reference.target !== model &&
+        (await this.isTaken(model, column, id));
+      return needsAnother ? (await this.create(reference.target)).id : id;
+    }
     if (allowed) return allowed[0];
 
     switch (column.type) {
@@ -131,6 +138,18 @@ export class Seeder {
       case 'json':
         return nullable ? null : [];
     }
+  }
+
+  /** Whether a unique index lets one row alone refer to this parent, and one does. */
+  private async isTaken(model: EntityModel, column: ColumnModel, id: string): Promise<boolean> {
+    const { client, owner } = model.policy.placement;
+    const isAlone = ({ columns }: EntityModel['uniques'][number]): boolean =>
+      columns.includes(column) && columns.every((each) => [column, client, owner].includes(each));
+    if (!model.uniques.some(isAlone)) return false;
+    return this.app.database
+      .query(this.app.system, model.entity)
+      .where({ [column.property]: id })
+      .exists();
   }
 
   private async parent(model: EntityModel, optional = false): Promise<string | null> {

@@ -5,20 +5,25 @@ import {
   Context,
   Ctx,
   INTERNAL_SERVICE,
+  LysApp,
   LysConfig,
+  LysEntity,
   LysModule,
   LysQuery,
   ORGANIZATION_ROLE,
   ROLE,
+  RowAccess,
+  SoftReference,
   Json,
 } from '@lys/core';
 import { LicensingModule } from '@lys/licensing';
 import { OrganizationModule } from '@lys/organization';
-import { administer, describeWith, whenFileEnds } from '@lys/test-support';
+import { administer, describeWith, tablesOf, whenFileEnds } from '@lys/test-support';
 import { UserAuthModule } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
 import { Module } from '@nestjs/common';
 import { Resolver } from '@nestjs/graphql';
+import { Entity, JoinColumn, OneToOne } from 'typeorm';
 import { TestApp } from '../src/index.js';
 
 @Resolver()
@@ -153,6 +158,24 @@ describe('a test of a service', () => {
     ]);
     expect((await app.contextOf(staff)).scope.all).toBe(true);
     await expect(app.contextOf(member, 'reach')).rejects.toMatchObject({ code: 'PERMISSION_DENIED' });
+  });
+
+  it('seeds another parent where a unique index has taken the first', async () => {
+    @Entity('desk')
+    @RowAccess({ organization: 'clientId' })
+    class Desk extends LysEntity {
+      @SoftReference('client') clientId!: string;
+    }
+    @Entity('lamp')
+    @RowAccess({ via: 'desk' })
+    class Lamp extends LysEntity {
+      @OneToOne(() => Desk, { nullable: false }) @JoinColumn() desk!: Desk;
+    }
+    @LysApp({ name: 'office', entities: [Desk, Lamp], migrations: [tablesOf([Desk, Lamp])] })
+    class OfficeModule {}
+    const app = await start({ imports: [...tenants, OfficeModule] });
+    const owner = await app.asOwner();
+    expect((await app.seed(owner, Lamp)).deskId).not.toBe((await app.seed(owner, Lamp)).deskId);
   });
 
   it('seats a member, unless it is told not to', async () => {

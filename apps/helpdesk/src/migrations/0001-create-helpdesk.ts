@@ -65,6 +65,7 @@ export const createHelpdesk: Migration = {
         before_json: { type: 'text', nullable: true },
         after_json: { type: 'text', nullable: true },
         linked_id: { type: 'uuid', nullable: true },
+        linked_code: { type: 'string', length: 100, nullable: true },
       },
       indexes: [['row_id', 'id']],
     });

@@ -170,6 +170,7 @@ export class Draft {
     }
     const change = {
       ...(describeShape(before) !== describeShape(after) && {
+        type: type !== before.type && type === 'bigint' ? type : undefined,
         length: type === 'string' ? (length ?? 255) : undefined,
         precision,
         scale,

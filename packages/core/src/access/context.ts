@@ -56,7 +56,8 @@ export class Context {
   readonly #state: ContextState;
   #viewer: Viewer | undefined;
   #loaders: Map<object, unknown> | undefined;
-  #withDeleted: Context | undefined;
+  /** The same context with the trash, or without it. */
+  #opposite: Context | undefined;
 
   /** @internal */
   constructor(state: ContextState) {
@@ -113,7 +114,12 @@ export class Context {
 
   /** @internal */
   get withDeleted(): Context {
-    return this.#state.seesDeleted ? this : (this.#withDeleted ??= this.with({ seesDeleted: true }));
+    return this.#state.seesDeleted ? this : (this.#opposite ??= this.with({ seesDeleted: true }));
+  }
+
+  /** @internal */
+  get withoutDeleted(): Context {
+    return this.#state.seesDeleted ? (this.#opposite ??= this.with({ seesDeleted: false })) : this;
   }
 
   /**

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Context } from '../access/context.js';
 import type { DatabaseType } from '../config/options.js';
 import { Store } from './store.js';
-import type { ColumnKey, EntityClass, RelationKey, Row, Values } from './model/base-entities.js';
+import type { Changes, ColumnKey, EntityClass, RelationKey, Row } from './model/base-entities.js';
 import { comparable } from './model/column-values.js';
 import type { EntityModel, Fields, RelationModel } from './model/entity-model.js';
 import { toStored } from './model/entity-values.js';
@@ -12,6 +12,7 @@ import { type Report, reportFor } from './query/report.js';
 import { ScopedRepository } from './repository/scoped-repository.js';
 import { LinkChange } from './write/given.js';
 import { Query } from './query/query.js';
+import { whereCondition } from './query/where.js';
 import { type RawSql, rawSql } from './sql/raw-sql.js';
 import { loadBy, loadRelation } from './query/relation-loader.js';
 import { mayChange } from './query/look-ups.js';
@@ -88,7 +89,7 @@ export class Database {
   }
 
   /** The row's client and owner default to the caller's. */
-  async create<E extends Row>(ctx: Context, entity: EntityClass<E>, values: NoInfer<Values<E>>): Promise<E> {
+  async create<E extends Row>(ctx: Context, entity: EntityClass<E>, values: NoInfer<Changes<E>>): Promise<E> {
     return (await this.createMany(ctx, entity, [values]))[0] as E;
   }
 
@@ -96,7 +97,7 @@ export class Database {
   createMany<E extends Row>(
     ctx: Context,
     entity: EntityClass<E>,
-    rows: readonly NoInfer<Values<E>>[],
+    rows: readonly NoInfer<Changes<E>>[],
   ): Promise<E[]> {
     return RowWriter.run(this.#store, ctx, this.#store.models.of(entity), (writer) =>
       writer.insert(rows),
@@ -110,7 +111,7 @@ export class Database {
   upsertMany<E extends Row>(
     ctx: Context,
     entity: EntityClass<E>,
-    rows: readonly NoInfer<Values<E>>[],
+    rows: readonly NoInfer<Changes<E>>[],
     ...by: NoInfer<ColumnKey<E>>[]
   ): Promise<void> {
     return this.query(ctx, entity).upsert(rows, by);
@@ -121,7 +122,7 @@ export class Database {
     ctx: Context,
     entity: EntityClass<E>,
     id: string,
-    values: NoInfer<Values<E>>,
+    values: NoInfer<Changes<E>>,
   ): Promise<E> {
     return this.query(ctx, entity).updateOne(id, values);
   }
@@ -163,8 +164,10 @@ export class Database {
 
   /** The rows of a many-to-many relation's join table whose two ends the caller reads, for a report to join. */
   links<E extends Row>(ctx: Context, entity: EntityClass<E>, relation: RelationKey<E>): Query<LinkRow> {
-    const { toLinks } = throughOf(this.#store.models.of(entity), relation);
-    return new Query<LinkRow>(this.#store, toLinks.target, ctx).where({ target: {} });
+    const links = throughOf(this.#store.models.of(entity), relation).toLinks.target;
+    return new Query<LinkRow>(this.#store, links, ctx).bounded(
+      whereCondition(links, ctx.viewer, { target: {} }),
+    );
   }
 
   /**

@@ -1,7 +1,7 @@
 import { Inject } from '@nestjs/common';
 import type { Context } from '../access/context.js';
 import { Database } from './database.js';
-import type { ColumnKey, EntityClass, Row, Values } from './model/base-entities.js';
+import type { Changes, ColumnKey, EntityClass, Row } from './model/base-entities.js';
 import type { Query } from './query/query.js';
 
 /** Reads and writes one entity, always within the caller's scope. Extend `EntityService(Entity)`. */
@@ -25,21 +25,21 @@ export abstract class ScopedService<E extends Row> {
   }
 
   /** The row's client and owner default to the caller's. */
-  create(ctx: Context, values: Values<E>): Promise<E> {
+  create(ctx: Context, values: Changes<E>): Promise<E> {
     return this.database.create(ctx, this.entity, values);
   }
 
-  createMany(ctx: Context, rows: readonly Values<E>[]): Promise<E[]> {
+  createMany(ctx: Context, rows: readonly Changes<E>[]): Promise<E[]> {
     return this.database.createMany(ctx, this.entity, rows);
   }
 
   /** Creates rows, or updates the caller's that have the same `by`, which is a unique index less its client. */
-  upsertMany(ctx: Context, rows: readonly Values<E>[], ...by: ColumnKey<E>[]): Promise<void> {
+  upsertMany(ctx: Context, rows: readonly Changes<E>[], ...by: ColumnKey<E>[]): Promise<void> {
     return writable(this.database, this, ctx).upsert(rows, by);
   }
 
   /** Changes only the values given. */
-  update(ctx: Context, id: string, values: Values<E>): Promise<E> {
+  update(ctx: Context, id: string, values: Changes<E>): Promise<E> {
     return writable(this.database, this, ctx).updateOne(id, values);
   }
 

@@ -137,7 +137,7 @@ export class Reader extends LysEntity {
   @DecimalColumn(8, 2, { default: '0' }) billed!: string;
   @Column(() => Address) address!: Address;
   @FieldRule({ read: holds(SEE_SECRETS) }) @Column(() => Address, { prefix: 'private' }) home!: Address;
-  pin?: string;
+  pin?: string = undefined;
   greeting?: string;
 
   @BeforeInsert() @BeforeUpdate() async derive() {

@@ -23,7 +23,7 @@ class Team extends LysEntity {
 class Ticket extends LysEntity {
   status!: 'OPEN' | 'CLOSED';
   cost!: string | null;
-  address!: { city: string };
+  address!: { city: string; street: string };
   team!: Relation<Team> | null;
   watchers!: Relation<Team>[];
 }
@@ -36,6 +36,29 @@ export const migration: Migration = {
   name: '0002-check',
   up: (schema: SchemaBuilder) => schema.addCheck('ticket', 'cost > 0'),
 };
+
+export async function embed(
+  database: Database,
+  ctx: Context,
+  inputs: { address?: { city?: string | null } },
+): Promise<void> {
+  const tickets = database.query(ctx, Ticket);
+  await database.update(ctx, Ticket, 'id', inputs);
+  await database.create(ctx, Ticket, { address: { city: 'Lyon' } });
+  await tickets
+    .where({ address: { city: ILike('l%') } })
+    .search('address.city', 'ly')
+    .orderBy('address.city')
+    .updateAll(inputs);
+  // @ts-expect-error No such column.
+  await database.update(ctx, Ticket, 'id', { address: { town: 'Lyon' } });
+  // @ts-expect-error A text has no parts.
+  await database.update(ctx, Ticket, 'id', { cost: { length: 1 } });
+  // @ts-expect-error No such column.
+  tickets.where({ address: { town: 'Lyon' } });
+  // @ts-expect-error It is not embedded.
+  tickets.orderBy('cost.length');
+}
 
 export async function read(database: Database, ctx: Context): Promise<unknown[]> {
   const tickets = database.query(ctx, Ticket);

@@ -85,6 +85,7 @@ function historyTable(table: string): MigrationStep {
     ...{ row_id: childOf(table), action: { type: 'string', length: 10 }, user_id: optional('uuid') },
     ...{ field: optional('string'), before_json: optional('text'), after_json: optional('text') },
     linked_id: optional('uuid'),
+    linked_code: { type: 'string', length: 100, nullable: true },
   };
   return ['createTable', `lys_${table}_history`, { columns, indexes: [['row_id', 'id']] }];
 }

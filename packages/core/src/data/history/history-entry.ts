@@ -17,6 +17,8 @@ export abstract class HistoryEntry extends LysEntity {
   @Column({ type: 'text', nullable: true }) afterJson!: string | null;
   /** @internal The row that a many-to-many relation gained or lost. */
   @Column({ type: 'uuid', nullable: true }) linkedId!: string | null;
+  /** @internal The same, for a parametric row. */
+  @Column({ type: 'varchar', length: 100, nullable: true }) linkedCode!: string | null;
 
   get before(): unknown {
     return JSON.parse(this.beforeJson ?? 'null');

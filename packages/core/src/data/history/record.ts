@@ -62,7 +62,7 @@ export function recordLinks(
     (side: 'beforeJson' | 'afterJson') =>
     (id: unknown): Entry => ({
       ...{ rowId, action: 'UPDATE', field },
-      ...{ [side]: jsonOf(id), linkedId: target.parametric ? null : id },
+      ...{ [side]: jsonOf(id), [target.parametric ? 'linkedCode' : 'linkedId']: id },
     });
   return addEntries(write, [
     ...changed.removed.map(entryOf('beforeJson')),

@@ -44,6 +44,8 @@ export interface Schema {
 
 /** What else `changeColumn` changes. Null removes a default, or an action on deletion. */
 export interface ColumnAlteration extends ColumnChange {
+  /** For an integer that has become too small. */
+  readonly type?: 'bigint';
   readonly default?: ColumnDefinition['default'] | null;
   readonly onDelete?: ColumnDefinition['onDelete'] | null;
 }

@@ -18,6 +18,11 @@ export function describeShape({
   return `${nullable ? 'nullable ' : ''}${type}${size}`;
 }
 
+function aShape(shape: ColumnShape): string {
+  const words = describeShape(shape);
+  return `${words.startsWith('i') ? 'an' : 'a'} ${words}`;
+}
+
 /** Whether some value might no longer fit, on which the databases would differ. */
 export function narrows(before: ColumnShape, after: ColumnShape): boolean {
   const sizes = ({ length = DEFAULT_LENGTH, precision = 0, scale = 0 }: ColumnShape): number[] => [
@@ -25,7 +30,8 @@ export function narrows(before: ColumnShape, after: ColumnShape): boolean {
     scale,
     precision - scale,
   ];
-  return after.type !== before.type || sizes(after).some((size, index) => size < (sizes(before)[index] ?? 0));
+  if (after.type !== before.type) return !(before.type === 'integer' && after.type === 'bigint');
+  return sizes(after).some((size, index) => size < (sizes(before)[index] ?? 0));
 }
 
 /** An entity's indexes, unique ones first, as a migration would record them. */
@@ -67,9 +73,7 @@ export function driftOf(model: EntityModel, present: readonly string[], recorded
     if (!present.includes(column.name))
       problems.push(`${property} has no column ${place}. Add a migration that adds it.`);
     else if (migrated && describeShape(migrated) !== describeShape(column)) {
-      problems.push(
-        `${property} is a ${describeShape(column)}, but ${place} was migrated as a ${describeShape(migrated)}.`,
-      );
+      problems.push(`${property} is ${aShape(column)}, but ${place} was migrated as ${aShape(migrated)}.`);
     }
   }
   const names = [...model.columns.values()].map(({ name }) => name);

@@ -124,7 +124,12 @@ export class SchemaEditor implements SchemaBuilder {
         before,
         after,
       };
-      await this.runAll(this.dialect.alterColumn(altered));
+      await this.runAll(this.dialect.alterColumn(altered)).catch((cause: unknown) => {
+        if (!before.nullable || after.nullable) throw cause;
+        throw new Error(
+          `${table}.${column} could not become required. If rows hold NULL, fill them first with schema.sql. The database said: ${(cause as Error).message}`,
+        );
+      });
     }
     const literal = this.defaultOf(column, after);
     if (literal !== this.defaultOf(column, before)) await this.setDefault(table, column, literal);

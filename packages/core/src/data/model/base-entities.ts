@@ -37,3 +37,23 @@ export type ColumnKey<E> = Exclude<keyof E & string, RelationKey<E> | MethodKey<
 
 /** Columns to write. `undefined` leaves a column alone, and `null` clears it. */
 export type Values<E> = { [K in ColumnKey<E>]?: E[K] | null };
+
+/** An object that may be embedded, and so be made of columns. To TypeScript, a JSON column looks the same. */
+export type Embedded<T> = T extends string | number | boolean | Date | readonly unknown[]
+  ? never
+  : T extends object
+    ? T
+    : never;
+
+/** A column of an embedded object, such as `address.city`. */
+export type EmbeddedKey<E> = {
+  [K in ColumnKey<E>]-?: [Embedded<E[K]>] extends [never] ? never : `${K}.${string}`;
+}[ColumnKey<E>];
+
+/** `Values`, in which an embedded object may be given in part. */
+export type Changes<E> =
+  | Values<E>
+  | {
+      [K in ColumnKey<E>]?:
+        E[K] | null | ([Embedded<E[K]>] extends [never] ? never : Changes<Embedded<E[K]>>);
+    };

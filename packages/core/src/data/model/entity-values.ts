@@ -54,6 +54,14 @@ export function entityOf(model: EntityModel, stored: Fields): Row & Fields {
   return entity;
 }
 
+/** A stored row, less the columns that have `select: false`. */
+export function selectedOf(model: EntityModel, stored: Fields): Fields {
+  if (model.isPlain) return stored;
+  return Object.fromEntries(
+    Object.entries(stored).filter(([property]) => !model.column(property).unselected),
+  );
+}
+
 /** An entity's columns, by `column.property`. They are not yet transformed. */
 export function flatValuesOf(model: EntityModel, entity: object): Fields {
   const values: Fields = {};

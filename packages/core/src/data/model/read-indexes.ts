@@ -3,18 +3,28 @@ import { declaredWithin, listedOn } from './declarations.js';
 import { type ColumnModel, type EntityModel, hasOrder, isText, textOrderOf } from './entity-model.js';
 import { SORT_INDEXES, WORD_INDEXES } from './index-decorators.js';
 
-/** A row in the trash gives its unique values up. */
+/** A row in the trash gives its unique values up, unless the index says `where: 'TRUE'`. */
 export function addUnique(model: EntityModel, columns: readonly ColumnModel[], own?: string): void {
   const { deletedAt } = model;
   const isAlive = deletedAt && !columnsIn(own).includes(deletedAt.name) && `"${deletedAt.name}" IS NULL`;
   const where = own && isAlive ? `(${own}) AND ${isAlive}` : isAlive || own;
-  model.uniques.push({ columns, options: { unique: true, where } });
+  model.uniques.push({
+    columns,
+    options: { unique: true, where: /^true$/i.test(own ?? '') ? undefined : where },
+  });
 }
 
 /** Reads `@Unique`, `@Index`, `@Check` and `@WordIndex`. */
 export function readIndexes(model: EntityModel, problems: string[]): void {
-  const conditionOf = (written: string): string =>
-    withColumnNames(written, (name) => (model.columnNamed(name) ?? model.columns.get(name))?.name);
+  const conditionOf = (written: string): string => {
+    const condition = withColumnNames(
+      written,
+      (name) => (model.columnNamed(name) ?? model.columns.get(name))?.name,
+    );
+    for (const name of columnsIn(condition).filter((each) => !model.columnNamed(each)))
+      problems.push(`Entity ${model.entity.name} has the condition ${written}, but no column ${name}.`);
+    return condition;
+  };
   const declared = declaredWithin(model, ({ uniques, indices }) => [
     ...uniques.map((each) => ({ ...each, unique: true, where: undefined })),
     ...indices,

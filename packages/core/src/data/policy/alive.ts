@@ -13,7 +13,7 @@ export function isAlive(
 
 /**
  * A parent is the `via` relation, or one with `onDelete: 'CASCADE'`. The one whose key is `known` is not asked
- * about, and neither is a parent of the same entity: SQL's conditions cannot climb a tree.
+ * about, and neither is a parent of the same entity: its children go to the trash themselves.
  */
 export function hasLivingParents(
   model: EntityModel,

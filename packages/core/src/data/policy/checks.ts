@@ -2,9 +2,10 @@ import { WORD_INDEXES } from '../model/index-decorators.js';
 import type { ColumnModel, IndexModel } from '../model/entity-model.js';
 import { columnsIn } from '../sql/row-condition.js';
 import { FIELD_RULES, ROW_RULES } from './decorators.js';
+import { describe } from './describe.js';
 import { isShared } from './homes.js';
 import type { Ownership, Ownerships } from './ownership.js';
-import { ALWAYS, leavesOf, NEVER, type Predicate } from './predicate.js';
+import { all, ALWAYS, leavesOf, NEVER, type Predicate } from './predicate.js';
 import type { OwnRules } from './read-rules.js';
 
 /** Refuses what would let a caller learn, or write, more than an entity's policy means to allow. */
@@ -19,7 +20,11 @@ export function checkPolicy(own: Ownership, rules: OwnRules, of: Ownerships, pro
   checkConverted(own, problems);
   checkJoinTables(own, of, problems);
   if (!own.unplaced && !model.madeFor) checkUniques(own, of, problems);
-  for (const [column, { read }] of rules.fields) {
+  for (const [column, { read, write }] of rules.fields) {
+    if (column === model.deletedAt && write !== ALWAYS)
+      problems.push(
+        `Field ${model.entity.name}.${column.property} is set by deleting the row, so it takes no write rule. Use @RowRule('delete', …).`,
+      );
     if (read === ALWAYS) continue;
     checkHidden(own, column, read, problems);
     checkChecks(own, column, rules, problems);
@@ -59,15 +64,27 @@ function checkChecks(
   { fields }: OwnRules,
   problems: string[],
 ): void {
+  const read = fields.get(hidden)?.read ?? ALWAYS;
+  const toWrite = (column: ColumnModel): Predicate =>
+    all(fields.get(column)?.read ?? ALWAYS, fields.get(column)?.write ?? ALWAYS);
   for (const { condition } of model.checks) {
     const columns = columnsIn(condition).flatMap((name) => model.columnNamed(name) ?? []);
-    const open = columns.includes(hidden) && columns.find((column) => !fields.has(column));
+    const open = columns.includes(hidden) && columns.find((column) => !implies(toWrite(column), read));
     if (open)
       problems.push(
         `Field ${model.entity.name}.${hidden.property} has a read rule and is checked together with ${open.property}, ` +
-          `so trying values for that would give it away. Give ${open.property} a field rule too.`,
+          `so trying values for that would give it away. Give ${open.property} that rule too, for reading or writing.`,
       );
   }
+}
+
+/** By their form alone, so it may miss that one follows from the other, but never the reverse. */
+function implies(known: Predicate, wanted: Predicate): boolean {
+  if (wanted.kind === 'all') return wanted.terms.every((term) => implies(known, term));
+  if (known.kind === 'any') return known.terms.every((term) => implies(term, wanted));
+  if (wanted.kind === 'any' && wanted.terms.some((term) => implies(known, term))) return true;
+  if (known.kind === 'all') return known.terms.some((term) => implies(term, wanted));
+  return describe(known) === describe(wanted);
 }
 
 // A misspelt name would turn the check on writes off. The client and the owner are checked by grants.

@@ -19,8 +19,12 @@ export function historyRule(
   }
   for (const { property, target, through } of row.target.relations.values()) {
     if (!through?.owns) continue;
-    const link = { from: entries.column('linkedId'), target, to: target.id };
-    rules.set(property, target.parametric ? ALWAYS : livingRelated(link, readable(target)));
+    const link = {
+      from: entries.column(target.parametric ? 'linkedCode' : 'linkedId'),
+      target,
+      to: target.id,
+    };
+    rules.set(property, livingRelated(link, readable(target)));
   }
   const open = [...rules.keys()].filter((property) => rules.get(property) === ALWAYS);
   const guarded = [...rules].filter(([, rule]) => rule !== ALWAYS);

@@ -16,6 +16,7 @@ import {
   NEVER,
   not,
   type Predicate,
+  related,
   truth,
 } from './predicate.js';
 import { CALLER, READABLE, Rule, type RuleData } from './rules.js';
@@ -97,8 +98,11 @@ export class ConditionReader {
       const instead = relation.from.reference ? relation.from.property : 'a condition on its columns';
       throw new Error(`compares the relation ${relation.property} with a value. Use ${instead}.`);
     }
+    // A row in the trash lets nobody in, and still keeps out: deleting one must not open what it guards.
+    const negations = trail.filter((each) => each instanceof Rule && each.data.kind === 'none');
+    const follow = negations.length % 2 === 0 ? livingRelated : related;
     const through = (term: Predicate): Predicate =>
-      stepsOf(relation).reduceRight((inner, step) => livingRelated(step, inner), term);
+      stepsOf(relation).reduceRight((inner, step) => follow(step, inner), term);
     if (expected !== READABLE) return through(this.read(relation.target, expected, trail));
     const readable = through(this.readableRows(relation.target));
     return byViewer(

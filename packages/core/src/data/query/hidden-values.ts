@@ -1,6 +1,7 @@
 import type { Caller } from '../../access/caller.js';
 import type { Context } from '../../access/context.js';
-import { copyOf, type EntityModel, type Fields } from '../model/entity-model.js';
+import type { Row } from '../model/base-entities.js';
+import { type ColumnModel, copyOf, type EntityModel, type Fields } from '../model/entity-model.js';
 import { runListeners, setValueIn, valueIn } from '../model/entity-values.js';
 import { ALWAYS } from '../policy/predicate.js';
 import type { Store } from '../store.js';
@@ -28,13 +29,26 @@ export function withoutHidden(
     .filter(({ column, rule }) => rule !== ALWAYS && (valueIn(row, column) ?? null) !== null);
   if (doubtful.length === 0) return row;
 
-  const copy = copyOf(row);
-  const checks = doubtful.map(async ({ column, rule }) => {
-    if (typeof row.id === 'string' && (await rowMeets(store, ctx, model, rule, row.id))) return;
-    setValueIn(model, copy, column, null);
-    for (const relation of model.relations.values())
-      if (relation.from === column && copy[relation.property]) copy[relation.property] = null;
-  });
-  // A listener may have worked something out from a value that is now gone.
-  return Promise.all(checks).then(async () => (await runListeners(model, 'after-load', [copy]), copy));
+  const checks = doubtful.map(async ({ column, rule }) =>
+    typeof row.id === 'string' && (await rowMeets(store, ctx, model, rule, row.id)) ? [] : column,
+  );
+  return Promise.all(checks).then((hidden) => without(model, row, hidden.flat()));
+}
+
+async function without(model: EntityModel, row: Fields, hidden: readonly ColumnModel[]): Promise<Fields> {
+  if (hidden.length === 0) return row;
+  // A listener may have worked something out from a value that is now gone, so it starts again.
+  const copy = model.listeners.has('after-load') ? withoutExtras(model, row) : copyOf(row);
+  for (const column of hidden) setValueIn(model, copy, column, null);
+  for (const { from, property } of model.relations.values())
+    if (hidden.includes(from) && copy[property]) copy[property] = null;
+  await runListeners(model, 'after-load', [copy]);
+  return copy;
+}
+
+function withoutExtras(model: EntityModel, row: Fields): Fields {
+  const copy = new model.entity() as Row & Fields;
+  for (const column of model.columns.values()) setValueIn(model, copy, column, valueIn(row, column));
+  for (const property of model.relations.keys()) if (property in row) copy[property] = row[property];
+  return copy;
 }

@@ -57,6 +57,21 @@ export function orderOf(model: EntityModel, chosen: readonly OrderKey[], viewer?
   return { keys: keys.slice(0, keys.findIndex(isId) + 1), name: model.name + names.join(''), viewer };
 }
 
+/** A key whose values the order's cursors would show to a caller who may not read them. */
+export function exposedBy(
+  { keys, viewer: own }: Order,
+  model: EntityModel,
+  viewer: Viewer,
+): string | undefined {
+  const mayBeHidden = ({ relations, column }: OrderKey): boolean =>
+    (relations.at(-1)?.target ?? model).policy.mayHide(column) ||
+    relations.some((step) => step.source.policy.mayHideTarget(step) || step.source.policy.mayHide(step.from));
+  const key = keys.find(
+    (each) => each.column.unselected ?? ((own ?? viewer).ignoresRules && mayBeHidden(each)),
+  );
+  return key && nameOfPath(key);
+}
+
 export function reversed(order: Order): Order {
   return { ...order, keys: order.keys.map((key) => ({ ...key, descending: !key.descending })) };
 }

@@ -12,6 +12,10 @@ export function columnPath(model: EntityModel, path: string): ColumnPath {
   if (column) return { relations: [], column };
   const [first = '', ...rest] = path.split('.');
   const relation = model.relations.get(first);
+  if (model.embeddeds.has(path))
+    throw new Error(
+      `${path} is embedded. Name one of its columns, such as ${model.columnsAt(path)[0]?.property}.`,
+    );
   if (!relation) throw new Error(`Entity ${model.entity.name} has no column ${path}.`);
   const inner = columnPath(relation.target, rest.join('.') || 'id');
   return { ...inner, relations: [relation, ...inner.relations] };

@@ -1,9 +1,9 @@
 import { In, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import type { Context } from '../../access/context.js';
-import type { Viewer } from '../../access/viewer.js';
-import type { ColumnKey, RelationKey, Row, Values } from '../model/base-entities.js';
+import type { Changes, ColumnKey, EmbeddedKey, RelationKey, Row } from '../model/base-entities.js';
 import { checkText } from '../model/column-values.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { isAlive } from '../policy/alive.js';
 import { all, ALWAYS, any, not, type Predicate, related } from '../policy/predicate.js';
 import { Sql } from '../sql/sql.js';
 import type { Store } from '../store.js';
@@ -11,7 +11,7 @@ import { notFound, readOnly } from '../write/refusals.js';
 import { inTrash, type Removal } from '../write/removal.js';
 import { RowWriter } from '../write/row-writer.js';
 import { aggregate, type AnyTotal, type TotalsRequest } from './aggregate.js';
-import { type Order, orderById, orderKey, orderOf, readSortKeys, type SortKey } from './order.js';
+import { exposedBy, type Order, orderById, orderKey, orderOf, readSortKeys, type SortKey } from './order.js';
 import { type Page, type PageRequest, paging } from './page.js';
 import { type Found, readRows } from './read-rows.js';
 import { loadRelation } from './relation-loader.js';
@@ -29,13 +29,15 @@ import {
 import { type OptionalWhere, type Where, whereCondition } from './where.js';
 
 /** A text column, or one reached through a relation: `name`, `category.description`. */
-export type SearchPath<E> = ColumnKey<E> | `${RelationKey<E>}.${string}`;
+export type SearchPath<E> = ColumnKey<E> | EmbeddedKey<E> | `${RelationKey<E>}.${string}`;
 
 /** It is read when the query runs, so a bad condition rejects that call. */
 type Filter = (ctx: Context) => Predicate;
 
 interface QueryState {
   readonly filter?: Filter;
+  /** What the query is of, such as the trash. `orWhere` does not widen it. */
+  readonly bounds?: Predicate;
   readonly order?: Order;
   readonly relations?: readonly string[];
   readonly added?: readonly ColumnModel[];
@@ -127,7 +129,7 @@ export class Query<E extends Row> {
   }
 
   /** Replaces the order, which is by id at first. Text goes by code point, NULL comes last, and the id breaks ties. */
-  orderBy(property: ColumnKey<E>, direction?: 'asc' | 'desc'): Query<E>;
+  orderBy(property: ColumnKey<E> | EmbeddedKey<E>, direction?: 'asc' | 'desc'): Query<E>;
   /**
    * The same for several keys, with text as a dictionary has it, and an enum in the order of its values.
    *
@@ -149,7 +151,7 @@ export class Query<E extends Row> {
   }
 
   /** Reads columns that have `select: false` too. */
-  addSelect(...properties: ColumnKey<E>[]): Query<E> {
+  addSelect(...properties: (ColumnKey<E> | EmbeddedKey<E>)[]): Query<E> {
     const columns = properties.flatMap((property) =>
       this.#model.embeddeds.has(property) ? this.#model.columnsAt(property) : this.#model.column(property),
     );
@@ -163,8 +165,7 @@ export class Query<E extends Row> {
 
   /** The trash: the rows that were deleted, and can be restored. */
   onlyDeleted(): Query<E> {
-    const deleted = inTrash(this.#model);
-    return this.withDeleted().#combine(all, () => deleted);
+    return this.withDeleted().bounded(inTrash(this.#model));
   }
 
   /** Locks the rows that it reads until the context's transaction ends. */
@@ -254,7 +255,7 @@ export class Query<E extends Row> {
   }
 
   /** Changes every matching row that the caller may write, and says how many there were. */
-  updateAll(values: Values<E>): Promise<number> {
+  updateAll(values: Changes<E>): Promise<number> {
     return this.#write((writer) => writer.updateAll(this.#filter, values));
   }
 
@@ -270,7 +271,7 @@ export class Query<E extends Row> {
 
   /** Deletes the matching rows for good, in the trash or not, and says how many there were. */
   purgeAll(): Promise<number> {
-    return this.withDeleted().#remove('remove');
+    return this.withTrash().#remove('remove');
   }
 
   /** Takes one of the query's rows out of the trash. It takes the right to delete that row. */
@@ -283,7 +284,7 @@ export class Query<E extends Row> {
   /** Deletes one of the query's rows for good, in the trash or not. */
   async purge(id: string): Promise<void> {
     const query = this.withId(id);
-    if ((await query.purgeAll()) === 0) await query.withDeleted().#refuse();
+    if ((await query.purgeAll()) === 0) await query.withTrash().#refuse();
   }
 
   /** `deleteAll` for very many rows. Outside a transaction, each batch commits by itself. */
@@ -302,26 +303,44 @@ export class Query<E extends Row> {
 
   /** @internal The hidden column whose values this query's order and cursors would show to any caller. */
   get exposedByOrder(): string | undefined {
-    const { keys, viewer = this.#ctx.viewer } = this.#order;
-    const isHidden = ({ relations, column }: Order['keys'][number]): boolean =>
-      (relations.at(-1)?.target ?? this.#model).policy.mayHide(column);
-    return viewer.ignoresRules ? keys.find(isHidden)?.column.property : undefined;
-  }
-
-  /** @internal How a caller sees this query's rows, which it may have read with another context. */
-  viewerOf(ctx: Context): Viewer {
-    return (this.#ctx.viewer.seesDeleted ? ctx.withDeleted : ctx).viewer;
+    return exposedBy(this.#order, this.#model, this.#ctx.viewer);
   }
 
   /** @internal */
-  refined({ filter, ...changes }: Omit<QueryState, 'filter'> & { readonly filter?: Predicate }): Query<E> {
-    return (filter ? this.#combine(all, () => filter) : this).#with(changes);
+  get seesDeleted(): boolean {
+    return this.#ctx.viewer.seesDeleted;
+  }
+
+  /** @internal */
+  refined({
+    filter,
+    ...changes
+  }: Omit<QueryState, 'filter'> & { readonly filter?: Predicate | Filter }): Query<E> {
+    return (filter ? this.#combine(all, typeof filter === 'function' ? filter : () => filter) : this).#with(
+      changes,
+    );
+  }
+
+  /** @internal */
+  bounded(bounds: Predicate): Query<E> {
+    return this.#with({ bounds: all(this.#state.bounds ?? ALWAYS, bounds) });
+  }
+
+  /** @internal Adds the matching rows of the trash. Unlike with `withDeleted`, no living row matches through it. */
+  withTrash(): Query<E> {
+    const alive = isAlive(this.#model);
+    if (alive === ALWAYS || this.#ctx.viewer.seesDeleted) return this;
+    const wider = this.withDeleted();
+    const filter = any(all(alive, this.#filter), all(not(alive), wider.#filter));
+    return wider.#with({ filter: () => filter, bounds: undefined });
   }
 
   /** @internal The rows that another query has too. */
   within(other: Query<E>): Query<E> {
     if (other.#ctx !== this.#ctx) return this.#combine(all, () => all(other.#readable, other.#filter));
-    return other.#state.filter ? this.#combine(all, other.#state.filter) : this;
+    const { filter, bounds } = other.#state;
+    const query = bounds ? this.bounded(bounds) : this;
+    return filter ? query.#combine(all, filter) : query;
   }
 
   /** @internal */
@@ -365,7 +384,9 @@ export class Query<E extends Row> {
   }
 
   get #filter(): Predicate {
-    return this.#state.filter?.(this.#ctx) ?? ALWAYS;
+    const { filter, bounds } = this.#state;
+    const conditions = filter?.(this.#ctx) ?? ALWAYS;
+    return bounds ? all(bounds, conditions) : conditions;
   }
 
   get #readable(): Predicate {

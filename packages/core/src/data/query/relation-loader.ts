@@ -28,8 +28,13 @@ export function loadRelation(
   row: Fields,
 ): Promise<Row[] | Row | null> {
   return relatedRows(store, ctx, relation, row).then((rows) =>
-    relation.many ? [...rows] : (rows[0] ?? null),
+    relation.many ? [...rows] : theOne(relation, rows),
   );
+}
+
+/** Rows in the trash may share the key of a one-to-one relation with the living one. */
+export function theOne({ target: { deletedAt } }: RelationModel, rows: readonly Row[] = []): Row | null {
+  return (deletedAt && rows.find((row) => !(row as Row & Fields)[deletedAt.property])) ?? rows[0] ?? null;
 }
 
 /** The list is shared with whoever asked for the same key. Calls share a statement if they share the limit. */

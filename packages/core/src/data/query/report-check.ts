@@ -45,7 +45,7 @@ export function checkReport(
     !['SELECT', 'WITH'].includes(keywords.find((each) => each !== '(') ?? '') ||
     keywords.some((each) => WRITES.includes(each))
   )
-    throw new Error('A report is one SELECT, and writes nothing.');
+    throw new Error('A report is one SELECT with no semicolon, and writes nothing.');
   if (keywords.filter((each) => each === TABLE || each === VALUE).length !== values)
     throw new Error('A report has a ${…} inside quotes or a comment. Write it by itself.');
   // The databases read these differently, and so might not see the text that was checked.
@@ -64,6 +64,8 @@ export function checkReport(
     const { expectsTable, inFrom } = level;
     const isName = kind === 'word' || kind === 'name' || kind === 'text';
     if (keyword === 'LATERAL') continue;
+    if (keyword === TABLE && expectsTable && !isAlias(tokens[index + 1]))
+      throw new Error('A query in a report needs an alias, as in FROM ${tickets} ticket.');
     level.expectsTable = false;
     if (keyword === '(')
       levels.push({ hasSelect: false, inFrom: expectsTable, expectsTable, names: new Set() });
@@ -85,6 +87,12 @@ export function checkReport(
     } else if (isName && !level.hasSelect && ['WITH', 'RECURSIVE', ','].includes(keywords[index - 1] ?? ''))
       level.names.add(value.toLowerCase());
   }
+}
+
+// SQLite would do without one, and so let a test pass that fails elsewhere.
+function isAlias(token: Token | undefined): boolean {
+  const follows = [...ENDS_FROM, 'JOIN', 'LEFT', 'RIGHT', 'INNER', 'CROSS', 'FULL', 'ON', 'USING'];
+  return token?.kind === 'name' || (token?.kind === 'word' && !follows.includes(keywordOf(token)));
 }
 
 // FROM is also in EXTRACT(YEAR FROM …) and in IS DISTINCT FROM.

@@ -29,10 +29,21 @@ export function reportFor(store: Store, ctx: Context): Report {
       if (kind === 'name') return dialect.quote(value);
       if (kind !== 'mark' || (value !== TABLE && value !== VALUE)) return undefined;
       const next = values.shift();
-      return next instanceof Query ? tableOf(sql, next.selection) : sql.bind(bindable(dialect, next));
+      return next instanceof Query ? tableOf(sql, next.selection) : bound(sql, next);
     };
     return recordsOf(alike(dialect, await store.read(ctx, sql.statement(textOf(tokens, spell))))) as Result[];
   };
+}
+
+/** A list is one value for each item, as `IN (…)` takes it. */
+function bound(sql: Sql, value: unknown): string {
+  if (typeof value === 'function')
+    throw new Error(
+      `A report is given ${value.name}. For a table, write \${database.query(ctx, ${value.name})} t.`,
+    );
+  const items = [value].flat();
+  if (items.length === 0) throw new Error('A report is given an empty list, which SQL cannot write.');
+  return items.map((item) => sql.bind(bindable(sql.dialect, item))).join(', ');
 }
 
 function tableOf(sql: Sql, selection: Selection): string {

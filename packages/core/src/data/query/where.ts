@@ -1,7 +1,7 @@
 import { FindOperator } from 'typeorm';
 import type { Viewer } from '../../access/viewer.js';
 import { LysError } from '../../errors/lys-error.js';
-import type { ColumnKey, Related, RelationKey } from '../model/base-entities.js';
+import type { ColumnKey, Embedded, Related, RelationKey } from '../model/base-entities.js';
 import {
   type ColumnModel,
   type EntityModel,
@@ -13,9 +13,12 @@ import { columnCondition } from '../policy/column-condition.js';
 import { given } from '../policy/evaluate.js';
 import { all, ALWAYS, any, junction, not, opposite, type Predicate, related } from '../policy/predicate.js';
 
-/** Conditions that must all hold: a value, one of TypeORM's operators, or conditions on a relation. */
+/** Conditions that must all hold: a value, one of TypeORM's operators, or conditions on a relation or an embedded object. */
 export type Where<E> = {
-  [K in ColumnKey<E>]?: NonNullable<E[K]> | FindOperator<NonNullable<E[K]>>;
+  [K in ColumnKey<E>]?:
+    | NonNullable<E[K]>
+    | FindOperator<NonNullable<E[K]>>
+    | ([Embedded<E[K]>] extends [never] ? never : Where<Embedded<E[K]>>);
 } & { [K in RelationKey<E>]?: Where<Related<E[K]>> | FindOperator<unknown> };
 
 /** The same, where `undefined` and `null` mean "do not filter on this". */

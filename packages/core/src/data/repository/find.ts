@@ -7,9 +7,11 @@ import { ALWAYS } from '../policy/predicate.js';
 import { type Order, orderKey, type OrderKey, orderOf } from '../query/order.js';
 import { Query } from '../query/query.js';
 import { RelatedLists } from '../query/related-lists.js';
-import { whereCondition } from '../query/where.js';
+import { theOne } from '../query/relation-loader.js';
 import type { Store } from '../store.js';
 import { staleVersion } from '../write/refusals.js';
+import { noteBlanks } from './blanks.js';
+import { findCondition } from './conditions.js';
 
 /** The options that apply again at each relation. */
 type Shape = Readonly<Partial<Record<'select' | 'where' | 'relations' | 'order', Fields>>>;
@@ -42,7 +44,10 @@ export class Find<E extends Row> {
 
   /** The rows that match, whatever `skip` and `take` are. */
   get query(): Query<E> {
-    return new Query<E>(this.store, this.model, this.#ctx).where((this.options.where ?? {}) as object);
+    const { store, model, options } = this;
+    return new Query<E>(store, model, this.#ctx).refined({
+      filter: ({ viewer }) => findCondition(model, viewer, options.where ?? {}),
+    });
   }
 
   async rows(take = this.options.take): Promise<E[]> {
@@ -78,7 +83,7 @@ export class Find<E extends Row> {
           .filter(([, value]) => isNested(value)),
       ) as Shape;
       // In TypeORM, the join that filters by a relation is the one that loads it.
-      const filter = inner.where ? whereCondition(target, this.#ctx.viewer, inner.where) : ALWAYS;
+      const filter = inner.where ? findCondition(target, this.#ctx.viewer, inner.where) : ALWAYS;
       const lists = new RelatedLists(this.store, this.#ctx, relation, {
         filter,
         added: selectedIn(target, inner),
@@ -89,11 +94,12 @@ export class Find<E extends Row> {
       );
       await this.#complete(target, [...new Set(found.flat())] as (Row & Fields)[], inner);
       rows.forEach(
-        (row, index) => (row[property] = many ? [...(found[index] ?? [])] : (found[index]?.[0] ?? null)),
+        (row, index) => (row[property] = many ? [...(found[index] ?? [])] : theOne(relation, found[index])),
       );
     }
     if (selectedIn(model, shape).length > 0)
       for (const row of rows) keepSelected(model, row, shape.select ?? {});
+    noteBlanks(model, rows);
   }
 }
 

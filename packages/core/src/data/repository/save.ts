@@ -6,8 +6,9 @@ import { flatValuesOf, setValueIn, valueIn } from '../model/entity-values.js';
 import { Query } from '../query/query.js';
 import { relatedRows } from '../query/relation-loader.js';
 import type { Store } from '../store.js';
-import { isExtra, linkedBy } from '../write/given.js';
+import { Extra, isExtra, linkedBy } from '../write/given.js';
 import { RowWriter } from '../write/row-writer.js';
+import { keptBlanks, noteBlanks } from './blanks.js';
 
 const idOf = (value: unknown): unknown => (typeof value === 'object' && value ? (value as Fields).id : value);
 
@@ -17,7 +18,9 @@ export function withKeys(model: EntityModel, values: object): Fields {
     if (typeof value === 'function')
       throw new Error(`${property} is given as SQL. Use increment, or lock the row, read it and save it.`);
     const relation = model.relations.get(property);
-    return relation?.from.reference ? [relation.from.property, keyOf(relation, value)] : [property, value];
+    if (relation?.from.reference) return [relation.from.property, keyOf(relation, value)];
+    const isKnown = relation ?? linkedBy(model, property) ?? model.columnsAt(property)[0];
+    return [property, isKnown || value === undefined ? value : new Extra(value)];
   });
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
@@ -35,22 +38,27 @@ export async function save(store: Store, ctx: Context, model: EntityModel, entit
   const current =
     typeof entity.id === 'string' ? await rows.refined({ added }).withId(entity.id).first() : undefined;
   const values = flatValuesOf(model, entity);
+  const kept = current
+    ? ['createdAt', 'updatedAt', model.version?.property, ...keptBlanks(model, entity)]
+    : [];
   for (const column of current ? added : []) {
-    const isKept = ['createdAt', 'updatedAt', model.version?.property].includes(column.property);
-    if (isKept || isDeepStrictEqual(values[column.property], valueIn(current as Row, column)))
+    if (
+      kept.includes(column.property) ||
+      isDeepStrictEqual(values[column.property], valueIn(current as Row, column))
+    )
       delete values[column.property];
   }
   for (const relation of model.relations.values()) {
     const value = entity[relation.property];
-    if (value !== undefined)
+    if (value !== undefined && !kept.includes(relation.property))
       Object.assign(values, await changeTo(store, ctx, relation, value, current as Fields | undefined));
   }
   const listens = model.listeners.has(current ? 'before-update' : 'before-insert');
   for (const [property, value] of Object.entries(entity)) {
     if (model.columnsAt(property).length > 0 || model.relations.has(property)) continue;
     const isChanged = !isDeepStrictEqual(value, (current as Fields | undefined)?.[property]);
-    if (linkedBy(model, property) ?? (listens && isChanged && isExtra(model, property)))
-      values[property] = value;
+    if (linkedBy(model, property)) values[property] = value;
+    else if (listens && isChanged && isExtra(model, property)) values[property] = new Extra(value);
   }
 
   const version = model.version && { [model.version.property]: entity[model.version.property] };
@@ -61,6 +69,11 @@ export async function save(store: Store, ctx: Context, model: EntityModel, entit
   const saved = await write();
   for (const [property, value] of Object.entries(saved ? flatValuesOf(model, saved) : {}))
     setValueIn(model, entity, model.column(property), value);
+  // Left as it was, a relation would undo the change to its key at the next save.
+  for (const { property, from } of saved ? model.relations.values() : [])
+    if (from.reference && entity[property] && idOf(entity[property]) !== entity[from.property])
+      delete entity[property];
+  noteBlanks(model, [entity]);
 }
 
 /** A relation that holds what the caller would load is no change, whatever is hidden from them. */

@@ -136,8 +136,8 @@ export class ScopedRepository<E extends Row> {
   /** The stored row of this id, with the given values over its own. */
   async preload(values: DeepPartial<E>): Promise<E | undefined> {
     const { id } = values as Partial<Row>;
-    const row = id === undefined ? undefined : await this.#all().withId(id).first();
-    return row && this.merge(row, values);
+    const row = id === undefined ? undefined : await this.findOneBy({ id } as Conditions<E>);
+    return row ? this.merge(row, values) : undefined;
   }
 
   /** Inserts each entity, or writes what differs from its row, all in one transaction. */
@@ -177,7 +177,7 @@ export class ScopedRepository<E extends Row> {
   async update(criteria: Criteria<E>, values: QueryDeepPartialEntity<E>): Promise<UpdateResult> {
     return updated(
       await this.#matching(criteria)
-        .withDeleted()
+        .withTrash()
         .updateAll(withKeys(this.#model, values) as object),
     );
   }
@@ -242,6 +242,13 @@ export class ScopedRepository<E extends Row> {
     );
   }
 
+  /** @deprecated A manager would have no scope. Use `database.transaction`, and a repository of its context. */
+  get manager(): never {
+    throw new Error(
+      'A manager would have no scope. Use database.transaction(ctx, (ctx) => …), and get each repository inside it.',
+    );
+  }
+
   #all(ctx = this.#ctx): Query<E> {
     return new Query(this.#store, this.#model, ctx);
   }
@@ -252,14 +259,14 @@ export class ScopedRepository<E extends Row> {
 
   #matching(criteria: Criteria<E>, ctx = this.#ctx): Query<E> {
     const list = [criteria ?? []].flat() as (string | object)[];
-    if (list.length === 0 || list.some((each) => Object.keys(each).length === 0))
+    if (list.length === 0 || list.some((each) => Object.keys(each).length === 0 || asksNothing(each)))
       throw new Error(
         'The criteria are empty, which would mean every row. For that, use updateAll or deleteAll on a query.',
       );
     const where = list.every((each) => typeof each === 'string') ? { id: In(list) } : list;
-    return this.#all(ctx)
-      .where(where as object)
-      .refined({ skipsListeners: true });
+    return new Find<E>(this.#store, this.#model, ctx, { where } as FindManyOptions<E>).query.refined({
+      skipsListeners: true,
+    });
   }
 
   async #measure(measure: Measure, property: string, where?: Conditions<E>): Promise<number | null> {
@@ -293,17 +300,16 @@ export class ScopedRepository<E extends Row> {
           )
         : (value as number) + Number(sign) * (step as number);
     return this.#store.writing(this.#ctx, async (ctx) => {
-      const rows = this.#all(ctx)
-        .withDeleted()
-        .refined({ skipsListeners: true, added: [column] });
+      const rows = this.#all(ctx).withDeleted().refined({ skipsListeners: true });
+      const matching = new Find<E>(this.#store, model, ctx, { where }).query.withTrash();
       let affected = 0;
-      for (const row of await rows
-        .where(where as object)
-        .forUpdate()
-        .many()) {
+      for (const row of await matching.refined({ added: [column], locks: true }).many()) {
         const stored = toStored(column, valueIn(row, column)) ?? null;
         const value = fromStored(model, column, stored === null ? null : plus(stored));
-        affected += await rows.withId(row.id).updateAll({ [property]: value } as object);
+        affected += await rows
+          .withDeleted()
+          .withId(row.id)
+          .updateAll({ [property]: value } as object);
       }
       return updated(affected);
     });
@@ -328,5 +334,9 @@ export class ScopedRepository<E extends Row> {
       if (column && row) entity[column.property] = valueIn(row, column);
   }
 }
+
+/** True of `{}`, and of `{ address: {} }`. */
+const asksNothing = (criteria: unknown): boolean =>
+  criteria?.constructor?.name === 'Object' && Object.values(criteria).every(asksNothing);
 
 const updated = (affected: number): UpdateResult => Object.assign(new UpdateResult(), { affected, raw: [] });

@@ -48,7 +48,7 @@ export class ConnectionPool {
     try {
       return await this.#pool.acquire().promise;
     } catch (error) {
-      const waited = `No connection came free within ${this.settings.poolTimeoutSeconds} seconds.`;
+      const waited = `No connection came free within ${this.settings.poolTimeoutSeconds} seconds. Inside a transaction, using the outer context can cause this.`;
       throw databaseUnavailable(error instanceof TimeoutError ? new Error(waited) : error);
     }
   }

@@ -2,6 +2,7 @@ import type { Context } from '../../access/context.js';
 import type { LysError } from '../../errors/lys-error.js';
 import { comparable, storable } from '../model/column-values.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { toStored } from '../model/entity-values.js';
 import { evaluate, given, settle } from '../policy/evaluate.js';
 import { all, ALWAYS, among, any, isNull, NEVER, not, type Predicate } from '../policy/predicate.js';
 import { lookUpIn, someRow } from '../query/look-ups.js';
@@ -34,7 +35,8 @@ export async function authorizeNew(
   const isChosen = (column: ColumnModel, row: Fields, index: number): boolean => {
     const initial = defaults[column.property] ?? column.default ?? null;
     const stored = JSON.stringify(initial === null ? null : storable(column, initial));
-    return values[index]?.[column.property] !== undefined && JSON.stringify(row[column.property]) !== stored;
+    const chosen = values[index]?.[column.property];
+    return chosen !== undefined && chosen !== initial && JSON.stringify(row[column.property]) !== stored;
   };
   const lookUp = lookUpIn(store, ctx);
   const rowGuard: Guard = { holds: rule, refusal: () => readOnly(model) };
@@ -61,9 +63,15 @@ export async function guardsOf(
   after: Predicate,
 ): Promise<Guard[]> {
   const { store, ctx, model } = write;
+  // What a listener makes of a value is not the caller's doing.
+  const asGiven = (column: ColumnModel): unknown =>
+    model.listeners.size > 0
+      ? storable(column, toStored(column, values[column.property]))
+      : changes[column.property];
   const guards = [...model.policy.declared.fields.keys()]
     .filter(({ property }) => values[property] !== undefined && property in changes)
-    .map((column) => fieldGuard(write, column, hasValue(column, changes[column.property])));
+    .filter((column) => fieldGuard(write, column, NEVER).holds !== ALWAYS)
+    .map((column) => fieldGuard(write, column, hasValue(column, asGiven(column))));
   if (after !== ALWAYS)
     guards.push({
       holds: await settle(after, changes, lookUpIn(store, ctx)),

@@ -10,6 +10,11 @@ export class LinkChange {
   ) {}
 }
 
+/** A property of a saved entity that is no column. TypeORM takes any, where Lys takes those that are declared. */
+export class Extra {
+  constructor(readonly value: unknown) {}
+}
+
 /** What a caller gave for one row. */
 export interface Given {
   /** By `column.property`, and not yet transformed. */
@@ -33,16 +38,27 @@ export function readGiven(model: EntityModel, input: object, takesExtras = false
     const relation = linkedBy(model, property);
     if (value === undefined) return;
     if (model.columns.has(property)) values[property] = value;
-    else if (model.embeddeds.has(property) && typeof value === 'object') {
+    else if (model.embeddeds.has(property)) {
+      if (typeof value !== 'object' || Array.isArray(value)) throw LysError.at(property, 'must be an object');
       if (value === null) for (const column of model.columnsAt(property)) values[column.property] = null;
       else for (const [name, inner] of Object.entries(value)) read(`${property}.${name}`, inner);
     } else if (relation) links.set(relation, linkChangeOf(property, value));
-    else if (takesExtras && isExtra(model, property)) extras[property] = value;
-    else throw LysError.at(property.slice(0, 100), `is not a column of ${model.entity.name}`);
+    else if (!takesExtras || !isExtra(model, property)) throw notAColumn(model, property);
+    else if (value instanceof Extra) extras[property] = value.value;
+    else if (property in new model.entity()) extras[property] = value;
+    else
+      throw notAColumn(
+        model,
+        property,
+        '. If a listener reads it, give it an initial value, such as undefined',
+      );
   };
   for (const [property, value] of Object.entries(written)) read(property, value);
   return { values, links, extras };
 }
+
+const notAColumn = ({ entity }: EntityModel, property: string, remedy = ''): LysError =>
+  LysError.at(property.slice(0, 100), `is not a column of ${entity.name}${remedy}`);
 
 /** The relation `tags` is written as `tags` or as `tagIds`, and `categories` as `categoryIds`. */
 export function linkedBy({ relations }: EntityModel, property: string): RelationModel | undefined {

@@ -2,7 +2,7 @@ import { LysError } from '../../errors/lys-error.js';
 import { recordLinks } from '../history/record.js';
 import { comparable } from '../model/column-values.js';
 import type { RelationModel } from '../model/entity-model.js';
-import { all, ALWAYS, among, type Predicate } from '../policy/predicate.js';
+import { all, ALWAYS, among, any, NEVER, type Predicate } from '../policy/predicate.js';
 import { selectWhere } from '../query/look-ups.js';
 import { throughRelation } from '../query/where.js';
 import type { LinkChange } from './given.js';
@@ -23,7 +23,7 @@ export interface LinkDifference {
 
 /** What a change does to the links of one row. A link to a row that the caller cannot see stays as it is. */
 export async function differenceOf(
-  { store, ctx }: Write,
+  { store, ctx, subject }: Write,
   { target, through }: RelationModel,
   rowId: unknown,
   { path, ids }: LinkChange,
@@ -33,9 +33,19 @@ export async function differenceOf(
     if (list.length > MAX_LINKS) throw LysError.at(path, `must have at most ${MAX_LINKS} items`);
     return [...new Set(list.map((id) => comparable({ ...target.id, property: path }, id)))];
   };
+  if (ids.set && (ids.add ?? ids.remove))
+    throw LysError.at(path, 'takes set, or add and remove, but not both');
   const [wanted, unwanted] = [read(ids.set ?? ids.add), read(ids.remove)];
   const asked: Predicate = ids.set ? ALWAYS : among(toTarget.from, [...wanted, ...unwanted]);
-  const visible = all(among(toLinks.to, [rowId]), asked, throughRelation(toTarget, ctx.viewer, ALWAYS));
+  // A link to a row in the trash waits for that row, even where the write reaches the trash.
+  const isSeen = any(
+    throughRelation(toTarget, ctx.withoutDeleted.viewer, ALWAYS),
+    ctx.viewer.seesDeleted
+      ? throughRelation(toTarget, ctx.viewer, among(target.id, [...wanted, ...unwanted]))
+      : NEVER,
+    among(toTarget.from, subject ? [subject] : []),
+  );
+  const visible = all(among(toLinks.to, [rowId]), asked, isSeen);
   const found = await selectWhere(
     store,
     ctx,

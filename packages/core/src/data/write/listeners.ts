@@ -1,7 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Row } from '../model/base-entities.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
-import { entityOf, flatValuesOf, runListeners, setValueIn, valueIn } from '../model/entity-values.js';
+import {
+  entityOf,
+  flatValuesOf,
+  runListeners,
+  selectedOf,
+  setValueIn,
+  valueIn,
+} from '../model/entity-values.js';
 import { type Given, givenIn } from './given.js';
 import type { Removal } from './removal.js';
 import type { Write } from './write.js';
@@ -34,7 +41,8 @@ export class Listened {
   ): Promise<Listened> {
     const build = async (): Promise<Row & Fields> => {
       if (!stored) return new model.entity() as Row & Fields;
-      const entity = entityOf(model, structuredClone(stored));
+      // As in TypeORM, so that `if (this.password) hash(…)` does not hash a stored hash again.
+      const entity = entityOf(model, structuredClone(selectedOf(model, stored)));
       await runListeners(model, 'after-load', [entity]);
       return entity;
     };

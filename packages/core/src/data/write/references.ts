@@ -2,7 +2,7 @@ import type { Context } from '../../access/context.js';
 import { LysError } from '../../errors/lys-error.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import type { Home } from '../policy/homes.js';
-import { all, ALWAYS, among, type Predicate } from '../policy/predicate.js';
+import { all, ALWAYS, among, any, NEVER, type Predicate } from '../policy/predicate.js';
 import { MAX_BATCH } from '../query/batches.js';
 import { selectWhere } from '../query/look-ups.js';
 import { unknownReference } from './refusals.js';
@@ -89,11 +89,16 @@ async function checkRemote(
     if ((await store.remoteClients?.clientExists(ctx, id)) === false) throw unknownReference(column);
 }
 
-function referable({ ctx: { viewer }, model }: Write, column: ColumnModel, target: EntityModel): Predicate {
+function referable(
+  { ctx: { viewer }, model, subject }: Write,
+  column: ColumnModel,
+  target: EntityModel,
+): Predicate {
   const { parent, enrols } = model.policy.placement;
   const role = column === parent?.from ? 'parent' : column === enrols?.from ? 'enrolled' : 'plain';
   const isOffered = target.parametric && !viewer.isSystem ? among(target.column('enabled'), [true]) : ALWAYS;
-  return all(target.policy.referable(role, viewer), isOffered);
+  const isSubject = model.madeFor?.as === 'links' && subject ? among(target.id, [subject]) : NEVER;
+  return any(isSubject, all(target.policy.referable(role, viewer), isOffered));
 }
 
 function idsIn(rows: readonly Fields[], { property }: ColumnModel): string[] {

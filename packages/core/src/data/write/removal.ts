@@ -1,13 +1,14 @@
 import { updateRecorded } from '../history/record.js';
-import type { EntityModel, Fields } from '../model/entity-model.js';
+import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { hasLivingParents } from '../policy/alive.js';
-import { all, ALWAYS, among, isNull, not, type Predicate } from '../policy/predicate.js';
+import { all, ALWAYS, among, any, isNull, not, type Predicate, related } from '../policy/predicate.js';
 import { isAudited, record } from './audit.js';
 import { givenIn } from './given.js';
 import { Listened, listensTo } from './listeners.js';
 import { changesOf } from './row-values.js';
-import { deleteRows, lockIds, storedRows, type Written } from './statements.js';
+import { deleteRows, inBatches, lockIds, storedRows, type Written } from './statements.js';
 import { checkChanges } from './changes.js';
+import { changeBelow, treesOf } from './subtrees.js';
 import type { Write } from './write.js';
 
 /** In TypeORM's words: deleting for good, moving to the trash, and taking out of it. */
@@ -16,7 +17,9 @@ export type Removal = 'remove' | 'soft-remove' | 'recover';
 /** The row was deleted itself, and has no parent in the trash that would keep it hidden. */
 export function inTrash(model: EntityModel): Predicate {
   if (!model.deletedAt) throw new Error(`${model.entity.name} has no @DeleteDateColumn, and so no trash.`);
-  return all(not(isNull(model.deletedAt)), hasLivingParents(model));
+  const isLiving = isNull(model.deletedAt);
+  const parents = treesOf(model).map((tree) => any(isNull(tree.from), related(tree, isLiving)));
+  return all(not(isLiving), hasLivingParents(model), ...parents);
 }
 
 /** Each of the three takes the right to delete the row. */
@@ -59,12 +62,20 @@ async function move(write: Write, rows: Predicate, removal: Removal, values: Fie
   const now = store.clock.date();
   const changes = changesOf(model, values, now);
   if (givenIn(values).length > 0) await checkChanges(write, rows, changes, {});
+  const column = model.deletedAt as ColumnModel;
   const [deletedAt, action] = removal === 'recover' ? [null, 'RESTORE' as const] : [now, 'DELETE' as const];
-  return updateRecorded(
-    write,
-    rows,
-    { ...changes, [model.deletedAt?.property ?? '']: deletedAt },
-    isAudited(write),
-    action,
-  );
+  const moved = { updatedAt: now, [column.property]: deletedAt };
+  if (treesOf(model).length === 0)
+    return updateRecorded(write, rows, { ...changes, ...moved }, isAudited(write), action);
+
+  const tops = await lockIds(write, rows);
+  for (const some of inBatches(tops)) {
+    // Those that went to the trash with a row have its date, and come back with it.
+    const dates = deletedAt ? [] : await storedRows(write, some);
+    await updateRecorded(write, among(model.id, some), { ...changes, ...moved }, false, action);
+    if (deletedAt) await changeBelow(write, some, isNull(column), moved, action);
+    for (const top of dates)
+      await changeBelow(write, [top.id], among(column, [top[column.property]]), moved, action);
+  }
+  return { matched: tops.length, ids: tops };
 }

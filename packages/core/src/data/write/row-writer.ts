@@ -287,8 +287,8 @@ export class RowWriter {
       // From the other side, each link is a change to the row that has it.
       const { added, removed } = await differenceOf(this.write, relation, id, change);
       const [owner, side] = [relation.target, owningSideOf(relation)];
-      const writer = new RowWriter({ ...this.write, model: owner });
-      for (const ownerId of [...removed, ...added]) {
+      const writer = new RowWriter({ ...this.write, model: owner, subject: id });
+      for (const ownerId of [...added, ...removed]) {
         const theirs = new LinkChange(
           change.path,
           added.includes(ownerId) ? { add: [id] } : { remove: [id] },

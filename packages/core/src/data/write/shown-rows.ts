@@ -1,6 +1,6 @@
 import type { Row } from '../model/base-entities.js';
 import type { Fields } from '../model/entity-model.js';
-import { entityOf, runListeners } from '../model/entity-values.js';
+import { entityOf, runListeners, selectedOf } from '../model/entity-values.js';
 import { all, among } from '../policy/predicate.js';
 import { noteMasked } from '../query/hidden-values.js';
 import { selectWhere } from '../query/look-ups.js';
@@ -12,10 +12,7 @@ import type { Write } from './write.js';
 export async function asShown(write: Write, stored: readonly Fields[]): Promise<Row[]> {
   const { ctx, model } = write;
   const shown = model.policy.declared.fields.size > 0 ? await masked(write, stored) : stored;
-  const isSelected = ([property]: [string, unknown]): boolean => !model.column(property).unselected;
-  const rows = shown.map((row) =>
-    entityOf(model, model.isPlain ? row : Object.fromEntries(Object.entries(row).filter(isSelected))),
-  );
+  const rows = shown.map((row) => entityOf(model, selectedOf(model, row)));
   noteMasked(ctx, model, rows);
   if (!model.isPlain) await runListeners(model, 'after-load', rows);
   return rows;

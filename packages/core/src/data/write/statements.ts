@@ -40,7 +40,8 @@ export function updateRows(
       return `${sql.dialect.quote(column.name)} = ${sql.value(column, value)}`;
     });
     const version = model.version && sql.dialect.quote(model.version.name);
-    if (version) assignments.push(`${version} = COALESCE(${version}, 0) + 1`);
+    // It starts again where an integer ends, so that no row becomes impossible to change.
+    if (version) assignments.push(`${version} = COALESCE(${version}, 0) % 2147483647 + 1`);
     return `UPDATE ${sql.from(source)} SET ${assignments.join(', ')}`;
   });
 }

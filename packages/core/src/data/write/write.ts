@@ -10,6 +10,8 @@ export interface Write {
   readonly transaction: Transaction;
   readonly model: EntityModel;
   readonly skipsListeners?: boolean;
+  /** The id of the row whose write this one is a part of. It may be linked before a rule shows it. */
+  readonly subject?: unknown;
   /** Shared with the writes that are part of this one. */
   readonly progress: { hasWritten: boolean };
 }

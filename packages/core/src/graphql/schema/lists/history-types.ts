@@ -1,17 +1,7 @@
-import {
-  getNamedType,
-  GraphQLID,
-  type GraphQLNamedType,
-  GraphQLNonNull,
-  GraphQLObjectType,
-  GraphQLString,
-  isObjectType,
-} from 'graphql';
+import { GraphQLID, GraphQLNonNull, GraphQLObjectType, GraphQLString } from 'graphql';
 import type { HistoryEntry } from '../../../data/history/history-entry.js';
 import type { EntityModels } from '../../../data/entity-models.js';
 import type { EntityClass } from '../../../data/model/base-entities.js';
-import type { EntityModel } from '../../../data/model/entity-model.js';
-import { hasMiddleware } from '../nodes/field-middleware.js';
 import { toGlobalId } from '../nodes/global-id.js';
 import { enumOf } from './argument-types.js';
 import type { WireValues } from './wire-values.js';
@@ -46,22 +36,4 @@ export function historyEntryType(wire: WireValues, models: EntityModels): GraphQ
       after: { type: wire.scalar('json'), resolve: valueOf('after') },
     },
   });
-}
-
-/** The columns and relations that a node shows as they are: with no resolver, guard or middleware of its own. */
-export function plainlyShown(node: GraphQLObjectType, model: EntityModel): string[] {
-  const isShown = (path: readonly string[]): boolean =>
-    !!path.reduce<GraphQLNamedType | undefined>((type, step) => {
-      const field = isObjectType(type) ? type.getFields()[step] : undefined;
-      return field && !hasMiddleware(field) ? getNamedType(field.type) : undefined;
-    }, node);
-  const relations = [...model.relations.values()].filter(({ property }) => isShown([property]));
-  return [
-    ...[...model.columns.values()].flatMap(({ property, path }) =>
-      isShown(path ?? [property]) ? property : [],
-    ),
-    ...relations.flatMap(({ property, through, from }) =>
-      through ? property : from.reference ? from.property : [],
-    ),
-  ];
 }

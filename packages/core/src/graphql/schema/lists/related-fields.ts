@@ -7,6 +7,7 @@ import {
   type GraphQLResolveInfo,
 } from 'graphql';
 import { Context } from '../../../access/context.js';
+import type { HistoryEntry } from '../../../data/history/history-entry.js';
 import type { Row } from '../../../data/model/base-entities.js';
 import type { EntityModel, Fields, RelationModel } from '../../../data/model/entity-model.js';
 import { all, ALWAYS, among, any, isNull, type Predicate } from '../../../data/policy/predicate.js';
@@ -20,8 +21,9 @@ import type { GraphqlContext } from '../../execution/request-state.js';
 import { ENTITY_EXTENSION } from '../nodes/node.js';
 import type { Totalled } from './aggregate-types.js';
 import { RELATED_EXTENSION, type RelatedDeclaration } from './field-decorators.js';
-import { historyEntryType, plainlyShown } from './history-types.js';
+import { historyEntryType } from './history-types.js';
 import type { ListArguments, Lists, ServedList } from './lists.js';
+import { ShownHistory } from './shown-history.js';
 
 type Field = GraphQLField<Fields, GraphqlContext>;
 type Resolve = GraphQLFieldResolver<Fields, GraphqlContext>;
@@ -32,6 +34,7 @@ interface Source {
   readonly filter: (ctx: Context) => Predicate;
   readonly order: Order;
   readonly list?: ServedList;
+  readonly history?: ShownHistory;
 }
 
 /** The connections, counts and histories that nodes declare. It gives them their types before the schema is walked. */
@@ -113,16 +116,22 @@ export class RelatedFields {
     const { history: relation } = model;
     if (!relation) return complain(`shows a history, but ${model.entity.name} has no @KeepsHistory().`);
     const column = relation.target.column('field');
-    const shown = any(isNull(column), among(column, plainlyShown(owner, model)));
+    const history = new ShownHistory(this.store, owner, model);
+    const shown = any(isNull(column), among(column, history.fields));
     this.#historyEntry ??= historyEntryType(this.lists.wire, this.store.models);
     return this.#connection(field, this.#historyEntry, {
       relation,
+      history,
       filter: () => shown,
       order: reversed(orderById(relation.target)),
     });
   }
 
-  #connection(field: Field, node: GraphQLObjectType, { relation, filter, order, list }: Source): Resolve {
+  #connection(
+    field: Field,
+    node: GraphQLObjectType,
+    { relation, filter, order, list, history }: Source,
+  ): Resolve {
     const config = this.lists.fieldOf(node, field.name, list);
     const { type, args, extensions } = new GraphQLObjectType({
       name: 'Draft',
@@ -132,8 +141,7 @@ export class RelatedFields {
 
     return (row, given: ListArguments, { lys }, info) => {
       // A row in the trash, which only a query for it shows, has its history with it.
-      const ctx =
-        relation === relation.source.history ? lys.contextAt(info).withDeleted : lys.contextAt(info);
+      const ctx = history ? lys.contextAt(info).withDeleted : lys.contextAt(info);
       const { lists, pages, counts } = shared(ctx, field, info, () => {
         const asked = list?.refinementOf(given, ctx.viewer) ?? {};
         const lists = new RelatedLists(this.store, ctx, relation, {
@@ -148,14 +156,12 @@ export class RelatedFields {
       });
       const totals: Totalled['totals'] = (request, inner) =>
         shared(ctx, lists, inner, () => lists.totals(request))(row);
-      return {
-        ...lazyConnection(
-          () => pages(row),
-          () => counts(row),
-        ),
-        list,
-        totals,
+      const load = async (): Promise<Page<Row>> => {
+        const page = await pages(row);
+        await history?.mask(ctx, row, page.rows as HistoryEntry[]);
+        return page;
       };
+      return { ...lazyConnection(load, () => counts(row)), list, totals };
     };
   }
 }

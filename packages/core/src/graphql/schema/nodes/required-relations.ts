@@ -64,7 +64,7 @@ export class RequiredRelations {
         const item = isListType(list) && isNonNullType(list.ofType) && list.ofType.ofType;
         if (!isObjectType(item)) continue;
         const fields = Object.values(item.getFields()) as Field[];
-        if (type.extensions[CONNECTION_EXTENSION])
+        if (type.extensions[CONNECTION_EXTENSION] && field.name === 'edges')
           this.#relations.set(item.getFields().node as Field, undefined);
         if (fields.some((each) => this.#relations.has(each))) this.guard(field, item);
       }

@@ -17,10 +17,13 @@ export class PaginationInterceptor implements NestInterceptor {
     const list = field && (listOf(field) as ServedList | undefined);
     return next.handle().pipe(
       mergeMap((query: unknown) => {
-        if (query instanceof Query) return paginate(query as Query<Row>, args, lys.contextAt(info), list);
-        throw new Error(
-          `The connection ${info.fieldName} must return a query, such as service.query(ctx), and not its rows.`,
-        );
+        if (!(query instanceof Query))
+          throw new Error(
+            `The connection ${info.fieldName} must return a query, such as service.query(ctx), and not its rows.`,
+          );
+        // A row in the trash is shown with its relations, and its children are hidden there with it.
+        if (query.seesDeleted) lys.authorize(info, lys.contextAt(info).withDeleted);
+        return paginate(query as Query<Row>, args, lys.contextAt(info), list);
       }),
     );
   }
@@ -30,16 +33,15 @@ export class PaginationInterceptor implements NestInterceptor {
 async function paginate(
   returned: Query<Row>,
   args: ListArguments,
-  ctx: Context,
+  { viewer }: Context,
   list?: ServedList,
 ): Promise<object> {
-  const viewer = returned.viewerOf(ctx);
   const asked = (args.filter ?? args.sort) ? list?.refinementOf(args, viewer) : undefined;
   const query = asked ? returned.refined(asked) : returned;
   const inOrder = ordered(query, args, !!asked?.order);
   if (inOrder.exposedByOrder) {
     throw new Error(
-      `A connection orders an asSystem query by ${inOrder.exposedByOrder}, so its cursors would show what a field rule hides. Query with the caller's context.`,
+      `A connection is ordered by ${inOrder.exposedByOrder}, so its cursors would show what a rule or select: false hides. Order by something else or, for a rule, query with the caller's context.`,
     );
   }
   const { rows, hasNextPage, hasPreviousPage, cursorOf } = await inOrder.page(args);

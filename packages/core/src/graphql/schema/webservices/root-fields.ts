@@ -101,6 +101,8 @@ export class RootFields {
       const column = model?.columns.get(property);
       if (!column || !hasOrder(column)) {
         complain(`orders by ${property}, which is not a column of ${model?.entity.name} that has an order.`);
+      } else if (column.unselected) {
+        complain(`orders by ${property}, which has select: false. Its cursors would show the values.`);
       }
     }
   }
