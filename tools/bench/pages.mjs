@@ -16,6 +16,7 @@ const dataDir = mkdtempSync(join(tmpdir(), 'lys-bench-'));
 const { DATABASE_URL } = process.env;
 const settings = readSettings({ DATABASE_URL, DATA_DIR: dataDir, RATE_LIMIT_PER_MINUTE: '1000000' });
 settings.lys.log = { level: 'error' };
+settings.lys.database = { ...settings.lys.database, statementTimeoutSeconds: 0 };
 const app = await NestFactory.create(AppModule.forRoot(settings), new FastifyAdapter(), {
   logger: ['error'],
 });

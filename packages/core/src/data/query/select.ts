@@ -6,6 +6,7 @@ import type { Position } from './cursor.js';
 import { allSegments, inAnyOf, Key, type Segment, segmentsAfter } from './keyset.js';
 import { type Order, reversed } from './order.js';
 import { selectList } from './row-reader.js';
+import { bestSortIndex } from './sort-index.js';
 import { type Condition, type Selection, Tables } from './tables.js';
 
 /** A stretch of rows in an order. */
@@ -69,6 +70,7 @@ class Select {
     // Given `client_id = ?`, MariaDB may walk a large client's rows from the first instead of seeking to the
     // cursor. It seeks when the client is a range, and leads the order.
     sql.asRange = !sql.dialect.seeksByRow && stretch.isPage ? this.#tenant : undefined;
+    if (sql.asRange) this.#tables.index = bestSortIndex(this.selection, order);
 
     const segments = after
       ? segmentsAfter(this.#keys, after, sql.dialect.seeksByRow)

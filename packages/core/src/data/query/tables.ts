@@ -43,6 +43,8 @@ export class Tables {
   readonly source: Source;
   readonly #links: Source | undefined;
   readonly #joins: Join[] = [];
+  /** The one index by which to read the rows. */
+  index: string | undefined;
 
   /** `viewer` is the one to whom `paths` are shown. */
   constructor(
@@ -99,6 +101,7 @@ export class Tables {
     let from = fence
       ? `(SELECT * FROM ${sql.from(source)} WHERE ${own()}${fence}) ${source.alias}`
       : sql.from(source);
+    if (this.index) from += ` USE INDEX (${sql.dialect.quote(this.index)})`;
     from += this.#linksJoin();
     for (const join of this.#joins)
       from += ` LEFT JOIN ${sql.from(join.to)} ON ${this.#on(join, this.viewer)}`;

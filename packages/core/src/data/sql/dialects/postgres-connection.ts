@@ -64,7 +64,17 @@ export async function connectToPostgres(settings: DatabaseSettings): Promise<Con
   client.on('error', () => (connection.broken = true));
   await client.connect();
   // Behind a pooler, a session's setting would reach its other clients.
-  if (preparedStatements && statementTimeoutSeconds > 0)
-    await connection.run({ text: `SET statement_timeout = ${Math.ceil(statementTimeoutSeconds * 1000)}` });
+  if (preparedStatements) await connection.run({ text: sessionSettings(statementTimeoutSeconds) });
   return connection;
+}
+
+function sessionSettings(timeoutSeconds: number): string {
+  // A policy's sub-queries look dear to the planner, which then compiles for longer than the statement runs.
+  const settings = {
+    jit: 'off',
+    ...(timeoutSeconds > 0 && { statement_timeout: Math.ceil(timeoutSeconds * 1000) }),
+  };
+  return `SELECT ${Object.entries(settings)
+    .map(([name, value]) => `set_config('${name}', '${value}', false)`)
+    .join(', ')}`;
 }
