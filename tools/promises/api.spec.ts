@@ -22,6 +22,9 @@ describe('the comparison', () => {
     export type Mode = 'a' | 'b';
     export declare abstract class Store { private secret; abstract get(key: string): Options; }
     export declare function open(mode: Mode, options: Options): Store;
+    type Some<E> = E[];
+    type More<E> = Some<E> | E;
+    export declare function put<E>(some: Some<E>, more: More<E>): Some<E>;
     export {};`;
   const CHANGES = [
     [true, 'export declare function', 'declare function'],
@@ -33,6 +36,9 @@ describe('the comparison', () => {
     [true, 'private secret;', 'abstract set(): void;'],
     [true, 'abstract get', 'protected abstract get'],
     [true, '): Store', '): Store | undefined'],
+    [true, 'more: More', 'more: Some'],
+    [true, '): Some', '): More'],
+    [false, 'some: Some', 'some: More'],
     [false, 'label?: string', 'label?: string; colour?: string'],
     [false, 'options: Options', 'renamed?: Options, more?: number'],
     [false, "'a' | 'b'", "'a' | 'b' | 'c'"],

@@ -59,7 +59,7 @@ function* linesOf(name: string, node, members: ts.NamedDeclaration[]): Generator
   else if (ts.isTypeAliasDeclaration(node)) {
     yield* genericsOf(name, node);
     for (const each of ts.isUnionTypeNode(node.type) ? node.type.types : [node.type])
-      yield `${name} is ${print(each)}`;
+      yield `${name} is ${print(ts.isParenthesizedTypeNode(each) && ts.isIntersectionTypeNode(each.type) ? each.type : each)}`;
   } else if (ts.isEnumDeclaration(node)) yield* node.members.map((member) => `${name} has ${print(member)}`);
   else {
     const isInterface = ts.isInterfaceDeclaration(node);
@@ -122,18 +122,29 @@ export function describeEntries(
   return Object.fromEntries(Object.keys(entries).map((entry) => [entry, describeEntry(entry)]));
 }
 
+/** A line and, if it is a parameter of a union such as `Changes<E>`, that parameter with each member of the union. */
+function narrowerForms(line: string, lines: readonly string[]): string[] {
+  const [, union] = /^\S+ \(\d+\) (?:readonly |NoInfer<)*(\w+)<E>/.exec(line) ?? [];
+  const members = union
+    ? lines.flatMap((each) => new RegExp(`^~?${union} is (\\w+)<E>$`).exec(each)?.[1] ?? [])
+    : [];
+  return [line, ...members.map((member) => line.replace(`${union}<E>`, `${member}<E>`))];
+}
+
 /** What a program written against `recorded` could trip on. */
 export function breakingChanges(recorded: string[], current: string[]): string[] {
   const pathOf = (line: string): string => line.split(' ', 1)[0];
-  const [before, now, paths] = [new Set(recorded), new Set(current), new Set(recorded.map(pathOf))];
+  const [before, paths] = [new Set(recorded), new Set(recorded.map(pathOf))];
   // A parameter belongs to the path on its line, and a member to the path before the dot.
   const ownerOf = (line: string): string =>
     /^\S+ [(<]\d/.test(line) ? pathOf(line) : pathOf(line).split('.')[0];
-  const isKept = (line: string): boolean => now.has(line) || now.has(line.replace(REQUIRED, ''));
+  const covered = new Set(current.flatMap((line) => narrowerForms(line, current)));
+  const isKept = (line: string): boolean => covered.has(line) || covered.has(line.replace(REQUIRED, ''));
+  const isNew = (line: string): boolean => !narrowerForms(line, current).some((form) => before.has(form));
   return [
     ...recorded.filter((line) => !isKept(line)).map((line) => `removed or changed: ${line}`),
     ...current
-      .filter((line) => line.endsWith(REQUIRED) && !before.has(line) && paths.has(ownerOf(line)))
+      .filter((line) => line.endsWith(REQUIRED) && isNew(line) && paths.has(ownerOf(line)))
       .map((line) => `newly required: ${line}`),
   ];
 }

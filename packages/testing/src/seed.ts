@@ -43,7 +43,7 @@ function isGiven(values: Fields, { property, path = [property] }: ColumnModel): 
   const holder = path
     .slice(0, -1)
     .reduce<unknown>((outer, step) => (outer as Fields | undefined)?.[step], values);
-  return property in values || holder === null || (path.at(-1) ?? '') in ((holder ?? {}) as object);
+  return property in values || holder === null || (path.at(-1) ?? '') in Object(holder);
 }
 
 // Far from the numbers that an application gives out itself.

@@ -6,6 +6,7 @@ import {
   type ListOptions,
   LysEntity,
   type Migration,
+  RowRule,
   type SchemaBuilder,
   SortIndex,
 } from '@lys/core';
@@ -15,6 +16,7 @@ class Team extends LysEntity {
   name!: string;
 }
 
+@RowRule('read', { address: { city: 'Lyon' } })
 @SortIndex({ status: 'desc', cost: 'asc' })
 // @ts-expect-error No such column.
 @SortIndex({ colour: 'asc' })

@@ -21,10 +21,10 @@ export abstract class HistoryEntry extends LysEntity {
   @Column({ type: 'varchar', length: 100, nullable: true }) linkedCode!: string | null;
 
   get before(): unknown {
-    return JSON.parse(this.beforeJson ?? 'null');
+    return JSON.parse(this.beforeJson ?? 'null') as unknown;
   }
 
   get after(): unknown {
-    return JSON.parse(this.afterJson ?? 'null');
+    return JSON.parse(this.afterJson ?? 'null') as unknown;
   }
 }

@@ -45,10 +45,12 @@ export type Embedded<T> = T extends string | number | boolean | Date | readonly 
     ? T
     : never;
 
-/** A column of an embedded object, such as `address.city`. */
-export type EmbeddedKey<E> = {
-  [K in ColumnKey<E>]-?: [Embedded<E[K]>] extends [never] ? never : `${K}.${string}`;
-}[ColumnKey<E>];
+/** A column, or one of an embedded object, such as `address.city`. */
+export type ValueKey<E> =
+  | ColumnKey<E>
+  | {
+      [K in ColumnKey<E>]-?: [Embedded<E[K]>] extends [never] ? never : `${K}.${string}`;
+    }[ColumnKey<E>];
 
 /** `Values`, in which an embedded object may be given in part. */
 export type Changes<E> =

@@ -8,7 +8,7 @@ import {
   targetOf,
   type TypeOrmStorage,
 } from './declarations.js';
-import type { ColumnModel, ColumnType, EntityModel, ListenerEvent, Reference } from './entity-model.js';
+import type { ColumnModel, ColumnType, EntityModel, Reference } from './entity-model.js';
 
 type Declaration = TypeOrmStorage['columns'][number];
 type Complain = (text: string) => undefined;
@@ -69,10 +69,10 @@ export function readColumns(
     model,
     (storage) => storage.entityListeners,
   )) {
-    const known = model.listeners.get(type as ListenerEvent) ?? [];
+    const known = model.listeners.get(type) ?? [];
     // A subclass may declare a method of its parent's again.
     if (!known.some((other) => other.method === method && other.path.join() === path.join()))
-      model.listeners.set(type as ListenerEvent, [...known, { path, method }]);
+      model.listeners.set(type, [...known, { path, method }]);
   }
   const isConverted = [...model.columns.values()].some(
     (each) => each.path ?? each.transformer ?? each.unselected,
@@ -162,7 +162,7 @@ function readColumn(declaration: Declaration, holder: Holder, complain: Complain
     ...(mode === 'deleteDate' && { type: 'timestamp', nullable: true }),
     ...(mode === 'version' && { type: 'integer', default: 1 }),
     ...declaration.options,
-  } as Declaration['options'];
+  };
   const path = [...holder.path, propertyName];
   if (mode === 'virtual-property')
     return complain('is computed in SQL. Use a getter, @AfterLoad, or @CountField on the node.');

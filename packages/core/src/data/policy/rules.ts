@@ -1,6 +1,6 @@
 import type { FindOperator } from 'typeorm';
 import type { Right } from '../../access/right.js';
-import type { ColumnKey, Related, RelationKey } from '../model/base-entities.js';
+import type { ColumnKey, Embedded, Related, RelationKey } from '../model/base-entities.js';
 
 /** @internal */
 export type RuleData =
@@ -23,7 +23,12 @@ export const CALLER: unique symbol = Symbol('CALLER');
 /** In a rule, a related row that the caller may read: `{ project: READABLE }`. */
 export const READABLE: unique symbol = Symbol('READABLE');
 
-type Expected<T> = T | FindOperator<T> | (string extends T ? typeof CALLER : never);
+type Expected<T> =
+  T | FindOperator<T> | (string extends T ? typeof CALLER : never) | ExpectedParts<Embedded<T>>;
+
+type ExpectedParts<T> = [T] extends [never]
+  ? never
+  : { readonly [K in ColumnKey<T>]?: Expected<NonNullable<T[K]>> };
 
 /**
  * What a rule asks of a row and of the caller. In an object, every entry must hold: a column has a value or

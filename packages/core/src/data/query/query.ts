@@ -1,6 +1,6 @@
 import { In, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import type { Context } from '../../access/context.js';
-import type { Changes, ColumnKey, EmbeddedKey, RelationKey, Row } from '../model/base-entities.js';
+import type { Changes, ColumnKey, RelationKey, Row, ValueKey } from '../model/base-entities.js';
 import { checkText } from '../model/column-values.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { isAlive } from '../policy/alive.js';
@@ -29,7 +29,7 @@ import {
 import { type OptionalWhere, type Where, whereCondition } from './where.js';
 
 /** A text column, or one reached through a relation: `name`, `category.description`. */
-export type SearchPath<E> = ColumnKey<E> | EmbeddedKey<E> | `${RelationKey<E>}.${string}`;
+export type SearchPath<E> = ColumnKey<E> | ValueKey<E> | `${RelationKey<E>}.${string}`;
 
 /** It is read when the query runs, so a bad condition rejects that call. */
 type Filter = (ctx: Context) => Predicate;
@@ -129,7 +129,7 @@ export class Query<E extends Row> {
   }
 
   /** Replaces the order, which is by id at first. Text goes by code point, NULL comes last, and the id breaks ties. */
-  orderBy(property: ColumnKey<E> | EmbeddedKey<E>, direction?: 'asc' | 'desc'): Query<E>;
+  orderBy(property: ValueKey<E>, direction?: 'asc' | 'desc'): Query<E>;
   /**
    * The same for several keys, with text as a dictionary has it, and an enum in the order of its values.
    *
@@ -151,7 +151,7 @@ export class Query<E extends Row> {
   }
 
   /** Reads columns that have `select: false` too. */
-  addSelect(...properties: (ColumnKey<E> | EmbeddedKey<E>)[]): Query<E> {
+  addSelect(...properties: ValueKey<E>[]): Query<E> {
     const columns = properties.flatMap((property) =>
       this.#model.embeddeds.has(property) ? this.#model.columnsAt(property) : this.#model.column(property),
     );

@@ -72,7 +72,7 @@ export function measuredColumns(model: EntityModel, totals: Totals<never>): Reco
   if (unknown)
     throw new Error(`aggregate takes count, ${MEASURES.join(', ')} and timeZone, and not ${unknown}.`);
   const columnsFor = (measure: Measure): ColumnModel[] =>
-    (totals[measure] ?? []).map((property) => {
+    (totals[measure] ?? []).map((property: string) => {
       const column = model.column(property);
       if (!canMeasure(measure, column)) throw new Error(`${property} is not a number.`);
       return column;

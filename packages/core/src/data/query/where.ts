@@ -14,12 +14,15 @@ import { given } from '../policy/evaluate.js';
 import { all, ALWAYS, any, junction, not, opposite, type Predicate, related } from '../policy/predicate.js';
 
 /** Conditions that must all hold: a value, one of TypeORM's operators, or conditions on a relation or an embedded object. */
-export type Where<E> = {
-  [K in ColumnKey<E>]?:
-    | NonNullable<E[K]>
-    | FindOperator<NonNullable<E[K]>>
-    | ([Embedded<E[K]>] extends [never] ? never : Where<Embedded<E[K]>>);
-} & { [K in RelationKey<E>]?: Where<Related<E[K]>> | FindOperator<unknown> };
+export type Where<E> =
+  | ({ [K in ColumnKey<E>]?: NonNullable<E[K]> | FindOperator<NonNullable<E[K]>> } & {
+      [K in RelationKey<E>]?: Where<Related<E[K]>> | FindOperator<unknown>;
+    })
+  | ({ [K in ColumnKey<E>]?: NonNullable<E[K]> | FindOperator<NonNullable<E[K]>> | EmbeddedWhere<E[K]> } & {
+      [K in RelationKey<E>]?: Where<Related<E[K]>> | FindOperator<unknown>;
+    });
+
+type EmbeddedWhere<T> = [Embedded<T>] extends [never] ? never : Where<Embedded<T>>;
 
 /** The same, where `undefined` and `null` mean "do not filter on this". */
 export type OptionalWhere<E> = { [K in keyof Where<E>]?: Where<E>[K] | null };

@@ -111,7 +111,7 @@ function orderIn(model: EntityModel, { order = {} }: Shape): Order {
       if (value === undefined || relation?.many) return [];
       const isColumn = !isNested(value) || 'direction' in value || 'nulls' in value;
       if (!isColumn) return keysOf(value, `${prefix}${name}.`, relation?.target);
-      const { direction = 'ASC', nulls } = (isNested(value) ? value : { direction: value }) as Fields;
+      const { direction = 'ASC', nulls }: Fields = isNested(value) ? value : { direction: value };
       const way = String(direction).toUpperCase();
       if (!['ASC', 'DESC', '1', '-1'].includes(way))
         throw new Error(`The order of ${prefix}${name} must be ASC or DESC.`);

@@ -14,6 +14,7 @@ export const PLAIN_SPELLINGS: Readonly<Record<string, string>> = {
 /** Characters of a word, and of a column, that count. */
 export const [WORD_LENGTH, SEARCHED_LENGTH] = [64, 100_000];
 
+// eslint-disable-next-line no-misleading-character-class -- each of these is meant by itself
 const [SEPARATOR, ACCENT] = [new RegExp(`[${SEPARATORS}]+`, 'u'), new RegExp(`[${ACCENTS}]`, 'gu')];
 const SPECIAL = new RegExp(`[${Object.keys(PLAIN_SPELLINGS).join('')}]`, 'g');
 

@@ -1,5 +1,6 @@
 import {
   getNamedType,
+  type GraphQLField,
   type GraphQLNamedType,
   type GraphQLObjectType,
   isLeafType,
@@ -10,6 +11,7 @@ import type { HistoryEntry } from '../../../data/history/history-entry.js';
 import type { EntityModel, Fields, RelationModel } from '../../../data/model/entity-model.js';
 import { relatedRows } from '../../../data/query/relation-loader.js';
 import type { Store } from '../../../data/store.js';
+import type { GraphqlContext } from '../../execution/request-state.js';
 import { hasMiddleware } from '../nodes/field-middleware.js';
 
 /** The part of a history that says no more than a node does. */
@@ -26,7 +28,9 @@ export class ShownHistory {
   ) {
     const typeAt = (path: readonly string[]): GraphQLNamedType | undefined =>
       path.reduce<GraphQLNamedType | undefined>((type, step) => {
-        const field = isObjectType(type) ? type.getFields()[step] : undefined;
+        const field = isObjectType(type)
+          ? (type.getFields()[step] as GraphQLField<Fields, GraphqlContext> | undefined)
+          : undefined;
         return field && !hasMiddleware(field) ? getNamedType(field.type) : undefined;
       }, node);
     // An object type over a JSON column may show only a part of it.
