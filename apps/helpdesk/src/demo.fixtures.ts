@@ -43,7 +43,7 @@ export class DemoHelpdesk extends Fixtures(Team, { environments: ['dev'] }) {
       const ticket = await database.create(ctx, Ticket, {
         clientId,
         teamId,
-        number: await database.nextNumber(ctx, 'ticket', clientId),
+        number: await database.nextNumber(ctx, 'ticket', { clientId }),
         subject: `A question on ${name}`,
         cost: '40.00',
       });

@@ -2,11 +2,14 @@
 import {
   anyOf,
   CALLER,
+  ConnectionField,
   Context,
   Ctx,
   Database,
   EntityNode,
   FieldRule,
+  Fixtures,
+  Histories,
   HistoryField,
   holds,
   IdArg,
@@ -25,8 +28,8 @@ import {
   SoftReference,
   STAFF,
 } from '@lys/core';
-import { onEachDatabase, tablesOf } from '@lys/test-support';
-import { Field, Int, ObjectType, Resolver } from '@nestjs/graphql';
+import { onEachDatabase, tablesOf, TestApp } from '@lys/test-support';
+import { Field, Int, ObjectType, ResolveField, Resolver } from '@nestjs/graphql';
 import * as orm from 'typeorm';
 import { Author, Book, ENTITIES, SEE_SECRETS, Topic } from './library/entities.js';
 import { LibraryModule, newLibrary, startLibrary } from './library/library.module.js';
@@ -52,7 +55,13 @@ class Clerk extends LysEntity {
   @ManyToOne(() => Author) author!: unknown;
   @ManyToMany(() => Flag) @JoinTable() flags!: Flag[];
   @OneToOne(() => Badge, 'clerk') badge!: unknown;
+  @Column({ default: '' }) phone!: string;
+  @ManyToMany(() => Topic) @JoinTable() topics!: unknown[];
   yearly?: number;
+
+  get maskedPhone() {
+    return '***';
+  }
 
   @orm.AfterLoad() derive() {
     if (this.salary) this.yearly = this.salary * 12;
@@ -117,11 +126,22 @@ class FlagNode extends ParametricNode(Flag) {}
 class PatronNode extends EntityNode(Author) {}
 
 @ObjectType()
+class SubjectNode extends EntityNode(Topic) {}
+
+@ObjectType()
+class BadgeNode extends EntityNode(Badge) {
+  @Field(() => Int) number!: number;
+}
+
+@ObjectType()
 class ClerkNode extends EntityNode(Clerk) {
   @Field(() => Int, { nullable: true }) yearly?: number;
   @Field({ nullable: true }) settings?: PublicSettings;
   @Field({ nullable: true }) author?: PatronNode;
   @Field(() => [FlagNode]) flags!: unknown[];
+  @Field({ name: 'phone' }) maskedPhone!: string;
+  @ConnectionField(() => SubjectNode, { where: { name: 'public' } }) topics!: unknown;
+  @Field({ nullable: true }) badge?: BadgeNode;
   @HistoryField() history!: unknown;
 }
 
@@ -135,9 +155,18 @@ const accessLevels = [ORGANIZATION_ROLE];
 const SORTS = { none: [], author: [{ author: { name: 'asc' } }], password: [{ password: 'asc' }] };
 let sort;
 
-@Resolver()
+@Resolver(() => FolderNode)
 class Webservices {
   constructor(private readonly database: Database) {}
+
+  @ResolveField(() => Int) living(@Ctx() ctx: Context) {
+    return this.database.query(ctx, Folder).count();
+  }
+
+  @LysConnection(ClerkNode, { accessLevels })
+  formerClerks(@Ctx() ctx: Context) {
+    return this.database.query(ctx, Clerk).withDeleted();
+  }
 
   @LysConnection(ClerkNode, { accessLevels })
   carelessClerks(@Ctx() ctx: Context) {
@@ -164,7 +193,7 @@ const entities = [Flag, Clerk, Badge, Letter, Tray, Paper, Folder];
 })
 class OfficeModule {}
 
-it('refuses at boot an order by a column with select: false, and a check on no column', async () => {
+it('refuses at boot an order by a column with select: false, a check on no column, and a tree that could escape a trash', async () => {
   @Resolver()
   class Exposing {
     @LysConnection(ClerkNode, { accessLevels, orderBy: ['password'] }) exposed() {}
@@ -173,9 +202,17 @@ it('refuses at boot an order by a column with select: false, and a check on no c
   @RowAccess('shared')
   @orm.Check('"totl" > 0')
   class Misspelt extends LysEntity {}
+  @Entity('twig')
+  @RowAccess({ organization: 'clientId' })
+  class Twig extends LysEntity {
+    @SoftReference('client') clientId!: string;
+    @ManyToOne(() => Twig, { onDelete: 'CASCADE' }) parent!: unknown;
+    @ManyToOne(() => Folder, { onDelete: 'CASCADE' }) folder!: unknown;
+  }
   for (const [parts, problem] of [
     [{ webservices: [Exposing] }, 'orders by password, which has select: false'],
     [{ entities: [Misspelt] }, 'but no column totl'],
+    [{ entities: [Twig] }, 'Make folder required'],
   ]) {
     @LysApp({ name: 'wrong', requires: [OfficeModule], ...parts })
     class WrongModule {}
@@ -230,6 +267,8 @@ onEachDatabase('habits that meet', (on) => {
     await db.update(staff, Clerk, id, {
       authorId: secret.id,
       settings: { theme: 'dark', hook: 'k-123' },
+      phone: '0102',
+      topicIds: [(await add(Topic, { name: 'private' })).id],
       flagCodes: ['NEW', 'SUSPECT'],
     });
     const historyOf = async (caller) =>
@@ -315,9 +354,9 @@ onEachDatabase('habits that meet', (on) => {
       await names(folders.onlyDeleted()),
       await outcomeOf(db.restore(ctx, Folder, middle.id)),
     ]).toEqual([[], ['top'], 'NOT_FOUND']);
-    expect(await owner.nodes('{ deletedFolders { edges { node { mayUpdate mayDelete } } } }')).toEqual([
-      { mayUpdate: false, mayDelete: true },
-    ]);
+    expect(await owner.nodes('{ deletedFolders { edges { node { mayUpdate mayDelete living } } } }')).toEqual(
+      [{ mayUpdate: false, mayDelete: true, living: 0 }],
+    );
     await db.restore(ctx, Folder, top.id);
     expect([await names(folders), await names(folders.onlyDeleted())]).toEqual([
       ['top', 'middle', 'leaf'],
@@ -333,6 +372,46 @@ onEachDatabase('habits that meet', (on) => {
     expect([
       await db.query(ctx, Clerk).withDeleted().with('badge').one(),
       await db.repository(ctx, Clerk).findOne({ where: {}, withDeleted: true, relations: { badge: true } }),
-    ]).toMatchObject(Array(2).fill({ badge: { number: 2 } }));
+      ...(await owner.nodes('{ formerClerks { edges { node { badge { number } } } } }')),
+    ]).toMatchObject(Array(3).fill({ badge: { number: 2 } }));
+  });
+
+  it('leaves out of the trash a branch that is a loop, and what is being erased', async () => {
+    const top = await add(Folder, { name: 'top' });
+    const child = await add(Folder, { name: 'child', parentId: top.id });
+    await db.update(ctx, Folder, top.id, { parentId: child.id });
+    expect(await outcomeOf(db.delete(ctx, Folder, top.id))).toBe('CONFLICT at parentId');
+    const { id } = await add(Folder, { name: 'personal' });
+    await db.delete(app.get(Histories).forgetting(app.system), Folder, id);
+    const folders = db.query(ctx, Folder);
+    expect([await folders.count(), await folders.withDeleted().count()]).toEqual([2, 2]);
+  });
+
+  it("gives a fixture's withdrawn value its default as that is stored", async () => {
+    @Entity('fee')
+    @RowAccess('shared')
+    @orm.Index(['code'], { unique: true, where: 'TRUE' })
+    class Fee extends LysEntity {
+      @Column() code!: string;
+      @Column({ default: 500, transformer: { to: (euros) => euros * 100, from: (cents) => cents / 100 } })
+      amount!: number;
+      @DeleteDateColumn() deletedAt!: Date | null;
+    }
+    const [url, migrations, amounts] = [await on.create(), [tablesOf([Fee])], []];
+    for (const rows of [[{}], [{ amount: 7 }], [{}], [], [{}]]) {
+      class Fees extends Fixtures(Fee, { key: ['code'], earlierRows: 'remove' }) {
+        rows() {
+          return rows.map((row) => ({ code: 'A', ...row }));
+        }
+      }
+      @LysApp({ name: 'fees', entities: [Fee], fixtures: [Fees], migrations })
+      class FeesModule {}
+      const { database, system } = await TestApp.start({
+        imports: [FeesModule],
+        lys: { database: { url, poolSize: 1 } },
+      });
+      amounts.push((await database.query(system, Fee).first())?.amount);
+    }
+    expect(amounts).toEqual([5, 7, 5, undefined, 5]);
   });
 });

@@ -240,6 +240,7 @@ onEachDatabase('lists, reports and histories', (on) => {
         'SELECT * FROM ONLY (book)',
         'WITH book AS (SELECT * FROM book) SELECT * FROM book',
         'WITH x AS (SELECT * FROM review) SELECT * FROM x',
+        'WITH a_view (id) AS (SELECT id FROM a_view) SELECT * FROM a_view',
       ])
         await expect(run(text).then(() => text)).rejects.toThrow('none of its queries');
       for (const text of [
@@ -249,6 +250,11 @@ onEachDatabase('lists, reports and histories', (on) => {
         'SELECT * INTO copy FROM ? b',
       ])
         await expect(run(text)).rejects.toThrow('writes nothing');
+      expect(
+        await run(
+          'WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3), m AS (SELECT i FROM n) SELECT COUNT(*) AS c FROM m',
+        ),
+      ).toEqual([{ c: 3 }]);
       await expect(run('SELECT id FROM ? WHERE 1 = 1')).rejects.toThrow('needs an alias');
       await expect(db.report(ctx)`SELECT id FROM ${Book} b`).rejects.toThrow('database.query(ctx, Book)');
       await expect(db.report(ctx)`SELECT 1 WHERE 1 IN (${[]})`).rejects.toThrow('empty list');
@@ -421,7 +427,8 @@ onEachDatabase('lists, reports and histories', (on) => {
   });
 
   describe('numbers', () => {
-    const take = (caller, ...args) => db.transaction(caller, (ctx) => db.nextNumber(ctx, ...args));
+    const take = (caller, series, clientId?, atLeast?) =>
+      db.transaction(caller, (ctx) => db.nextNumber(ctx, series, { clientId, atLeast }));
 
     it('have no gap and no double, under races and rollbacks, in each series of each client', async () => {
       expect([
@@ -442,6 +449,13 @@ onEachDatabase('lists, reports and histories', (on) => {
       expect((await Promise.all(tries)).flat().sort((a, b) => a - b)).toEqual(
         Array.from({ length: 16 }, (_, at) => at + 2),
       );
+    });
+
+    it('go on from rows that were numbered elsewhere, and never back', async () => {
+      const numbers = [];
+      for (const atLeast of [40, undefined, 7, 100])
+        numbers.push(await take(ctx, 'ported', undefined, atLeast));
+      expect(numbers).toEqual([40, 41, 42, 100]);
     });
 
     it("need a transaction, and a client that is the caller's", async () => {

@@ -238,12 +238,19 @@ describe('a scoped repository', () => {
 
   it('loses nothing either when the saver sees more than the loader did', async () => {
     const author = await add(Author, { name: 'a' });
-    await add(Book, { title: 'old', price: '5.00', authorId: author.id });
+    const [open, secret] = [await add(Topic, { name: 'o' }), await add(Topic, { name: 's', isSecret: true })];
+    await add(Book, { title: 'old', price: '5.00', authorId: author.id, topicIds: [secret.id] });
     await app.database.delete(owner.ctx, Author, author.id);
-    const book = await booksOf(member).findOneOrFail({ where: {}, relations: { author: true } });
+    const book = await booksOf(member).findOneOrFail({
+      where: {},
+      relations: { author: true, topics: true },
+    });
+    book.topics.push(open);
     await app.database.restore(owner.ctx, Author, author.id);
     await booksOf(owner).save(Object.assign(book, { title: 'new' }));
-    expect(await booksOf(owner).findBy({ author })).toMatchObject([{ title: 'new', price: '5.00' }]);
+    expect(await booksOf(owner).find({ where: { author }, relations: { topics: true } })).toMatchObject([
+      { title: 'new', price: '5.00', topics: { length: 2 } },
+    ]);
     await booksOf(owner).save(Object.assign(book, { price: null }));
     expect(await booksOf(owner).countBy({ price: IsNull() })).toBe(1);
   });
@@ -269,6 +276,13 @@ describe('a scoped repository', () => {
       await books.delete(where),
     ];
     expect(results.map(({ affected }) => affected)).toEqual([0, 0, 0]);
+    const topics = app.database.repository(owner.ctx, Topic);
+    const [living, trashed] = await books.save([{ title: 'living' }, { title: 'trashed' }]);
+    await books.softDelete(trashed.id);
+    expect([
+      await outcomeOf(topics.save({ id: old.id, books: [{ id }, living] })),
+      await outcomeOf(topics.save({ id: fresh.id, books: [trashed] })),
+    ]).toEqual(Array(2).fill('NOT_FOUND at books'));
     await books.save({ id, topics: [fresh] });
     await books.update(id, { topics: [fresh] });
     await app.database.restore(owner.ctx, Topic, old.id);

@@ -55,6 +55,16 @@ onEachDatabase('licences', (on) => {
     expect(await acme.seat(second)).toBe('OK');
   });
 
+  it('counts a row in the trash, which could be restored, until it is purged', async () => {
+    const { owner, clientId } = await billing.tenant();
+    const widgets = billing.app.database.query(billing.app.system, Widget).where({ clientId });
+    await owner.get(ADD);
+    await widgets.deleteAll();
+    expect(await owner.code(ADD)).toBe('QUOTA_EXCEEDED');
+    await widgets.purgeAll();
+    expect(await owner.code(ADD)).toBe('OK');
+  });
+
   it('gives the last unit of a quota to one of twenty requests', async () => {
     const { owner } = await billing.tenant();
     await owner.get(COUNT);

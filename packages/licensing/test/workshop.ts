@@ -15,7 +15,7 @@ import {
 import { RoleWebservices } from '@lys/user-role';
 import { Injectable } from '@nestjs/common';
 import { Int, Resolver } from '@nestjs/graphql';
-import { Entity } from 'typeorm';
+import { DeleteDateColumn, Entity } from 'typeorm';
 import * as licensing from '../src/index.js';
 import { Feature, LicenseRules, Licenses, LicensingModule, Quota } from '../src/index.js';
 
@@ -23,6 +23,7 @@ import { Feature, LicenseRules, Licenses, LicensingModule, Quota } from '../src/
 @RowAccess({ organization: 'clientId' })
 export class Widget extends LysEntity {
   @SoftReference('client') clientId!: string;
+  @DeleteDateColumn() deletedAt!: Date | null;
 }
 
 export const MAX_WIDGETS = new Quota('MAX_WIDGETS', { rowsOf: Widget });
@@ -99,7 +100,10 @@ for (const name of Object.keys(licensing).filter((name) => /(ed|Given|Taken|Back
   migrations: [
     {
       name: '0001-create-widgets',
-      up: (schema) => schema.createTable('widget', { columns: { client_id: { type: 'uuid' } } }),
+      up: (schema) =>
+        schema.createTable('widget', {
+          columns: { client_id: { type: 'uuid' }, deleted_at: { type: 'timestamp', nullable: true } },
+        }),
       down: (schema) => schema.dropTable('widget'),
     },
   ],

@@ -62,7 +62,7 @@ export class TicketWebservices {
   async createTicket(@Ctx() ctx: Context, @Args('inputs') inputs: CreateTicketInput): Promise<Ticket> {
     const { database } = this;
     const { clientId } = await database.query(ctx, Team).withId(inputs.teamId).one();
-    const number = await database.nextNumber(ctx, 'ticket', clientId);
+    const number = await database.nextNumber(ctx, 'ticket', { clientId });
     return this.announced(ctx, await database.create(ctx, Ticket, { ...inputs, clientId, number }));
   }
 

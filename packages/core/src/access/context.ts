@@ -173,6 +173,7 @@ export class Context {
       scope: RowScope.SHARED,
       systemReason: undefined,
       narrowedFrom: undefined,
+      seesDeleted: undefined,
       ...changes,
     });
   }

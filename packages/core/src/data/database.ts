@@ -7,7 +7,7 @@ import { comparable } from './model/column-values.js';
 import type { EntityModel, Fields, RelationModel } from './model/entity-model.js';
 import { toStored } from './model/entity-values.js';
 import type { LinkRow } from './join-tables.js';
-import { nextNumber } from './numbers/next-number.js';
+import { nextNumber, type NumberOptions } from './numbers/next-number.js';
 import { type Report, reportFor } from './query/report.js';
 import { ScopedRepository } from './repository/scoped-repository.js';
 import { LinkChange } from './write/given.js';
@@ -172,14 +172,14 @@ export class Database {
 
   /**
    * The next number of one of a client's series, from 1 and without gaps. Other transactions that ask for the
-   * same series wait until this one ends. The client is the caller's, unless one is given.
+   * same series wait until this one ends.
    *
    * ```ts
    * await database.create(ctx, Ticket, { ...inputs, number: await database.nextNumber(ctx, 'ticket') });
    * ```
    */
-  nextNumber(ctx: Context, series: string, clientId?: string | null): Promise<number> {
-    return nextNumber(this.#store, ctx, series, clientId);
+  nextNumber(ctx: Context, series: string, options?: NumberOptions): Promise<number> {
+    return nextNumber(this.#store, ctx, series, options);
   }
 
   /** Whether the scope and the rules let the caller change, or delete, a row. Batched as `load` is. */

@@ -40,7 +40,8 @@ export class Quota {
       usage ??
       ((ctx, clientId, database) => {
         if (!rowsOf) throw new Error(`The quota ${code} cannot be counted. Give it rowsOf or usage.`);
-        return database.query(ctx, rowsOf).where({ clientId }).count();
+        // Otherwise deleting, creating and restoring would pass the limit.
+        return database.query(ctx, rowsOf).withDeleted().where({ clientId }).count();
       });
   }
 }

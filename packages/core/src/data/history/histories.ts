@@ -28,7 +28,7 @@ export class Histories {
     return this.store.models.all.filter(({ history }) => history).map(({ entity }) => this.of(ctx, entity));
   }
 
-  /** A context for erasing personal data: an update made with it deletes the history of the fields that it sets. */
+  /** A context for erasing personal data: an update deletes the history of the fields that it sets, and a deletion is for good. */
   forgetting(ctx: Context): Context {
     if (!ctx.viewer.isSystem) throw new Error("Only the system erases a history. Pass ctx.asSystem('why').");
     return ctx.with({ forgets: true });

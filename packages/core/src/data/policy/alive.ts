@@ -20,17 +20,34 @@ export function hasLivingParents(
   known?: ColumnModel,
   trail: readonly EntityModel[] = [],
 ): Predicate {
-  const { via } = (Reflect.getMetadata(ROW_ACCESS, model.entity) ?? {}) as RowOwnership;
   const path = [...trail, model];
-  const isParent = ({ property, from, target }: RelationModel): boolean =>
-    (property === via || from.reference?.foreignKey?.onDelete === 'CASCADE') &&
-    from !== known &&
-    !path.includes(target);
+  const parents = parentsOf(model).filter(({ from, target }) => from !== known && !path.includes(target));
   return all(
-    ...[...model.relations.values()].filter(isParent).map((parent) => {
+    ...parents.map((parent) => {
       const alive = isAlive(parent.target, undefined, path);
       return alive === ALWAYS ? ALWAYS : any(isNull(parent.from), related(parent, alive));
     }),
+  );
+}
+
+/** The relations by which a row is deleted with another of its own entity. */
+export function treesOf(model: EntityModel): RelationModel[] {
+  return [...model.relations.values()].filter(
+    ({ from, target }) => target === model && from.reference?.foreignKey?.onDelete === 'CASCADE',
+  );
+}
+
+/** The relations to the rows of other entities whose going to the trash hides a row. */
+export function parentsWithTrash(model: EntityModel): RelationModel[] {
+  return parentsOf(model).filter(
+    ({ target }) => target !== model && isAlive(target, undefined, [model]) !== ALWAYS,
+  );
+}
+
+function parentsOf(model: EntityModel): RelationModel[] {
+  const { via } = (Reflect.getMetadata(ROW_ACCESS, model.entity) ?? {}) as RowOwnership;
+  return [...model.relations.values()].filter(
+    ({ property, from }) => property === via || from.reference?.foreignKey?.onDelete === 'CASCADE',
   );
 }
 

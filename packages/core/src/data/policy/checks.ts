@@ -1,6 +1,7 @@
 import { WORD_INDEXES } from '../model/index-decorators.js';
 import type { ColumnModel, IndexModel } from '../model/entity-model.js';
 import { columnsIn } from '../sql/row-condition.js';
+import { parentsWithTrash, treesOf } from './alive.js';
 import { FIELD_RULES, ROW_RULES } from './decorators.js';
 import { describe } from './describe.js';
 import { isShared } from './homes.js';
@@ -19,6 +20,7 @@ export function checkPolicy(own: Ownership, rules: OwnRules, of: Ownerships, pro
   checkReferences(own, problems);
   checkConverted(own, problems);
   checkJoinTables(own, of, problems);
+  checkTrees(own, problems);
   if (!own.unplaced && !model.madeFor) checkUniques(own, of, problems);
   for (const [column, { read, write }] of rules.fields) {
     if (column === model.deletedAt && write !== ALWAYS)
@@ -54,6 +56,17 @@ function checkJoinTables({ model, shared }: Ownership, of: Ownerships, problems:
     if (through?.owns && !of(target).unplaced)
       problems.push(
         `Relation ${model.entity.name}.${property} leads from shared rows to a tenant's. Put @JoinTable on the side of ${target.entity.name}.`,
+      );
+  }
+}
+
+// A row that lacked the key would stay in sight when its root is hidden, and be purged with that root.
+function checkTrees({ model }: Ownership, problems: string[]): void {
+  const [tree] = treesOf(model);
+  for (const { property, from } of tree ? parentsWithTrash(model) : []) {
+    if (from.nullable)
+      problems.push(
+        `Entity ${model.entity.name} is a tree by ${tree?.property}, and goes to the trash with its ${property}. Make ${property} required, so that each row of a branch does.`,
       );
   }
 }

@@ -45,9 +45,7 @@ export function mayChange(
   model: EntityModel,
   id: string,
 ): Promise<boolean> {
-  // Where the trash is shown, a row in it can be restored or purged, but not edited.
-  const { viewer } = operation === 'update' ? ctx.withoutDeleted : ctx;
-  return rowMeets(store, ctx, model, model.policy.rows(operation, viewer), id);
+  return rowMeets(store, ctx, model, model.policy.rows(operation, ctx.viewer), id);
 }
 
 /** Whether the stored row of this id meets a predicate. Calls made together share one statement. */

@@ -261,6 +261,8 @@ export class Query<E extends Row> {
 
   /** Deletes every matching row that the caller may write, to the trash if there is one. It says how many there were. */
   deleteAll(): Promise<number> {
+    // Personal data that is being erased must not wait in a trash.
+    if (this.#ctx.state.forgets) return this.purgeAll();
     return this.#remove(this.#model.deletedAt ? 'soft-remove' : 'remove');
   }
 

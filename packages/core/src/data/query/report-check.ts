@@ -29,6 +29,9 @@ interface Level {
   expectsTable: boolean;
   /** Those that a WITH has named here. */
   readonly names: Set<string>;
+  /** The one that is being defined. Inside its own brackets, that name is still a table's. */
+  defining?: string;
+  isRecursive?: boolean;
 }
 
 /**
@@ -69,7 +72,7 @@ export function checkReport(
     level.expectsTable = false;
     if (keyword === '(')
       levels.push({ hasSelect: false, inFrom: expectsTable, expectsTable, names: new Set() });
-    else if (keyword === ')') levels.splice(Math.max(1, levels.length - 1));
+    else if (keyword === ')') close(levels, next);
     else if (keywords[index - 1] === '.' || keywords[index - 1] === 'AS') continue;
     else if (ENDS_FROM.includes(keyword))
       Object.assign(level, { inFrom: false, hasSelect: keyword !== 'WITH' });
@@ -84,9 +87,19 @@ export function checkReport(
         throw new Error(
           `A report reads ${value}, which is none of its queries and so has no scope. Write FROM \${database.query(ctx, Entity)} t.`,
         );
-    } else if (isName && !level.hasSelect && ['WITH', 'RECURSIVE', ','].includes(keywords[index - 1] ?? ''))
-      level.names.add(value.toLowerCase());
+    } else if (keyword === 'RECURSIVE') level.isRecursive = true;
+    else if (isName && !level.hasSelect && ['WITH', 'RECURSIVE', ','].includes(keywords[index - 1] ?? '')) {
+      level.defining = value.toLowerCase();
+      if (level.isRecursive) level.names.add(level.defining);
+    }
   }
+}
+
+function close(levels: Level[], next: string | undefined): void {
+  levels.splice(Math.max(1, levels.length - 1));
+  const { defining, names } = levels.at(-1) as Level;
+  // Before AS, the brackets held its columns.
+  if (defining && next !== 'AS') names.add(defining);
 }
 
 // SQLite would do without one, and so let a test pass that fails elsewhere.

@@ -10,7 +10,7 @@ import { RelatedLists } from '../query/related-lists.js';
 import { theOne } from '../query/relation-loader.js';
 import type { Store } from '../store.js';
 import { staleVersion } from '../write/refusals.js';
-import { noteBlanks } from './blanks.js';
+import { noteLoaded } from './as-loaded.js';
 import { findCondition } from './conditions.js';
 
 /** The options that apply again at each relation. */
@@ -99,7 +99,7 @@ export class Find<E extends Row> {
     }
     if (selectedIn(model, shape).length > 0)
       for (const row of rows) keepSelected(model, row, shape.select ?? {});
-    noteBlanks(model, rows);
+    noteLoaded(model, rows);
   }
 }
 

@@ -6,11 +6,9 @@ import { flatValuesOf, setValueIn, valueIn } from '../model/entity-values.js';
 import { Query } from '../query/query.js';
 import { relatedRows } from '../query/relation-loader.js';
 import type { Store } from '../store.js';
-import { Extra, isExtra, linkedBy } from '../write/given.js';
+import { Extra, isExtra, LinkChange, linkedBy } from '../write/given.js';
 import { RowWriter } from '../write/row-writer.js';
-import { keptBlanks, noteBlanks } from './blanks.js';
-
-const idOf = (value: unknown): unknown => (typeof value === 'object' && value ? (value as Fields).id : value);
+import { idOf, keptBlanks, loadedIds, noteLoaded } from './as-loaded.js';
 
 /** The values of an insert or an update, with each to-one relation as its key. */
 export function withKeys(model: EntityModel, values: object): Fields {
@@ -49,9 +47,8 @@ export async function save(store: Store, ctx: Context, model: EntityModel, entit
       delete values[column.property];
   }
   for (const relation of model.relations.values()) {
-    const value = entity[relation.property];
-    if (value !== undefined && !kept.includes(relation.property))
-      Object.assign(values, await changeTo(store, ctx, relation, value, current as Fields | undefined));
+    if (entity[relation.property] !== undefined && !kept.includes(relation.property))
+      Object.assign(values, await changeTo(store, ctx, relation, entity, current as Fields | undefined));
   }
   const listens = model.listeners.has(current ? 'before-update' : 'before-insert');
   for (const [property, value] of Object.entries(entity)) {
@@ -73,7 +70,7 @@ export async function save(store: Store, ctx: Context, model: EntityModel, entit
   for (const { property, from } of saved ? model.relations.values() : [])
     if (from.reference && entity[property] && idOf(entity[property]) !== entity[from.property])
       delete entity[property];
-  noteBlanks(model, [entity]);
+  noteLoaded(model, [entity]);
 }
 
 /** A relation that holds what the caller would load is no change, whatever is hidden from them. */
@@ -81,15 +78,25 @@ async function changeTo(
   store: Store,
   ctx: Context,
   relation: RelationModel,
-  value: unknown,
+  entity: Fields,
   current?: Fields,
 ): Promise<Fields> {
   const { source, property, from, through } = relation;
+  const value = entity[property];
   const ids = new Set([value ?? []].flat().map((each) => keyOf(relation, each)));
   if (from.reference && value !== null && idOf(value) === current?.[from.property]) return {};
   if (from.reference && (value !== null || !current))
     return value === null ? {} : { [from.property]: idOf(value) };
 
+  const before = current && loadedIds(entity, property);
+  if (before) {
+    const [add, remove] = [
+      [...ids].filter((id) => !before.includes(id)),
+      before.filter((id) => !ids.has(id)),
+    ];
+    if (add.length + remove.length === 0) return {};
+    if (through) return { [property]: new LinkChange(property, { add, remove }) };
+  }
   const holdsJust = async (reading: Context): Promise<boolean> =>
     isDeepStrictEqual(
       ids,

@@ -1,6 +1,7 @@
 import type { Context } from '../../access/context.js';
 import { LysError } from '../../errors/lys-error.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { isAlive } from '../policy/alive.js';
 import type { Home } from '../policy/homes.js';
 import { all, ALWAYS, among, any, NEVER, type Predicate } from '../policy/predicate.js';
 import { MAX_BATCH } from '../query/batches.js';
@@ -97,7 +98,8 @@ function referable(
   const { parent, enrols } = model.policy.placement;
   const role = column === parent?.from ? 'parent' : column === enrols?.from ? 'enrolled' : 'plain';
   const isOffered = target.parametric && !viewer.isSystem ? among(target.column('enabled'), [true]) : ALWAYS;
-  const isSubject = model.madeFor?.as === 'links' && subject ? among(target.id, [subject]) : NEVER;
+  const isSubject =
+    model.madeFor?.as === 'links' && subject ? all(among(target.id, [subject]), isAlive(target)) : NEVER;
   return any(isSubject, all(target.policy.referable(role, viewer), isOffered));
 }
 

@@ -1,14 +1,16 @@
+import { LysError } from '../../errors/lys-error.js';
 import { updateRecorded } from '../history/record.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
-import { hasLivingParents } from '../policy/alive.js';
+import { hasLivingParents, treesOf } from '../policy/alive.js';
 import { all, ALWAYS, among, any, isNull, not, type Predicate, related } from '../policy/predicate.js';
+import { someRow } from '../query/look-ups.js';
 import { isAudited, record } from './audit.js';
 import { givenIn } from './given.js';
 import { Listened, listensTo } from './listeners.js';
 import { changesOf } from './row-values.js';
 import { deleteRows, inBatches, lockIds, storedRows, type Written } from './statements.js';
 import { checkChanges } from './changes.js';
-import { changeBelow, treesOf } from './subtrees.js';
+import { changeBelow } from './subtrees.js';
 import type { Write } from './write.js';
 
 /** In TypeORM's words: deleting for good, moving to the trash, and taking out of it. */
@@ -17,9 +19,11 @@ export type Removal = 'remove' | 'soft-remove' | 'recover';
 /** The row was deleted itself, and has no parent in the trash that would keep it hidden. */
 export function inTrash(model: EntityModel): Predicate {
   if (!model.deletedAt) throw new Error(`${model.entity.name} has no @DeleteDateColumn, and so no trash.`);
-  const isLiving = isNull(model.deletedAt);
-  const parents = treesOf(model).map((tree) => any(isNull(tree.from), related(tree, isLiving)));
-  return all(not(isLiving), hasLivingParents(model), ...parents);
+  return all(not(isNull(model.deletedAt)), hasLivingParents(model), headsBranch(model, model.deletedAt));
+}
+
+function headsBranch(model: EntityModel, deletedAt: ColumnModel): Predicate {
+  return all(...treesOf(model).map((tree) => any(isNull(tree.from), related(tree, isNull(deletedAt)))));
 }
 
 /** Each of the three takes the right to delete the row. */
@@ -38,7 +42,7 @@ export async function removeRows(write: Write, filter: Predicate, removal: Remov
   for (const id of ids) {
     // A cascade from an earlier row may have taken this one.
     const [stored] = await storedRows(write, [id]);
-    if (!stored) continue;
+    if (!stored || (removal === 'soft-remove' && stored[model.deletedAt?.property ?? ''])) continue;
     const listened = await Listened.before(model, removal, undefined, stored);
     await apply(write, among(model.id, [id]), removal, listened.values);
     await listened.after((await storedRows(write, [id]))[0]);
@@ -77,5 +81,20 @@ async function move(write: Write, rows: Predicate, removal: Removal, values: Fie
     for (const top of dates)
       await changeBelow(write, [top.id], among(column, [top[column.property]]), moved, action);
   }
+  if (deletedAt && tops.length === 1) await refuseLoop(write, tops, column);
   return { matched: tops.length, ids: tops };
+}
+
+// Such a branch would have no head in the trash, by which to restore it.
+async function refuseLoop(
+  { store, ctx, model }: Write,
+  ids: readonly unknown[],
+  deletedAt: ColumnModel,
+): Promise<void> {
+  if (await someRow(store, ctx, model, all(among(model.id, ids), headsBranch(model, deletedAt)))) return;
+  throw LysError.at(
+    treesOf(model)[0]?.from.property ?? '',
+    'leads back to this row. Change it first',
+    'CONFLICT',
+  );
 }

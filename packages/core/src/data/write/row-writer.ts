@@ -3,6 +3,7 @@ import { LysError } from '../../errors/lys-error.js';
 import { recordCreations, updateRecorded } from '../history/record.js';
 import type { Row } from '../model/base-entities.js';
 import type { EntityModel, Fields } from '../model/entity-model.js';
+import { isAlive } from '../policy/alive.js';
 import { all, ALWAYS, among, type Predicate } from '../policy/predicate.js';
 import { readsTable } from '../policy/to-sql.js';
 import { someRow } from '../query/look-ups.js';
@@ -294,7 +295,8 @@ export class RowWriter {
           added.includes(ownerId) ? { add: [id] } : { remove: [id] },
         );
         const given = { values: {}, links: new Map([[side, theirs]]) };
-        if ((await writer.update(among(owner.id, [ownerId]), given)).matched === 0)
+        const row = all(among(owner.id, [ownerId]), added.includes(ownerId) ? isAlive(owner) : ALWAYS);
+        if ((await writer.update(row, given)).matched === 0)
           throw LysError.at(
             change.path,
             `names a ${owner.label} that is unknown, or not yours to change`,

@@ -1,17 +1,11 @@
 // A condition in SQL cannot climb a tree, so the rows below one that goes to the trash are moved there with it.
 import { updateRecorded } from '../history/record.js';
-import type { EntityModel, Fields, RelationModel } from '../model/entity-model.js';
+import type { Fields } from '../model/entity-model.js';
+import { treesOf } from '../policy/alive.js';
 import { all, among, any, type Predicate } from '../policy/predicate.js';
 import type { HistoryAction } from '../history/history-entry.js';
 import { inBatches } from './statements.js';
 import type { Write } from './write.js';
-
-/** The relations by which a row is deleted with another of its own entity. */
-export function treesOf(model: EntityModel): RelationModel[] {
-  return [...model.relations.values()].filter(
-    ({ from, target }) => target === model && from.reference?.foreignKey?.onDelete === 'CASCADE',
-  );
-}
 
 /** Changes the rows below some others, as far down as they meet `state`. As in a cascade, no rule is asked. */
 export async function changeBelow(

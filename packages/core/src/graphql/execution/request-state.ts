@@ -72,6 +72,7 @@ export const Ctx: () => ParameterDecorator = createParamDecorator(
   (_data: unknown, host: ExecutionContext) => {
     if (host.getType() === 'http') return Exchange.of(host.switchToHttp().getRequest<object>()).context();
     const [, , { lys }, info] = resolverArguments(host);
-    return lys.contextAt(info);
+    // Below a list of the trash, Lys's own fields see it. A host's check must not count a deleted row.
+    return lys.contextAt(info).withoutDeleted;
   },
 );

@@ -9,10 +9,12 @@ import {
 import type { Context } from '../../../access/context.js';
 import type { HistoryEntry } from '../../../data/history/history-entry.js';
 import type { EntityModel, Fields, RelationModel } from '../../../data/model/entity-model.js';
+import { ALWAYS } from '../../../data/policy/predicate.js';
 import { relatedRows } from '../../../data/query/relation-loader.js';
 import type { Store } from '../../../data/store.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
-import { hasMiddleware } from '../nodes/field-middleware.js';
+import { hasMiddleware, isRenamed } from '../nodes/field-middleware.js';
+import { RELATED_EXTENSION, type RelatedDeclaration } from './field-decorators.js';
 
 /** The part of a history that says no more than a node does. */
 export class ShownHistory {
@@ -31,7 +33,9 @@ export class ShownHistory {
         const field = isObjectType(type)
           ? (type.getFields()[step] as GraphQLField<Fields, GraphqlContext> | undefined)
           : undefined;
-        return field && !hasMiddleware(field) ? getNamedType(field.type) : undefined;
+        return field && showsWhole(type as GraphQLObjectType, field, model)
+          ? getNamedType(field.type)
+          : undefined;
       }, node);
     // An object type over a JSON column may show only a part of it.
     const columns = [...model.columns.values()]
@@ -51,7 +55,7 @@ export class ShownHistory {
   async mask(ctx: Context, row: Fields, entries: readonly HistoryEntry[]): Promise<void> {
     const check = async (entry: HistoryEntry, side: 'before' | 'after'): Promise<void> => {
       const relation = this.#keyless.get(entry.field ?? '');
-      if (!relation?.source.policy.mayHideTarget(relation)) return;
+      if (!relation || relation.target.policy.rows('read', ctx.viewer) === ALWAYS) return;
       const found = await relatedRows(this.store, ctx, relation, {
         ...row,
         [relation.from.property]: entry[side],
@@ -60,4 +64,16 @@ export class ShownHistory {
     };
     await Promise.all(entries.flatMap((entry) => [check(entry, 'before'), check(entry, 'after')]));
   }
+}
+
+function showsWhole(
+  type: GraphQLObjectType,
+  field: GraphQLField<Fields, GraphqlContext>,
+  model: EntityModel,
+): boolean {
+  const declared = (field.extensions[RELATED_EXTENSION] as (() => RelatedDeclaration) | undefined)?.();
+  const isPart =
+    declared &&
+    (declared.kind !== 'connection' || (declared.where ?? (declared.relation ?? field.name) !== field.name));
+  return !isPart && !hasMiddleware(field) && !isRenamed(type, model, field.name);
 }

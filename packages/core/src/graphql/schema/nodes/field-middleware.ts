@@ -21,6 +21,15 @@ export function propertyOf(type: GraphQLObjectType, { entity }: EntityModel, fie
   );
 }
 
+/** Whether a field of a node, or of an embedded object's type, reads a property of another name. */
+export function isRenamed(type: GraphQLObjectType, model: EntityModel, field: string): boolean {
+  const own = TypeMetadataStorage.getObjectTypesMetadata()
+    .filter(({ name }) => name === type.name)
+    .flatMap(({ properties = [] }) => properties)
+    .find(({ schemaName }) => schemaName === field);
+  return (own?.name ?? propertyOf(type, model, field)) !== field;
+}
+
 /** Puts `resolve` at the end of a field's middleware, where Nest's resolver would only read the property. */
 export function withinMiddleware(chain: Resolve, property: string, resolve: Resolve): Resolve {
   return async (row, ...rest) => {

@@ -11,8 +11,9 @@ import {
 } from 'graphql';
 import { pascalCase } from '../../../runtime/names.js';
 import type { Store } from '../../../data/store.js';
+import type { Row } from '../../../data/model/base-entities.js';
 import type { EntityModel, Fields, Reference, RelationModel } from '../../../data/model/entity-model.js';
-import { relatedRows, type RowLimit } from '../../../data/query/relation-loader.js';
+import { relatedRows, type RowLimit, theOne } from '../../../data/query/relation-loader.js';
 import { notFound } from '../../../data/write/refusals.js';
 import { tooComplex } from '../../../config/too-complex.js';
 import { type Follower, following, reading } from '../../execution/readers.js';
@@ -122,7 +123,8 @@ export class NodeFields {
       rows: isRequired
         ? (row, ctx) => this.required.rowsOf(ctx, relation, row)
         : (row, ctx) => relatedRows(this.store, ctx, relation, row),
-      only([row = null]) {
+      only(rows) {
+        const row = theOne(relation, rows as readonly Row[]);
         if (isRequired && !row) throw notFound(relation.target);
         return row;
       },

@@ -12,7 +12,7 @@ import {
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Context } from '../../../access/context.js';
 import type { Fields, RelationModel } from '../../../data/model/entity-model.js';
-import { relatedRows } from '../../../data/query/relation-loader.js';
+import { relatedRows, theOne } from '../../../data/query/relation-loader.js';
 import type { Store } from '../../../data/store.js';
 import type { LysLogger } from '../../../runtime/lys-logger.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
@@ -131,7 +131,7 @@ export class RequiredRelations {
     if (!loaded) ctx.loaders.set(relation, (loaded = new Map()));
     return found.map((targets, index) => {
       loaded.set(rows[index] as object, targets);
-      return targets[0] as Fields | undefined;
+      return (theOne(relation, targets) ?? undefined) as Fields | undefined;
     });
   }
 

@@ -30,8 +30,11 @@ export class RowPermissions {
     if (!question || !this.declared.all.some(fits)) return undefined;
     const served = [...this.declared.served.values()].filter(fits);
     return async (row, ctx) => {
+      // A row in the trash can be restored or purged, but not edited.
+      const reachesTrash = ctx.viewer.seesDeleted && question.operation === 'delete';
       for (const { webservice } of served) {
-        const inside = await this.contextIn(ctx, webservice);
+        const allowed = await this.contextIn(ctx, webservice);
+        const inside = reachesTrash ? allowed?.withDeleted : allowed;
         if (inside && (await mayChange(this.store, inside, question.operation, model, row.id as string)))
           return true;
       }
