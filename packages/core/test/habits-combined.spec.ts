@@ -193,15 +193,11 @@ const entities = [Flag, Clerk, Badge, Letter, Tray, Paper, Folder];
 })
 class OfficeModule {}
 
-it('refuses at boot an order by a column with select: false, a check on no column, and a tree that could escape a trash', async () => {
+it('refuses at boot an order by a column with select: false and a tree that could escape a trash', async () => {
   @Resolver()
   class Exposing {
     @LysConnection(ClerkNode, { accessLevels, orderBy: ['password'] }) exposed() {}
   }
-  @Entity('misspelt')
-  @RowAccess('shared')
-  @orm.Check('"totl" > 0')
-  class Misspelt extends LysEntity {}
   @Entity('twig')
   @RowAccess({ organization: 'clientId' })
   class Twig extends LysEntity {
@@ -211,7 +207,6 @@ it('refuses at boot an order by a column with select: false, a check on no colum
   }
   for (const [parts, problem] of [
     [{ webservices: [Exposing] }, 'orders by password, which has select: false'],
-    [{ entities: [Misspelt] }, 'but no column totl'],
     [{ entities: [Twig] }, 'Make folder required'],
   ]) {
     @LysApp({ name: 'wrong', requires: [OfficeModule], ...parts })

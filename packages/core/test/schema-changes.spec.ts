@@ -126,6 +126,7 @@ onEachDatabase('a change of schema', (on) => {
     @Entity('thing')
     @RowAccess('shared')
     @Check('"someSize" > 0')
+    @Index(['someSize'], { where: '"nmae" IS NULL' })
     @Index(['name'], { unique: true, where: '"someSize" > 1' })
     class Thing extends LysEntity {
       @Column() name!: string;
@@ -138,9 +139,11 @@ onEachDatabase('a change of schema', (on) => {
     await migrate((schema) => schema.createTable('thing', { columns, unique: [['name']] }), [Thing]);
     expect(warnings()).toEqual([
       expect.stringContaining('Thing has @RelationId, which Lys does not apply. Declare the key'),
+      expect.stringContaining('names "nmae", which is none of its columns'),
       expect.stringContaining(
         'only the rows where "some_size" > 1, which no migration creates. Run lys migrate generate',
       ),
+      expect.stringContaining('only the rows where "nmae" IS NULL'),
       expect.stringContaining('the check "some_size" > 0, which no migration creates'),
     ]);
     await migrate(
@@ -151,6 +154,6 @@ onEachDatabase('a change of schema', (on) => {
       },
       [Thing],
     );
-    expect(warnings()).toHaveLength(1);
+    expect(warnings()).toHaveLength(3);
   });
 });

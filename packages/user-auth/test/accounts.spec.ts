@@ -242,7 +242,10 @@ onEachDatabase('accounts', (on) => {
 it('base and user-auth alone have no trace of roles or clients', async () => {
   const app = await startAccounts();
   expect(printSchema(app.get(GraphQLSchemaHost).schema)).not.toMatch(/role|client|organization/i);
-  const tables = await app.database.sql(app.system)`SELECT sql FROM sqlite_schema`;
+  // Core numbers rows for each client, whichever app or service brings those.
+  const tables = await app.database.sql(
+    app.system,
+  )`SELECT sql FROM sqlite_schema WHERE tbl_name <> 'lys_counter'`;
   expect(JSON.stringify(tables)).not.toMatch(/role|client|member/);
 });
 

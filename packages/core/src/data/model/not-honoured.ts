@@ -1,4 +1,5 @@
 import { getMetadataArgsStorage } from 'typeorm';
+import { columnsIn } from '../sql/row-condition.js';
 import { declaredOn, declaredWithin, type TypeOrmStorage } from './declarations.js';
 import type { EntityModel } from './entity-model.js';
 
@@ -78,9 +79,21 @@ export function notHonoured(model: EntityModel): string[] {
   }));
   if (declaredOn(model, () => listened).length > 0)
     found.push(['an @EventSubscriber', "Use the entity's listeners, or @OnEvent", () => []]);
-  return found.map(
-    ([what, remedy]) => `Entity ${model.entity.name} has ${what}, which Lys does not apply. ${remedy}.`,
-  );
+  return [
+    ...found.map(
+      ([what, remedy]) => `Entity ${model.entity.name} has ${what}, which Lys does not apply. ${remedy}.`,
+    ),
+    ...strangersIn(model).map(
+      (name) =>
+        `Entity ${model.entity.name} has a check or a partial index that names "${name}", which is none of its columns.`,
+    ),
+  ];
+}
+
+function strangersIn(model: EntityModel): string[] {
+  const indexes = [...model.uniques, ...model.indexes].map(({ options }) => options.where);
+  const conditions = [...model.checks.map(({ condition }) => condition), ...indexes];
+  return conditions.flatMap(columnsIn).filter((name) => !model.columnNamed(name));
 }
 
 function listenedToBy(subscriber: unknown): unknown {

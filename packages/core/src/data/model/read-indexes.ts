@@ -16,15 +16,8 @@ export function addUnique(model: EntityModel, columns: readonly ColumnModel[], o
 
 /** Reads `@Unique`, `@Index`, `@Check` and `@WordIndex`. */
 export function readIndexes(model: EntityModel, problems: string[]): void {
-  const conditionOf = (written: string): string => {
-    const condition = withColumnNames(
-      written,
-      (name) => (model.columnNamed(name) ?? model.columns.get(name))?.name,
-    );
-    for (const name of columnsIn(condition).filter((each) => !model.columnNamed(each)))
-      problems.push(`Entity ${model.entity.name} has the condition ${written}, but no column ${name}.`);
-    return condition;
-  };
+  const conditionOf = (written: string): string =>
+    withColumnNames(written, (name) => (model.columnNamed(name) ?? model.columns.get(name))?.name);
   const declared = declaredWithin(model, ({ uniques, indices }) => [
     ...uniques.map((each) => ({ ...each, unique: true, where: undefined })),
     ...indices,
