@@ -17,6 +17,7 @@ export class Tag extends LysEntity {
   @ManyToOne(() => Invoice, { nullable: false, onDelete: 'CASCADE' }) invoice!: Relation<Invoice>;
   @Column({ type: 'integer', default: 0 }) uses!: number;
   @ManyToOne(() => Colour) colour!: Relation<Colour>;
+  @Column({ type: 'uuid', nullable: true }) copyId!: string | null;
 }
 `;
 
@@ -74,7 +75,7 @@ onEachDatabase('a generated migration', (server) => {
 });
 
 describe('lys migrate generate', () => {
-  it('sees a changed default and onDelete, and writes checks, partial indexes, join tables, a trash and a history', async () => {
+  it('sees a changed default, key and onDelete, and writes checks, partial indexes, join tables, a trash and a history', async () => {
     const file = 'src/invoices/tags.ts';
     project.edit(
       file,
@@ -92,6 +93,7 @@ describe('lys migrate generate', () => {
       @Index(['invoice', 'label'], { unique: true, where: '"colourId" IS NOT NULL' })
       export class Tag extends LysEntity {
         @ManyToMany(() => Colour) @JoinTable() shades!: Colour[];
+        @ManyToOne(() => Invoice, { onDelete: 'SET NULL' }) copy!: Relation<Invoice>;
         @VersionColumn() version!: number;
         @DeleteDateColumn() deletedAt!: Date | null;`,
     );
@@ -100,6 +102,8 @@ describe('lys migrate generate', () => {
     for (const step of [
       "changeColumn('tag', 'label', { default: 'new' })",
       "changeColumn('tag', 'invoice_id', { onDelete: null",
+      "changeColumn('tag', 'copy_id', { references: 'invoice', onDelete: 'set null' })",
+      "createIndex('tag', ['copy_id'])",
       `where: '("colour_id" IS NOT NULL) AND "deleted_at" IS NULL'`,
       "changeColumn('tag', 'uses', { type: 'bigint'",
       "addCheck('tag'",

@@ -12,7 +12,7 @@ export {
   sameCheck,
   sameIndex,
 } from './data/migrations/recorded-schema.js';
-export { declaredIndexes, describeShape, narrows } from './data/migrations/schema-drift.js';
+export { declaredIndexes, declaredOnDelete, describeShape, narrows } from './data/migrations/schema-drift.js';
 export type { ColumnModel, EntityModel } from './data/model/entity-model.js';
 export { fromStored, valueIn } from './data/model/entity-values.js';
 export { columnsIn } from './data/sql/row-condition.js';

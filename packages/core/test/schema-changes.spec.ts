@@ -1,6 +1,7 @@
 import { LysApp, LysEntity, RowAccess } from '@lys/core';
+import { Composition, Migrator, Store } from '@lys/core/internal';
 import { onEachDatabase, TestApp } from '@lys/test-support';
-import { Check, Column, Entity, Index, RelationId } from 'typeorm';
+import { Check, Column, Entity, Index, ManyToOne, RelationId } from 'typeorm';
 
 const NOW = new Date();
 const idOf = (n) => `019b0000-0000-7000-8000-00000000000${n}`;
@@ -80,6 +81,60 @@ onEachDatabase('a change of schema', (on) => {
     expect(await codeOf(sql`DELETE FROM box`)).toBe('OK');
   });
 
+  it('gives a column a foreign key once its values are all ids, and takes it away again', async () => {
+    const sql = await migrate(async (schema) => {
+      await schema.createTable('box', {});
+      await schema.createTable('thing', { columns: { box_id: { type: 'uuid', nullable: true } } });
+      await schema.sql`INSERT INTO thing (id, created_at, updated_at, box_id) VALUES (${idOf(1)}, ${NOW}, ${NOW}, ${idOf(7)}), (${idOf(2)}, ${NOW}, ${NOW}, NULL)`;
+    });
+    const addBox = () =>
+      sql`INSERT INTO box (id, created_at, updated_at) VALUES (${idOf(7)}, ${NOW}, ${NOW})`;
+    const change = (to) => migrate((schema) => schema.changeColumn('thing', 'box_id', to));
+    const key = { references: 'box', onDelete: 'cascade' };
+    await expect(change(key)).rejects.toThrow(`thing.box_id holds ${idOf(7)}, which is no id of box`);
+    steps.pop();
+
+    await addBox();
+    await change(key);
+    await sql`DELETE FROM box`;
+    expect(await sql`SELECT id FROM thing`).toEqual([{ id: idOf(2) }]);
+
+    await change({ references: null });
+    expect(await codeOf(sql`UPDATE thing SET box_id = ${idOf(8)}`)).toBe('OK');
+  });
+
+  it('undoes a changed default, key and nullability, but no widening', async () => {
+    const undo = () =>
+      new Migrator(app.get(Store), app.get(Composition).migrationOwners).revert(`steps/${steps.pop().name}`);
+    await migrate(async (schema) => {
+      await schema.createTable('box', {});
+      await schema.createTable('thing', {
+        columns: {
+          label: { type: 'string', length: 10, default: 'old' },
+          box_id: { type: 'uuid', references: 'box', nullable: true },
+          spare_id: { type: 'uuid', nullable: true },
+        },
+      });
+    });
+    const sql = await migrate(async (schema) => {
+      await schema.renameColumn('thing', 'label', 'title');
+      await schema.changeColumn('thing', 'title', { default: 'new', nullable: true });
+      await schema.changeColumn('thing', 'box_id', { onDelete: 'cascade' });
+      await schema.changeColumn('thing', 'spare_id', { references: 'box', onDelete: 'set null' });
+    });
+    await undo();
+    await sql`INSERT INTO box (id, created_at, updated_at) VALUES (${idOf(1)}, ${NOW}, ${NOW})`;
+    await sql`INSERT INTO thing (id, created_at, updated_at, box_id, spare_id) VALUES (${idOf(1)}, ${NOW}, ${NOW}, ${idOf(1)}, ${idOf(9)})`;
+    expect(await sql`SELECT label FROM thing`).toEqual([{ label: 'old' }]);
+    expect(await codeOf(sql`DELETE FROM box`)).toBe('CONFLICT');
+    await expect(sql`UPDATE thing SET label = NULL`).rejects.toMatchObject({
+      message: expect.stringMatching(/null/i),
+    });
+
+    await migrate((schema) => schema.changeColumn('thing', 'label', { length: 20 }));
+    await expect(undo()).rejects.toThrow('it widens a column, which Lys cannot undo');
+  });
+
   it("takes a column's checks and special indexes along when it is renamed, widened and dropped", async () => {
     await migrate(async (schema) => {
       const columns = {
@@ -122,7 +177,7 @@ onEachDatabase('a change of schema', (on) => {
     ]);
   });
 
-  it('boots with a warning for a check or a partial index that the table lacks, and for what has no effect', async () => {
+  it('boots with a warning for a check, a partial index or an onDelete that the table lacks, and for what has no effect', async () => {
     @Entity('thing')
     @RowAccess('shared')
     @Check('"someSize" > 0')
@@ -131,9 +186,14 @@ onEachDatabase('a change of schema', (on) => {
     class Thing extends LysEntity {
       @Column() name!: string;
       @Column() someSize!: number;
+      @ManyToOne(() => Thing, { onDelete: 'SET NULL' }) other!: unknown;
       @RelationId('other') otherId!: string;
     }
-    const columns = { name: { type: 'string' }, some_size: { type: 'integer' } };
+    const columns = {
+      name: { type: 'string' },
+      some_size: { type: 'integer' },
+      other_id: { type: 'uuid', nullable: true },
+    };
     const warnings = () =>
       app.logs.filter(({ level }) => level === 'warn').map(({ msg, message = msg }) => message);
     await migrate((schema) => schema.createTable('thing', { columns, unique: [['name']] }), [Thing]);
@@ -145,12 +205,14 @@ onEachDatabase('a change of schema', (on) => {
       ),
       expect.stringContaining('only the rows where "nmae" IS NULL'),
       expect.stringContaining('the check "some_size" > 0, which no migration creates'),
+      expect.stringContaining("onDelete: 'SET NULL' for otherId, which no migration creates"),
     ]);
     await migrate(
       async (schema) => {
         await schema.dropIndex('thing', ['name'], { unique: true });
         await schema.createIndex('thing', ['name'], { unique: true, where: 'some_size>1' });
         await schema.addCheck('thing', 'some_size > 0');
+        await schema.changeColumn('thing', 'other_id', { references: 'thing', onDelete: 'set null' });
       },
       [Thing],
     );

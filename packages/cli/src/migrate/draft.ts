@@ -3,6 +3,7 @@ import {
   type ColumnModel,
   columnsIn,
   declaredIndexes,
+  declaredOnDelete,
   describeShape,
   type EntityModel,
   kindOfIndex,
@@ -88,6 +89,9 @@ export class Draft {
       const before = recorded.columns.get(column.name);
       if (!before) this.#addColumn(model, column);
       else this.#changeColumn(table, column, before);
+      const gainsKey = this.isOwnApp && before && !before.references && needsIndex(column);
+      if (gainsKey && ![...recorded.indexes, ...indexes].some((index) => index.columns[0] === column.name))
+        this.#index('createIndex', model, { columns: [column.name], options: {} });
     }
     for (const [name, { nullable, default: initial }] of gone) {
       if (drop) {
@@ -182,13 +186,18 @@ export class Draft {
   }
 
   #adjustmentsOf(place: string, before: ColumnDefinition, after: ColumnDefinition): ColumnAlteration {
-    const isRekeyed = before.references && after.references && before.onDelete !== after.onDelete;
+    const isRekeyed = after.references && before.onDelete !== after.onDelete;
+    if (before.references && !after.references)
+      this.notes.push(
+        `${place} keeps its foreign key to ${before.references}, which no relation declares. To drop it, write changeColumn with references: null.`,
+      );
     if (isRekeyed && !after.onDelete)
       this.notes.push(
         `${place} loses its onDelete: '${before.onDelete}'. To keep it, declare it on the entity's relation instead.`,
       );
     return {
       ...(defaultOf(before) !== defaultOf(after) && { default: after.default ?? null }),
+      ...(after.references && after.references !== before.references && { references: after.references }),
       ...(isRekeyed && { onDelete: after.onDelete ?? null }),
     };
   }
@@ -221,16 +230,8 @@ function defaultOf({ type, default: initial }: ColumnDefinition): string | undef
 const needsIndex = ({ reference }: ColumnModel): boolean =>
   !!reference?.foreignKey && !reference.target?.parametric;
 
-function definitionOf({
-  type,
-  length,
-  precision,
-  scale,
-  nullable,
-  default: initial,
-  reference,
-}: ColumnModel): ColumnDefinition {
-  const onDelete = reference?.foreignKey?.onDelete?.toLowerCase();
+function definitionOf(column: ColumnModel): ColumnDefinition {
+  const { type, length, precision, scale, nullable, default: initial, reference } = column;
   return {
     type,
     ...(type === 'string' && { length }),
@@ -238,6 +239,6 @@ function definitionOf({
     nullable: nullable || undefined,
     default: (initial ?? undefined) as ColumnDefinition['default'],
     references: reference?.foreignKey && reference.entityName,
-    onDelete: onDelete === 'cascade' || onDelete === 'set null' ? onDelete : undefined,
+    onDelete: declaredOnDelete(column),
   };
 }

@@ -42,11 +42,13 @@ export interface Schema {
   readonly sql: RawSql;
 }
 
-/** What else `changeColumn` changes. Null removes a default, or an action on deletion. */
+/** What else `changeColumn` changes. Null removes a default, a foreign key, or an action on deletion. */
 export interface ColumnAlteration extends ColumnChange {
   /** For an integer that has become too small. */
   readonly type?: 'bigint';
   readonly default?: ColumnDefinition['default'] | null;
+  /** The table of its foreign key. Each value that it holds must be an id there. */
+  readonly references?: string | null;
   readonly onDelete?: ColumnDefinition['onDelete'] | null;
 }
 
@@ -64,7 +66,7 @@ export interface SchemaBuilder extends Schema {
 export interface Migration {
   readonly name: string;
   up(schema: Schema): Promise<void>;
-  /** For `lys migrate down`. A migration that only adds and renames needs none. */
+  /** For `lys migrate down`. It is needed only by a migration that drops a table or a column, widens one, or runs SQL. */
   down?(schema: Schema): Promise<void>;
 }
 

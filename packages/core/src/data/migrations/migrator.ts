@@ -63,8 +63,9 @@ export class Migrator {
       const applied = await appliedIn(transaction);
       if (!migration) throw new Error('this application does not have it.');
       if ([...applied.keys()].at(-1) !== name) throw new Error('it is no longer the last.');
+      const earlier = this.schemaAfter(new Map([...applied].slice(0, -1)));
       const changes = await schema.record(this.schemaAfter(applied), {
-        up: await reversalOf(migration, schema),
+        up: await reversalOf(migration, schema, earlier),
       });
       await schema.sql`DELETE FROM lys_migration WHERE name = ${name}`;
       // Fixtures would take the rows for deleted on purpose, and not load them into the next such table.

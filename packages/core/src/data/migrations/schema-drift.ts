@@ -1,4 +1,10 @@
-import { type ColumnShape, DEFAULT_LENGTH, type EntityModel } from '../model/entity-model.js';
+import {
+  type ColumnModel,
+  type ColumnShape,
+  DEFAULT_LENGTH,
+  type EntityModel,
+} from '../model/entity-model.js';
+import type { ColumnDefinition } from './migration.js';
 import {
   type RecordedIndex,
   type RecordedTable,
@@ -42,6 +48,12 @@ export function declaredIndexes({ uniques, indexes }: EntityModel): RecordedInde
   }));
 }
 
+/** A relation's `onDelete`, as a migration would write it. */
+export function declaredOnDelete({ reference }: ColumnModel): ColumnDefinition['onDelete'] {
+  const action = reference?.foreignKey?.onDelete?.toLowerCase();
+  return action === 'cascade' || action === 'set null' ? action : undefined;
+}
+
 /** What an entity declares and its table lacks, but the application can run without. */
 export function shortfallsOf(model: EntityModel, recorded: RecordedTable): string[] {
   const partial = declaredIndexes(model).filter(
@@ -54,6 +66,12 @@ export function shortfallsOf(model: EntityModel, recorded: RecordedTable): strin
     ...model.checks
       .filter(({ condition }) => !recorded.checks.some((other) => sameCheck(condition, other)))
       .map(({ condition }) => `the check ${condition}`),
+    ...[...model.columns.values()].flatMap((column) => {
+      const [action, migrated] = [declaredOnDelete(column), recorded.columns.get(column.name)];
+      return action && migrated && migrated.onDelete !== action
+        ? `onDelete: '${action.toUpperCase()}' for ${column.property}`
+        : [];
+    }),
   ];
   return lacking.map(
     (what) => `${model.entity.name} declares ${what}, which no migration creates. Run lys migrate generate.`,

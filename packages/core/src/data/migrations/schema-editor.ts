@@ -7,6 +7,7 @@ import type { IndexOptions } from '../model/entity-model.js';
 import { indexName } from '../model/index-name.js';
 import { type RawSql, rawSql } from '../sql/raw-sql.js';
 import { columnsIn, conditionFor, withColumnNames } from '../sql/row-condition.js';
+import { alteredColumn } from './altered-column.js';
 import { IndexStatements, isOn, withNames } from './index-statements.js';
 import type {
   ColumnAlteration,
@@ -16,7 +17,7 @@ import type {
   TableDefinition,
 } from './migration.js';
 import { type RecordedIndex, RecordedSchema, type SchemaChange } from './recorded-schema.js';
-import { describeShape, narrows } from './schema-drift.js';
+import { describeShape } from './schema-drift.js';
 
 type Columns = Readonly<Record<string, ColumnDefinition>>;
 
@@ -94,13 +95,9 @@ export class SchemaEditor implements SchemaBuilder {
   async changeColumn(table: string, column: string, change: ColumnAlteration): Promise<void> {
     const before = this.#recorded.table(table).columns.get(column);
     if (!before) throw new Error(`No migration has created the column ${table}.${column}.`);
-    const { default: initial = before.default, onDelete = before.onDelete, ...shape } = change;
-    const after = { ...before, ...shape, default: initial ?? undefined, onDelete: onDelete ?? undefined };
-    refuseNarrowing(`${table}.${column}`, before, after);
-    if (after.onDelete && (!after.references || (after.onDelete === 'set null' && !after.nullable)))
-      throw new Error(
-        `${table}.${column} can have onDelete only with a foreign key, and 'set null' only if it is nullable.`,
-      );
+    const after = alteredColumn(`${table}.${column}`, before, change);
+    if (after.references && after.references !== before.references)
+      await this.refuseOrphans(table, column, after.references);
 
     // A check, and an index that computes, are written for the column's size.
     const isResized =
@@ -108,8 +105,8 @@ export class SchemaEditor implements SchemaBuilder {
     const dependents = isResized
       ? await this.dropDependents(table, column, ({ options }) => !!kindOfIndex(options))
       : undefined;
-    const isRekeyed = before.onDelete !== after.onDelete;
-    if (isRekeyed) await this.dropForeignKey(table, column);
+    const isRekeyed = before.references !== after.references || before.onDelete !== after.onDelete;
+    if (isRekeyed && before.references) await this.dropForeignKey(table, column);
     this.note({ kind: 'column', table, column, definition: after });
     if (describeShape(before) !== describeShape(after)) {
       const [type, declaration] = [
@@ -133,7 +130,7 @@ export class SchemaEditor implements SchemaBuilder {
     }
     const literal = this.defaultOf(column, after);
     if (literal !== this.defaultOf(column, before)) await this.setDefault(table, column, literal);
-    if (isRekeyed) await this.addForeignKey(table, column, after);
+    if (isRekeyed && after.references) await this.addForeignKey(table, column, after);
     if (dependents) await this.createDependents(table, dependents);
   }
 
@@ -235,6 +232,20 @@ export class SchemaEditor implements SchemaBuilder {
     );
   }
 
+  // SQLite does not look at the rows that are there when a column gains a foreign key.
+  private async refuseOrphans(table: string, column: string, target: string): Promise<void> {
+    const key = `child.${this.quote(column)}`;
+    const { rows } = await this.execute({
+      text:
+        `SELECT ${key} FROM ${this.quote(table)} child WHERE ${key} IS NOT NULL AND NOT EXISTS ` +
+        `(SELECT 1 FROM ${this.quote(target)} parent WHERE parent.id = ${key}) LIMIT 1`,
+    });
+    if (rows[0])
+      throw new Error(
+        `${table}.${column} holds ${String(rows[0][0])}, which is no id of ${target}. Correct such rows first, with schema.sql.`,
+      );
+  }
+
   private addForeignKey(table: string, column: string, definition: ColumnDefinition): Promise<void> {
     return (
       this.dialect.redefine?.(this.execute, { table, column, references: this.references(definition) }) ??
@@ -312,11 +323,4 @@ export class SchemaEditor implements SchemaBuilder {
   private async runAll(statements: readonly string[]): Promise<void> {
     for (const statement of statements) await this.run(statement);
   }
-}
-
-function refuseNarrowing(place: string, before: ColumnDefinition, after: ColumnDefinition): void {
-  if (narrows(before, after))
-    throw new Error(
-      `${place} can only be made wider. Otherwise add a column, copy the values, and drop this one.`,
-    );
 }
