@@ -1,4 +1,5 @@
 // Where a trash, a history, listeners and links meet the rules, and each other.
+import { rewriteMentions } from '@lys/base';
 import {
   anyOf,
   CALLER,
@@ -7,6 +8,7 @@ import {
   Ctx,
   Database,
   EntityNode,
+  ExtendsEntity,
   FieldRule,
   Fixtures,
   Histories,
@@ -31,7 +33,7 @@ import {
 import { onEachDatabase, tablesOf, TestApp } from '@lys/test-support';
 import { Field, Int, ObjectType, ResolveField, Resolver } from '@nestjs/graphql';
 import * as orm from 'typeorm';
-import { Author, Book, ENTITIES, SEE_SECRETS, Topic } from './library/entities.js';
+import { Author, Book, ENTITIES, Reader, SEE_SECRETS, Topic } from './library/entities.js';
 import { LibraryModule, newLibrary, startLibrary } from './library/library.module.js';
 import { newMember, newStaff, outcomeOf } from './sample/callers.js';
 
@@ -193,7 +195,7 @@ const entities = [Flag, Clerk, Badge, Letter, Tray, Paper, Folder];
 })
 class OfficeModule {}
 
-it('refuses at boot an order by a column with select: false and a tree that could escape a trash', async () => {
+it('refuses at boot an order by a column with select: false, a tree that could escape a trash, and an extension with one', async () => {
   @Resolver()
   class Exposing {
     @LysConnection(ClerkNode, { accessLevels, orderBy: ['password'] }) exposed() {}
@@ -205,7 +207,12 @@ it('refuses at boot an order by a column with select: false and a tree that coul
     @ManyToOne(() => Twig, { onDelete: 'CASCADE' }) parent!: unknown;
     @ManyToOne(() => Folder, { onDelete: 'CASCADE' }) folder!: unknown;
   }
+  @ExtendsEntity()
+  class ArchivedClerk extends Clerk {
+    @DeleteDateColumn() deletedAt!: Date | null;
+  }
   for (const [parts, problem] of [
+    [{ entities: [ArchivedClerk] }, 'would give Clerk a trash'],
     [{ webservices: [Exposing] }, 'orders by password, which has select: false'],
     [{ entities: [Twig] }, 'Make folder required'],
   ]) {
@@ -215,6 +222,29 @@ it('refuses at boot an order by a column with select: false and a tree that coul
       problem,
     );
   }
+});
+
+it("runs each extension's listeners beside the entity's, and refuses a listener's relation", async () => {
+  const heard = [];
+  const extensions = ['first', 'second'].map((name) => {
+    @ExtendsEntity()
+    class Extension extends Clerk {
+      @orm.BeforeInsert() hash() {
+        heard.push(`${name} ${this.password}`);
+        if (this.name === 'linked') this.author = { id: 'x' };
+      }
+    }
+    return Extension;
+  });
+  @LysApp({ name: 'extending', requires: [OfficeModule], entities: extensions })
+  class ExtendingModule {}
+  const app = await startLibrary({ imports: [LibraryModule, OfficeModule, ExtendingModule] });
+  const { add } = newLibrary(app);
+  await add(Clerk, { password: 'pw' });
+  expect(heard).toEqual(['first hash(pw)', 'second hash(pw)']);
+  await expect(add(Clerk, { name: 'linked' })).rejects.toThrow(
+    'sets the relation author, which would not be written. Set authorId',
+  );
 });
 
 onEachDatabase('habits that meet', (on) => {
@@ -408,5 +438,44 @@ onEachDatabase('habits that meet', (on) => {
       amounts.push((await database.query(system, Fee).first())?.amount);
     }
     expect(amounts).toEqual([5, 7, 5, undefined, 5]);
+  });
+
+  it("applies a fixture's new value over what a listener made of the old, and adopts a row in the trash", async () => {
+    @Entity('kind')
+    class Kind extends ParametricEntity {
+      @DeleteDateColumn() deletedAt!: Date | null;
+      @orm.BeforeInsert() @orm.BeforeUpdate() shout() {
+        this.description &&= this.description.toUpperCase();
+      }
+    }
+    const [url, migrations, seen] = [await on.create(), [tablesOf([Kind])], []];
+    for (const [index, description] of ['first', 'second', 'third', 'fourth'].entries()) {
+      class Kinds extends Fixtures(Kind) {
+        rows() {
+          return [{ id: 'A', description }, ...(index > 0 ? [{ id: 'B' }] : [])];
+        }
+      }
+      @LysApp({ name: 'kinds', entities: [Kind], fixtures: [Kinds], migrations })
+      class KindsModule {}
+      const { database, system } = await TestApp.start({
+        imports: [KindsModule],
+        lys: { database: { url, poolSize: 1 } },
+      });
+      seen.push(...(await database.query(system, Kind).many()).map((kind) => kind.description));
+      if (index === 0) await database.create(system, Kind, { id: 'B', deletedAt: new Date() });
+      if (index === 2) await database.update(system, Kind, 'A', { description: 'edited' });
+    }
+    expect(seen).toEqual(['FIRST', 'SECOND', 'THIRD', 'EDITED']);
+  });
+
+  it('takes a mention out of an embedded column, and of one with select: false', async () => {
+    const address = 'ann@example.com';
+    const { id } = await add(Reader, { name: 'a', address: { city: `c/o ${address}` }, pinHash: address });
+    const readers = db.query(app.system, Reader).withId(id);
+    await rewriteMentions(readers, ['address.city', 'pinHash'], { userId: owner.userId, address });
+    expect(await readers.addSelect('pinHash').one()).toMatchObject({
+      address: { city: 'c/o [anonymized]' },
+      pinHash: '[anonymized]',
+    });
   });
 });

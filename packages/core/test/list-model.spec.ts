@@ -43,7 +43,10 @@ const VALUES = {
     isLocked: [true, false],
     code: ['PAPER', 'AUDIO'],
   },
-  ...{ pages: [-1, 0, 9, 10], age: [30, 40], stars: [1, 2, 3], price: ['-0.10', '0.20', '9.99', '10.00'] },
+  pages: [-1, 0, 9, 10],
+  age: [30, 40],
+  stars: [1, 2, 3],
+  price: ['-0.10', '0.20', '9.99', '10.00'],
   ...{
     publishedOn: ['2029-12-30', '2029-12-31', '2030-01-06', '2030-02-01'],
     lentAt: TIMES,
@@ -200,7 +203,9 @@ function totalsOf(books, groups, timeZone) {
         ? ((Math.sign(sum) * Math.round(Math.abs(sum * 1e4) / cents.length)) / 1e6).toFixed(6)
         : null;
     return {
-      ...{ key: JSON.parse(key), count: rows.length, sum: { price: (sum / 100).toFixed(2), pages: pageSum } },
+      key: JSON.parse(key),
+      count: rows.length,
+      sum: { price: (sum / 100).toFixed(2), pages: pageSum },
       avg: { price: mean, pages: pages.length > 0 ? pageSum / pages.length : null },
       ...{
         min: { price: cents[0] ?? null },
@@ -240,7 +245,8 @@ const SHELF = fc.record({
         isDeleted: sometimes,
         author: orNull([0, 1, 2, 3, 4, 5]),
       },
-      ...{ topics: fc.subarray([0, 1, 2, 3, 4, 5]), formats: fc.subarray(VALUES.code) },
+      topics: fc.subarray([0, 1, 2, 3, 4, 5]),
+      formats: fc.subarray(VALUES.code),
       reviews: fc.array(fc.record({ stars: orNull(VALUES.stars), isSecret: sometimes }), { maxLength: 3 }),
     }),
     { minLength: 45, maxLength: 45 },

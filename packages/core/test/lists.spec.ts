@@ -304,7 +304,10 @@ onEachDatabase('lists, reports and histories', (on) => {
           poisonous: [],
           [LONG.slice(0, 200)]: [0],
         },
-        ...{ '%': [], "'); --": [], 'eclair* +cafe:*': [0, 1], ' ': [0, 1, 2, 3, 4, 5, 6, 7] },
+        '%': [],
+        "'); --": [],
+        'eclair* +cafe:*': [0, 1],
+        ' ': [0, 1, 2, 3, 4, 5, 6, 7],
       };
       for (const [text, found] of Object.entries(searches))
         expect([text, await titles(`search: ${JSON.stringify(text)}`, member)]).toEqual([
@@ -471,5 +474,17 @@ onEachDatabase('lists, reports and histories', (on) => {
         await take(newStaff(app).ctx, 'loan', owner.clientId.toUpperCase()),
       ]).toEqual([1, 2]);
     });
+  });
+});
+
+it("counts the groups of an operation's totals against its cost, whatever the page's size", async () => {
+  const app = await startLibrary({ lys: { limits: { cost: 60 } } });
+  const { owner } = newLibrary(app);
+  const books = Array.from({ length: 40 }, (_, pages) => ({ title: 'x', pages }));
+  await app.database.createMany(owner.ctx, Book, books);
+  const totals = 'aggregates(groupBy: [PAGES]) { count }';
+  expect(await owner.code(`{ allBooks(first: 250) { ${totals} } }`)).toBe('OK');
+  expect(await owner.error(`{ allBooks(first: 0) { a: ${totals} b: ${totals} } }`)).toMatchObject({
+    detail: expect.stringMatching(/too many groups.*limits.cost/),
   });
 });

@@ -20,12 +20,35 @@ function entitiesOn(Base) {
     @SoftReference('client', { nullable: true }) clientId!: string;
     @Column() name!: string;
     @orm.OneToMany(() => Part, 'maker') parts!: unknown[];
+    @orm.AfterLoad() count() {
+      this.partCount = this.parts?.length;
+    }
   }
   @Entity('mark')
   @RowAccess({ organization: 'clientId' })
   class Mark extends Base {
     @SoftReference('client', { nullable: true }) clientId!: string;
     @Column() name!: string;
+    @orm.ManyToMany(() => Login, 'marks', { onDelete: 'RESTRICT' }) logins!: unknown[];
+  }
+  @Entity('login')
+  @RowAccess({ organization: 'clientId' })
+  @orm.Unique(['clientId', 'name'])
+  class Login extends Base {
+    @SoftReference('client', { nullable: true }) clientId!: string;
+    @Column('character varying') name!: string;
+    @Column({ default: '', select: false }) password!: string;
+    @Column({ default: '' }) origin!: string;
+    @Column({ type: 'enum', enum: ['LOW', 'MEDIUM', 'HIGH'], default: 'LOW' }) trust!: string;
+    @orm.ManyToOne(() => Maker) maker!: unknown;
+    @orm.ManyToMany(() => Mark, 'logins') @orm.JoinTable() marks!: unknown[];
+    @orm.BeforeInsert() hash() {
+      this.password &&= `hash(${this.password}${this.salt ?? ''})`;
+      this.salt = undefined;
+    }
+    @orm.BeforeInsert() @orm.BeforeUpdate() describe() {
+      this.origin = `${this.maker?.name}, ${this.marks?.length}`;
+    }
   }
   @Entity('part')
   @RowAccess({ organization: 'clientId' })
@@ -50,7 +73,7 @@ function entitiesOn(Base) {
       this.saves += 1;
     }
   }
-  return [Maker, Mark, Part];
+  return [Maker, Mark, Part, Login];
 }
 
 class OrmBase {
@@ -66,7 +89,7 @@ const plain = (value) =>
     return key === 'id' || key === 'deletedAt' ? !!each : each;
   });
 
-async function service([makers, marks, parts]) {
+async function service([makers, marks, parts, logins]) {
   const said = {};
   const note = async (what, result) => void (said[what] = plain(await result));
   const [acme, bolt] = await makers.save([{ name: 'acme' }, { name: 'bolt' }]);
@@ -159,6 +182,22 @@ async function service([makers, marks, parts]) {
   await parts.recover(axle);
   await note('remove', parts.remove(await parts.findOneByOrFail({ name: 'fan' })));
   await note('end', parts.find({ order, relations: { maker: true, marks: true }, withDeleted: true }));
+
+  const green = await marks.save({ name: 'green' });
+  const ann = logins.create({ name: 'ann', password: 'pw', trust: 'HIGH', maker: acme, marks: [green] });
+  await note('listened', logins.save(Object.assign(ann, { salt: '!' })));
+  await note(
+    'restricted',
+    marks.delete(green.id).catch(() => 'refused'),
+  );
+  const bob = logins.create({ name: 'bob' });
+  await logins.insert(bob);
+  await note('inserted', [!!bob.id, bob.trust]);
+  for (const password of ['first', 'second']) {
+    const values = { clientId: acme.clientId ?? acme.id, name: 'cy', password, trust: 'MEDIUM' };
+    await logins.upsert(logins.create(values), ['clientId', 'name']);
+  }
+  await note('logins', logins.find({ select: { name: true, password: true }, order: { trust: 'DESC' } }));
   return said;
 }
 

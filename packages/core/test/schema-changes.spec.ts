@@ -1,7 +1,7 @@
 import { LysApp, LysEntity, RowAccess } from '@lys/core';
-import { Composition, Migrator, Store } from '@lys/core/internal';
+import { Composition, EntityModels, Migrator, Store } from '@lys/core/internal';
 import { onEachDatabase, TestApp } from '@lys/test-support';
-import { Check, Column, Entity, Index, ManyToOne, RelationId } from 'typeorm';
+import { Check, Column, Entity, Index, JoinColumn, ManyToOne, RelationId } from 'typeorm';
 
 const NOW = new Date();
 const idOf = (n) => `019b0000-0000-7000-8000-00000000000${n}`;
@@ -218,4 +218,24 @@ onEachDatabase('a change of schema', (on) => {
     );
     expect(warnings()).toHaveLength(3);
   });
+});
+
+it('warns of a join column that is not the property it names, and of numbers in an enum of text', () => {
+  enum Level {
+    LOW,
+  }
+  @Entity('part')
+  @RowAccess('shared')
+  class Part extends LysEntity {
+    @Column({ type: 'enum', enum: Level }) level!: Level;
+    @Column({ type: 'integer', enum: Level }) sound!: Level;
+    @Column('uuid') copyOfId!: string;
+    @ManyToOne(() => Part) @JoinColumn({ name: 'copyOfId' }) original!: unknown;
+    @Column('uuid') partOfId!: string;
+    @ManyToOne(() => Part) @JoinColumn({ name: 'part_of_id' }) whole!: unknown;
+  }
+  expect(new EntityModels([Part]).warnings).toEqual([
+    expect.stringMatching(/Part.original does not have copyOfId as its key.* name: 'copy_of_id'/),
+    "Column Part.level holds text, and its enum has numbers. Give it type: 'integer'.",
+  ]);
 });

@@ -30,7 +30,9 @@ describe.each([
         description: 'Plan',
         givesMandate: true,
       },
-      ...{ returnUrl: `${billing.app.url}/billing/return`, successUrl: SUCCESS_URL, ...request },
+      returnUrl: `${billing.app.url}/billing/return`,
+      successUrl: SUCCESS_URL,
+      ...request,
     });
   const paid = async (request?) => {
     const { id, checkoutUrl } = await checkout(request);

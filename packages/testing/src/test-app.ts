@@ -201,8 +201,13 @@ export class TestApp {
       return {
         ...hosts,
         // Whatever the host's variables say, a test reaches none of its data or its other services.
-        ...{ redisUrl: undefined, services: undefined, authService: undefined, publicUrl: undefined },
-        ...{ environment: 'dev', secret: 'a secret for tests, of more than 32 bytes', dataDir },
+        redisUrl: undefined,
+        services: undefined,
+        authService: undefined,
+        publicUrl: undefined,
+        environment: 'dev',
+        secret: 'a secret for tests, of more than 32 bytes',
+        dataDir,
         frontUrl: hosts.frontUrl ?? 'http://localhost:3000',
         rateLimitPerMinute: 1_000_000,
         jobs: { ...hosts.jobs, inApi: true },

@@ -24,7 +24,11 @@ export function tablesOf(entities, referred = []): Migration {
           const { type, length, precision, scale, nullable, reference } = column;
           const cascades =
             column === policy.placement.parent?.from || reference?.foreignKey?.onDelete === 'CASCADE';
-          const key = cascades && { references: reference.entityName, onDelete: 'cascade' };
+          const restricts = reference?.foreignKey?.onDelete === 'RESTRICT';
+          const key = (cascades || restricts) && {
+            references: reference.entityName,
+            onDelete: restricts ? undefined : 'cascade',
+          };
           return { type, length, precision, scale, nullable, ...key };
         };
         await schema[model.parametric ? 'createParametricTable' : 'createTable'](table, {

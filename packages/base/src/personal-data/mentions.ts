@@ -22,26 +22,29 @@ export function withoutMentions(text: string, mentions: readonly string[]): stri
     : text;
 }
 
-/** Takes a person's address and name out of some text columns of a query's rows. */
+/** Takes a person's address and name out of some text columns of a query's rows. An embedded one is `contact.email`. */
 export async function rewriteMentions<E extends Row>(
   rows: Query<E>,
-  columns: readonly ColumnKey<E>[],
+  columns: readonly (ColumnKey<E> | `${ColumnKey<E>}.${string}`)[],
   person: Person,
 ): Promise<void> {
   const mentions = mentionsOf(person);
+  const paths = columns as readonly ColumnKey<E>[];
+  const everywhere = rows.withDeleted().addSelect(...paths);
   for (const mention of mentions) {
-    for (const row of await rows
-      .withDeleted()
-      .contains(columns, [...mention].slice(0, SEARCHED_CHARACTERS).join(''))
-      .many()) {
-      const texts = columns.filter((column) => typeof row[column] === 'string');
-      const rewritten = Object.fromEntries(
-        texts.map((column) => [column, withoutMentions(row[column] as string, mentions)]),
-      );
-      await rows
-        .withDeleted()
-        .withId(row.id)
-        .updateAll(rewritten as Values<E>);
+    const start = [...mention].slice(0, SEARCHED_CHARACTERS).join('');
+    for (const row of await everywhere.contains(paths, start).many()) {
+      const rewritten = paths.flatMap((path) => {
+        const text = valueAt(row, path);
+        return typeof text === 'string' ? [[path, withoutMentions(text, mentions)]] : [];
+      });
+      await everywhere.withId(row.id).updateAll(Object.fromEntries(rewritten) as Values<E>);
     }
   }
+}
+
+function valueAt(row: Row, path: string): unknown {
+  return path
+    .split('.')
+    .reduce<unknown>((holder, step) => (holder as Record<string, unknown> | undefined)?.[step], row);
 }

@@ -30,17 +30,19 @@ export class JoinTables {
   readonly #sides: readonly Side[];
 
   constructor(models: readonly EntityModel[], find: (entityOrName: unknown) => EntityModel | undefined) {
-    this.#sides = models.flatMap((source) =>
+    const sides = models.flatMap((source) =>
       declaredOn(source, (storage) => storage.relations).flatMap((declaration) => {
         const target = declaration.relationType === 'many-to-many' && find(targetOf(declaration));
-        if (!target) return [];
-        const table = declaredOn(source, (storage) => storage.joinTables).find(
-          ({ propertyName }) => propertyName === declaration.propertyName,
-        );
-        const side = { source, target, declaration };
-        return { ...side, links: table && linksOf(side, table) };
+        return target ? { source, target, declaration } : [];
       }),
     );
+    this.#sides = sides.map((side) => {
+      const table = declaredOn(side.source, (storage) => storage.joinTables).find(
+        ({ propertyName }) => propertyName === side.declaration.propertyName,
+      );
+      const inverse = sides.find((other) => areInverse(side, other));
+      return { ...side, links: table && linksOf(side, table, inverse?.declaration) };
+    });
   }
 
   get models(): EntityModel[] {
@@ -54,7 +56,7 @@ export class JoinTables {
       const property = declaration.propertyName;
       const complain = (text: string): void =>
         void problems.push(`Relation ${source.entity.name}.${property} ${text}`);
-      const other = this.#sides.find((each) => each !== side && areInverse(side, each));
+      const other = this.#sides.find((each) => areInverse(side, each));
       const [links, owns] = [side.links ?? other?.links, !!side.links];
       if (!links || (owns && other?.links)) {
         complain('is many-to-many. Exactly one side needs @JoinTable(), and the other must name that side.');
@@ -81,23 +83,24 @@ export class JoinTables {
 const inherits = (declaration: RelationDeclaration): boolean =>
   propertyMetadata<boolean>(INHERIT_VISIBILITY, declaration) ?? false;
 
-function areInverse(a: Side, b: Side): boolean {
-  const names = (one: Side, other: Side): boolean =>
-    inverseSideOf(one.declaration) === other.declaration.propertyName;
-  return a.source === b.target && a.target === b.source && (names(a, b) || names(b, a));
-}
+const nameEachOther = (a: RelationDeclaration, b: RelationDeclaration): boolean =>
+  a !== b && (inverseSideOf(a) === b.propertyName || inverseSideOf(b) === a.propertyName);
+
+const areInverse = (a: Side, b: Side): boolean =>
+  a.source === b.target && a.target === b.source && nameEachOther(a.declaration, b.declaration);
 
 /** The table has TypeORM's name for it, and its two columns are in snake case as any others. */
 function linksOf(
   { source, target, declaration }: Side,
   table: TypeOrmStorage['joinTables'][number],
+  inverse: RelationDeclaration | undefined,
 ): EntityModel {
   const name =
     table.name ?? shortened(`${source.name}_${snakeCase(declaration.propertyName)}_${target.name}`);
   const entity = source.extensions.find((extension) => extension === declaration.target) ?? source.entity;
   const ends = [
-    ['owner', source, table.joinColumns],
-    ['target', target, table.inverseJoinColumns],
+    ['owner', source, table.joinColumns, declaration],
+    ['target', target, table.inverseJoinColumns, inverse],
   ] as const;
   return impliedModel(name, { entity, as: 'links' }, (): EntityClass => {
     @RowAccess({ via: 'owner' })
@@ -105,9 +108,13 @@ function linksOf(
     @RowRule(['create', 'update', 'delete'], NOBODY)
     @Unique(['owner', 'target'])
     class Links extends LinkRow {}
-    for (const [index, [end, model, [column] = []]] of ends.entries()) {
+    for (const [index, [end, model, [column] = [], side]] of ends.entries()) {
       const usual = `${model.name}_id${source === target ? `_${index + 1}` : ''}`;
-      ManyToOne(() => model.entity, { nullable: false, onDelete: 'CASCADE' })(Links.prototype, end);
+      // As in TypeORM, a side's `onDelete` says whether one of its own rows can go while it has links.
+      const onDelete = ['RESTRICT', 'NO ACTION'].includes(side?.options.onDelete ?? '')
+        ? 'RESTRICT'
+        : 'CASCADE';
+      ManyToOne(() => model.entity, { nullable: false, onDelete })(Links.prototype, end);
       JoinColumn({ ...column, name: column?.name ?? usual })(Links.prototype, end);
     }
     if (inherits(declaration)) InheritVisibility()(Links.prototype, 'target');

@@ -47,7 +47,10 @@ export const tables: Migration = {
     for (const level of LEVELS) {
       await schema.createTable(`level${level}`, {
         columns: {
-          ...{ client_id: uuid, user_id: uuid, assignee_id: uuid, other_id: uuid },
+          client_id: uuid,
+          user_id: uuid,
+          assignee_id: uuid,
+          other_id: uuid,
           ...(level > 0 && { parent_id: { ...uuid, references: `level${level - 1}`, onDelete: 'cascade' } }),
           grade: { type: 'integer', nullable: true },
           secret: { type: 'integer', nullable: true },

@@ -35,7 +35,10 @@ export class S3Storage extends FileStorage {
     super();
     const clientAt = (endpoint: string | undefined): S3Client =>
       new S3Client({
-        ...{ endpoint, region, credentials, forcePathStyle },
+        endpoint,
+        region,
+        credentials,
+        forcePathStyle,
         // By default, an upload's URL would be signed with the checksum of an empty body.
         requestChecksumCalculation: 'WHEN_REQUIRED',
         responseChecksumValidation: 'WHEN_REQUIRED',

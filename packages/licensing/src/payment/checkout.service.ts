@@ -89,7 +89,12 @@ export class CheckoutService extends EntityService(Checkout) {
     const customerId = await this.accounts.ensureCustomer(ctx, clientId);
     try {
       const payment = await this.provider.required.createCheckout({
-        ...{ checkoutId, customerId, money, returnUrl, successUrl, cardToken },
+        checkoutId,
+        customerId,
+        money,
+        returnUrl,
+        successUrl,
+        cardToken,
         description: this.settings.paymentDescription,
         givesMandate: order.kind !== 'UPGRADE',
       });

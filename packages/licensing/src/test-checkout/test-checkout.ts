@@ -148,7 +148,13 @@ export class TestCheckout extends PaymentProvider {
 function described(payment: TestPayment): ProviderPayment {
   const { id, customerId, status, amount, currencyId, refundedAmount, createdAt, page } = payment;
   return {
-    ...{ id, customerId, status, amount, currencyId, refundedAmount, createdAt },
+    id,
+    customerId,
+    status,
+    amount,
+    currencyId,
+    refundedAmount,
+    createdAt,
     chargedBackAmount: 0,
     isRenewal: !page,
     checkoutId: page ? payment.origin : undefined,

@@ -86,7 +86,9 @@ export function describeFeature(host: Host, app: App, name: Name, options: Featu
     columns: declared.filter((field) => 'type' in field),
     parents: references.filter(({ many }) => !many),
     links: references.filter(({ many }) => many),
-    ...{ softDelete, versioned, history },
+    softDelete,
+    versioned,
+    history,
     hasRoles: host.read(host.rootModule).includes('UserRoleModule'),
     stem,
   };

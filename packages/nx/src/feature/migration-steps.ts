@@ -82,8 +82,12 @@ function joinTable(feature: Feature, link: Parent): MigrationStep {
 function historyTable(table: string): MigrationStep {
   const optional = (type: string): object => ({ type, nullable: true });
   const columns = {
-    ...{ row_id: childOf(table), action: { type: 'string', length: 10 }, user_id: optional('uuid') },
-    ...{ field: optional('string'), before_json: optional('text'), after_json: optional('text') },
+    row_id: childOf(table),
+    action: { type: 'string', length: 10 },
+    user_id: optional('uuid'),
+    field: optional('string'),
+    before_json: optional('text'),
+    after_json: optional('text'),
     linked_id: optional('uuid'),
     linked_code: { type: 'string', length: 100, nullable: true },
   };

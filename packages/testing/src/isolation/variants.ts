@@ -91,8 +91,10 @@ export class Variants {
           bigint: 900 + number,
           float: 900 + number,
         },
-        ...{ decimal: String((900 + number) % 10 ** Math.min(4, precision - scale)), uuid },
-        ...{ date: day.toISOString().slice(0, 10), timestamp: nullable ? undefined : day },
+        decimal: String((900 + number) % 10 ** Math.min(4, precision - scale)),
+        uuid,
+        date: day.toISOString().slice(0, 10),
+        timestamp: nullable ? undefined : day,
       })[type as string];
   }
 

@@ -61,8 +61,11 @@ export function recordLinks(
   const entryOf =
     (side: 'beforeJson' | 'afterJson') =>
     (id: unknown): Entry => ({
-      ...{ rowId, action: 'UPDATE', field },
-      ...{ [side]: jsonOf(id), [target.parametric ? 'linkedCode' : 'linkedId']: id },
+      rowId,
+      action: 'UPDATE',
+      field,
+      [side]: jsonOf(id),
+      [target.parametric ? 'linkedCode' : 'linkedId']: id,
     });
   return addEntries(write, [
     ...changed.removed.map(entryOf('beforeJson')),

@@ -47,6 +47,8 @@ export interface ColumnModel extends ColumnShape {
   readonly name: string;
   readonly default?: unknown;
   readonly allowed?: readonly unknown[];
+  /** Declared with `type: 'enum'`, which a TypeORM application's database orders as its values are listed. */
+  readonly isNativeEnum?: boolean;
   reference?: Reference;
   /** The class that adds it to another app's entity, if one does. */
   extension?: EntityClass;
@@ -99,6 +101,8 @@ export type ListenerEvent =
 export interface Listener {
   readonly path: readonly string[];
   readonly method: string;
+  /** The class that has it, where that is an extension's, and so not the one that rows are made from. */
+  readonly extension?: { readonly prototype: Fields };
 }
 
 /** The rows of `target` whose `to` column equals the `from` column of a given row. */

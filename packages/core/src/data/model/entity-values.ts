@@ -5,6 +5,7 @@ import {
   copyOf,
   type EntityModel,
   type Fields,
+  type Listener,
   type ListenerEvent,
 } from './entity-model.js';
 
@@ -72,19 +73,20 @@ export function flatValuesOf(model: EntityModel, entity: object): Fields {
   return values;
 }
 
-export async function runListeners(
+export function runListeners(
   model: EntityModel,
   event: ListenerEvent,
   entities: readonly object[],
 ): Promise<void> {
-  for (const { path, method } of model.listeners.get(event) ?? []) {
-    for (const holder of entities.map((entity) => objectAt(entity, path))) {
-      // A method of an extension is not on the class that rows are made from.
-      const classes = path.length === 0 ? model.extensions : [];
-      const owner = [holder, ...classes.map(({ prototype }) => prototype as Fields)].find(
-        (each) => each?.[method],
-      );
-      await (owner?.[method] as (() => unknown) | undefined)?.call(holder);
-    }
+  return callListeners(model.listeners.get(event) ?? [], entities);
+}
+
+export async function callListeners(
+  listeners: readonly Listener[],
+  entities: readonly object[],
+): Promise<void> {
+  for (const { path, method, extension } of listeners) {
+    for (const holder of entities.map((entity) => objectAt(entity, path)))
+      await ((extension?.prototype ?? holder)?.[method] as (() => unknown) | undefined)?.call(holder);
   }
 }

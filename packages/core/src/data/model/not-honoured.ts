@@ -1,7 +1,7 @@
 import { getMetadataArgsStorage } from 'typeorm';
 import { columnsIn } from '../sql/row-condition.js';
 import { declaredOn, declaredWithin, type TypeOrmStorage } from './declarations.js';
-import type { EntityModel } from './entity-model.js';
+import { type EntityModel, isText } from './entity-model.js';
 
 type Declared = { readonly target: unknown };
 type Finder = readonly [what: string, remedy: string, find: (storage: TypeOrmStorage) => readonly Declared[]];
@@ -87,7 +87,30 @@ export function notHonoured(model: EntityModel): string[] {
       (name) =>
         `Entity ${model.entity.name} has a check or a partial index that names "${name}", which is none of its columns.`,
     ),
+    ...splitKeysIn(model),
+    ...numericEnumsIn(model),
   ];
+}
+
+/** TypeORM names a column after its property, so there the relation and the property share one. */
+function splitKeysIn(model: EntityModel): string[] {
+  return declaredOn(model, ({ joinColumns }) => joinColumns).flatMap(({ propertyName, name = '' }) => {
+    const [column, key] = [model.columns.get(name), model.relations.get(propertyName)?.from];
+    if (!column || !key || column === key) return [];
+    return (
+      `Relation ${model.entity.name}.${propertyName} does not have ${name} as its key, since that property is the column ${column.name}. ` +
+      `To make them one, write @JoinColumn({ name: '${column.name}' }).`
+    );
+  });
+}
+
+function numericEnumsIn({ entity, columns }: EntityModel): string[] {
+  return [...columns.values()]
+    .filter((column) => isText(column) && column.allowed?.some((value) => typeof value === 'number'))
+    .map(
+      ({ property }) =>
+        `Column ${entity.name}.${property} holds text, and its enum has numbers. Give it type: 'integer'.`,
+    );
 }
 
 function strangersIn(model: EntityModel): string[] {

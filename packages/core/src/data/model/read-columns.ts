@@ -1,14 +1,9 @@
 import type { ValueTransformer } from 'typeorm';
 import { snakeCase } from '../../runtime/names.js';
 import { SOFT_REFERENCE } from './column-decorators.js';
-import {
-  declaredBy,
-  declaredWithin,
-  propertyMetadata,
-  targetOf,
-  type TypeOrmStorage,
-} from './declarations.js';
+import { declaredBy, propertyMetadata, targetOf, type TypeOrmStorage } from './declarations.js';
 import type { ColumnModel, ColumnType, EntityModel, Reference } from './entity-model.js';
+import { readListeners } from './read-listeners.js';
 
 type Declaration = TypeOrmStorage['columns'][number];
 type Complain = (text: string) => undefined;
@@ -25,22 +20,39 @@ interface Holder {
 
 const SPELLINGS: Record<ColumnType, unknown[]> = {
   uuid: ['uuid'],
-  string: [String, 'varchar', 'enum', 'simple-enum'],
-  text: ['text'],
-  integer: [Number, 'int', 'integer'],
-  bigint: ['bigint'],
-  float: ['float', 'double', 'double precision'],
+  string: [String, 'varchar', 'character varying', 'nvarchar', 'enum', 'simple-enum'],
+  text: ['text', 'mediumtext', 'longtext'],
+  integer: [Number, 'int', 'integer', 'int4', 'smallint', 'int2'],
+  bigint: ['bigint', 'int8'],
+  float: ['float', 'double', 'double precision', 'float8', 'real', 'float4'],
   boolean: [Boolean, 'boolean', 'bool'],
   decimal: ['decimal', 'numeric'],
   date: ['date'],
-  timestamp: [Date, 'timestamp', 'timestamptz', 'datetime'],
+  timestamp: [
+    Date,
+    'timestamp',
+    'timestamptz',
+    'timestamp with time zone',
+    'timestamp without time zone',
+    'datetime',
+  ],
   json: ['json', 'jsonb', 'simple-json'],
 };
-const HONOURED = new Set(
-  'type name length precision scale nullable default enum unique primary comment transformer select'.split(
-    ' ',
-  ),
-);
+const HONOURED = new Set([
+  'type',
+  'name',
+  'length',
+  'precision',
+  'scale',
+  'nullable',
+  'default',
+  'enum',
+  'unique',
+  'primary',
+  'comment',
+  'transformer',
+  'select',
+]);
 const REMEDIES: Readonly<Record<string, string>> = {
   array: "Use the type 'json', or a relation",
   update: 'Use @FieldRule({ write: NOBODY })',
@@ -65,15 +77,7 @@ export function readColumns(
   problems: string[],
 ): void {
   readHolder(model, { classes: [model.entity, ...model.extensions], path: [], prefix: '' }, models, problems);
-  for (const { type, path, propertyName: method } of declaredWithin(
-    model,
-    (storage) => storage.entityListeners,
-  )) {
-    const known = model.listeners.get(type) ?? [];
-    // A subclass may declare a method of its parent's again.
-    if (!known.some((other) => other.method === method && other.path.join() === path.join()))
-      model.listeners.set(type, [...known, { path, method }]);
-  }
+  readListeners(model);
   const isConverted = [...model.columns.values()].some(
     (each) => each.path ?? each.transformer ?? each.unselected,
   );
@@ -116,6 +120,10 @@ function readHolder(
     if (model[role] ?? column.path ?? column.transformer ?? column.unselected)
       complain(
         'is kept by Lys, so an entity has one at most: not embedded, selected, and with no transformer.',
+      );
+    if (role === 'deletedAt' && column.extension)
+      complain(
+        `would give ${model.entity.name} a trash, but its app does not expect its rows to be hidden. Use a column of your own, such as archivedAt.`,
       );
     model[role] = column;
   }
@@ -206,6 +214,7 @@ function readColumn(declaration: Declaration, holder: Holder, complain: Complain
     nullable: options.nullable ?? false,
     default: options.default as unknown,
     allowed: options.enum && Object.values(options.enum),
+    isNativeEnum: options.type === 'enum' || undefined,
     path: path.length > 1 ? path : undefined,
     transformer: options.transformer && chained([options.transformer].flat()),
     unselected: options.select === false || undefined,

@@ -3,6 +3,7 @@ import type { Context } from '../../access/context.js';
 import type { Changes, ColumnKey, RelationKey, Row, ValueKey } from '../model/base-entities.js';
 import { checkText } from '../model/column-values.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
+import { runListeners } from '../model/entity-values.js';
 import { isAlive } from '../policy/alive.js';
 import { all, ALWAYS, any, not, type Predicate, related } from '../policy/predicate.js';
 import { Sql } from '../sql/sql.js';
@@ -44,6 +45,7 @@ interface QueryState {
   readonly locks?: boolean;
   readonly isAdHoc?: boolean;
   readonly skipsListeners?: boolean;
+  readonly defersListeners?: boolean;
 }
 
 /** A query on the caller's rows. Each method returns a new query, and none can widen the scope. */
@@ -421,13 +423,13 @@ export class Query<E extends Row> {
   }
 
   async #read(stretch: Stretch): Promise<Found> {
-    const { locks, relations = [] } = this.#state;
+    const { locks, relations = [], defersListeners } = this.#state;
     if (locks && stretch.order.keys.some((key) => key.relations.length > 0))
       throw new Error('forUpdate() cannot follow an order through a relation.');
     const found = await readRows(
       this.#store,
       this.#ctx,
-      this.selection,
+      defersListeners || relations.length > 0 ? { ...this.selection, defersListeners: true } : this.selection,
       locks ? { ...stretch, locks } : stretch,
     );
     for (const property of relations) {
@@ -437,6 +439,7 @@ export class Query<E extends Row> {
       );
       found.rows.forEach((row, index) => (row[property] = loaded[index]));
     }
+    if (relations.length > 0) await runListeners(this.#model, 'after-load', found.rows);
     return found;
   }
 

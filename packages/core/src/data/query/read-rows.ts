@@ -33,7 +33,7 @@ export async function readRows(
   const { read, columns } = rowReader(model, dialect, added);
   const rows = values.map(read);
   noteMasked(ctx, model, rows);
-  if (!model.isPlain) await runListeners(model, 'after-load', rows);
+  if (!model.isPlain && !selection.defersListeners) await runListeners(model, 'after-load', rows);
 
   const keys = stretch.selectsKeys ? stretch.order.keys : [];
   const positionAt = (index: number): Position =>

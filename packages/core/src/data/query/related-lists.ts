@@ -20,7 +20,7 @@ export class RelatedLists {
     private readonly store: Store,
     private readonly ctx: Context,
     private readonly relation: RelationModel,
-    private readonly narrowing: Pick<Selection, 'filter' | 'added' | 'isAdHoc'>,
+    private readonly narrowing: Pick<Selection, 'filter' | 'added' | 'isAdHoc' | 'defersListeners'>,
   ) {}
 
   rows(order: Order): Loader<Row[]> {

@@ -18,6 +18,8 @@ export interface Selection {
   readonly parents?: Parents;
   /** A client chose its filter or its order. */
   readonly isAdHoc?: boolean;
+  /** Whoever reads the rows runs `@AfterLoad`, once it has loaded their relations. */
+  readonly defersListeners?: boolean;
 }
 
 /** Keeps the rows of several parents, for one statement to read them all. */

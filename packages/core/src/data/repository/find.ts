@@ -1,8 +1,8 @@
 import { type FindManyOptions, FindOperator } from 'typeorm';
 import type { Context } from '../../access/context.js';
 import type { Row } from '../model/base-entities.js';
-import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
-import { valueIn } from '../model/entity-values.js';
+import { type ColumnModel, type EntityModel, type Fields, textOrderOf } from '../model/entity-model.js';
+import { runListeners, valueIn } from '../model/entity-values.js';
 import { ALWAYS } from '../policy/predicate.js';
 import { type Order, orderKey, type OrderKey, orderOf } from '../query/order.js';
 import { Query } from '../query/query.js';
@@ -63,6 +63,7 @@ export class Find<E extends Row> {
     const query = this.query.refined({
       order: orderIn(model, shape),
       added: selectedIn(model, shape),
+      defersListeners: true,
       locks: !!lock && lock.mode !== 'optimistic',
     });
     const rows = await query.slice(skip, take);
@@ -71,7 +72,7 @@ export class Find<E extends Row> {
     return rows;
   }
 
-  /** Loads the relations, one statement for each, and then drops what was not selected. */
+  /** Loads the relations, one statement for each, runs `@AfterLoad`, and drops what was not selected. */
   async #complete(model: EntityModel, rows: readonly Fields[], shape: Shape): Promise<void> {
     const wanted = Object.entries(shape.relations ?? {}).filter(([, isWanted]) => isWanted);
     for (const [property] of wanted) {
@@ -87,6 +88,7 @@ export class Find<E extends Row> {
       const lists = new RelatedLists(this.store, this.#ctx, relation, {
         filter,
         added: selectedIn(target, inner),
+        defersListeners: true,
       });
       const load = lists.rows(orderIn(target, many ? inner : {}));
       const found = await Promise.all(
@@ -97,6 +99,7 @@ export class Find<E extends Row> {
         (row, index) => (row[property] = many ? [...(found[index] ?? [])] : theOne(relation, found[index])),
       );
     }
+    await runListeners(model, 'after-load', rows);
     if (selectedIn(model, shape).length > 0)
       for (const row of rows) keepSelected(model, row, shape.select ?? {});
     noteLoaded(model, rows);
@@ -118,6 +121,7 @@ function orderIn(model: EntityModel, { order = {} }: Shape): Order {
       const key = orderKey(model, prefix + name, way === 'DESC' || way === '-1', false);
       return {
         ...key,
+        text: key.column.isNativeEnum ? textOrderOf(key.column) : undefined,
         nulls: typeof nulls === 'string' ? (/^first$/i.test(nulls) ? 'first' : 'last') : undefined,
       };
     });

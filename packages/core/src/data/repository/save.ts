@@ -6,7 +6,7 @@ import { flatValuesOf, setValueIn, valueIn } from '../model/entity-values.js';
 import { Query } from '../query/query.js';
 import { relatedRows } from '../query/relation-loader.js';
 import type { Store } from '../store.js';
-import { Extra, isExtra, LinkChange, linkedBy } from '../write/given.js';
+import { Extra, isExtra, LinkChange, linkedBy, SAVED } from '../write/given.js';
 import { RowWriter } from '../write/row-writer.js';
 import { idOf, keptBlanks, loadedIds, noteLoaded } from './as-loaded.js';
 
@@ -58,10 +58,11 @@ export async function save(store: Store, ctx: Context, model: EntityModel, entit
     else if (listens && isChanged && isExtra(model, property)) values[property] = new Extra(value);
   }
 
+  const input = { ...values, [SAVED]: entity };
   const version = model.version && { [model.version.property]: entity[model.version.property] };
   const write = async (): Promise<Row | undefined> => {
-    if (!current) return (await RowWriter.run(store, ctx, model, (writer) => writer.insert([values])))[0];
-    return Object.keys(values).length > 0 ? rows.updateOne(current.id, { ...values, ...version }) : undefined;
+    if (!current) return (await RowWriter.run(store, ctx, model, (writer) => writer.insert([input])))[0];
+    return Object.keys(values).length > 0 ? rows.updateOne(current.id, { ...input, ...version }) : undefined;
   };
   const saved = await write();
   for (const [property, value] of Object.entries(saved ? flatValuesOf(model, saved) : {}))

@@ -18,6 +18,7 @@ import { flatValuesOf, fromStored, setValueIn, toStored, valueIn } from '../mode
 import { Query } from '../query/query.js';
 import type { Measure } from '../query/totals.js';
 import type { Store } from '../store.js';
+import { SAVED } from '../write/given.js';
 import { notFound } from '../write/refusals.js';
 import { inTrash } from '../write/removal.js';
 import { RowWriter } from '../write/row-writer.js';
@@ -147,11 +148,23 @@ export class ScopedRepository<E extends Row> {
     return this.#each(given, (ctx, entity) => save(this.#store, ctx, this.#model, entity));
   }
 
+  /** Each entity then has its id, its times and its columns' defaults. */
   async insert(given: QueryDeepPartialEntity<E> | QueryDeepPartialEntity<E>[]): Promise<InsertResult> {
     const model = this.#model;
-    const values = ([given].flat() as object[]).map((each) => withKeys(model, each));
-    const rows = await RowWriter.run(this.#store, this.#ctx, model, (writer) => writer.insert(values));
-    const generatedMaps = rows.map(({ id, createdAt, updatedAt }) => ({ id, createdAt, updatedAt }));
+    const entities = [given].flat() as object[];
+    const inputs = entities.map((entity) => ({ ...withKeys(model, entity), [SAVED]: entity }));
+    const rows = await RowWriter.run(this.#store, this.#ctx, model, (writer) => writer.insert(inputs));
+    const generated = [...model.columns.values()].filter(
+      (column) =>
+        ['id', 'createdAt', 'updatedAt'].includes(column.property) ||
+        (column.default !== undefined && !column.unselected),
+    );
+    const withGenerated = (target: object, row: Row): object => {
+      for (const column of generated) setValueIn(model, target, column, valueIn(row, column));
+      return target;
+    };
+    rows.forEach((row, index) => withGenerated(entities[index] as object, row));
+    const generatedMaps = rows.map((row) => withGenerated({}, row));
     return Object.assign(new InsertResult(), {
       identifiers: rows.map(({ id }) => ({ id })),
       generatedMaps,

@@ -16,8 +16,13 @@ export async function record(
 ): Promise<void> {
   const { userId, requestId, state } = ctx;
   const entries = rowIds.map((rowId, index) => ({
-    ...{ userId, requestId, webservice: state.webservice },
-    ...{ action, entity: model.name, rowId, properties: propertiesAt(index) },
+    userId,
+    requestId,
+    webservice: state.webservice,
+    action,
+    entity: model.name,
+    rowId,
+    properties: propertiesAt(index),
   }));
   const log = store.models.of(WriteAudit);
   for (const statement of insertStatements(

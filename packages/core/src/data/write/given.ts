@@ -15,6 +15,9 @@ export class Extra {
   constructor(readonly value: unknown) {}
 }
 
+/** The key under which a repository adds, to the values of a write, the entity that they came from. */
+export const SAVED = Symbol('saved');
+
 /** What a caller gave for one row. */
 export interface Given {
   /** By `column.property`, and not yet transformed. */
@@ -22,6 +25,8 @@ export interface Given {
   readonly links: ReadonlyMap<RelationModel, LinkChange>;
   /** Properties that are no columns, for a listener to read. */
   readonly extras?: Fields;
+  /** The entity that a repository was given. Its listeners see its relations. */
+  readonly saved?: Fields;
 }
 
 const NO_LINKS: Given['links'] = new Map();
@@ -30,9 +35,10 @@ export const givenIn = (values: Fields): string[] =>
   Object.keys(values).filter((property) => values[property] !== undefined);
 
 export function readGiven(model: EntityModel, input: object, takesExtras = false): Given {
-  const written = input as Fields;
+  const written = input as Fields & { [SAVED]?: Fields };
+  const saved = written[SAVED];
   if (givenIn(written).every((property) => model.columns.has(property)))
-    return { values: written, links: NO_LINKS };
+    return { values: written, links: NO_LINKS, saved };
   const [values, extras, links] = [{} as Fields, {} as Fields, new Map<RelationModel, LinkChange>()];
   const read = (property: string, value: unknown): void => {
     const relation = linkedBy(model, property);
@@ -54,7 +60,7 @@ export function readGiven(model: EntityModel, input: object, takesExtras = false
       );
   };
   for (const [property, value] of Object.entries(written)) read(property, value);
-  return { values, links, extras };
+  return { values, links, extras, saved };
 }
 
 const notAColumn = ({ entity }: EntityModel, property: string, remedy = ''): LysError =>

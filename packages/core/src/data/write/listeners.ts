@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Row } from '../model/base-entities.js';
-import type { EntityModel, Fields } from '../model/entity-model.js';
+import type { EntityModel, Fields, Listener } from '../model/entity-model.js';
 import {
+  callListeners,
   entityOf,
   flatValuesOf,
   runListeners,
@@ -9,6 +10,7 @@ import {
   setValueIn,
   valueIn,
 } from '../model/entity-values.js';
+import { isSameListener } from '../model/read-listeners.js';
 import { type Given, givenIn } from './given.js';
 import type { Removal } from './removal.js';
 import type { Write } from './write.js';
@@ -28,6 +30,7 @@ export class Listened {
     private readonly model: EntityModel,
     private readonly operation: Operation,
     private readonly entity: Row & Fields,
+    private readonly given: Given | undefined,
     /** The given values, with what the listeners have set. */
     readonly values: Fields,
   ) {}
@@ -38,6 +41,7 @@ export class Listened {
     operation: Operation,
     given?: Given,
     stored?: Fields,
+    listeners: readonly Listener[] = model.listeners.get(`before-${operation}`) ?? [],
   ): Promise<Listened> {
     const build = async (): Promise<Row & Fields> => {
       if (!stored) return new model.entity() as Row & Fields;
@@ -48,18 +52,38 @@ export class Listened {
     };
     // A listener may change JSON in place, so the row to compare with is made apart.
     const [entity, untouched] = [await build(), await build()];
-    const { values = {}, extras } = given ?? {};
+    const { values = {}, extras, saved } = given ?? {};
     for (const property of givenIn(values))
       setValueIn(model, entity, model.column(property), values[property]);
+    for (const property of model.relations.keys())
+      if (saved?.[property] !== undefined) entity[property] = saved[property];
     Object.assign(entity, extras);
-    await runListeners(model, `before-${operation}`, [entity]);
+    const handed = { ...entity };
+    await callListeners(listeners, [entity]);
+    refuseSetRelations(model, handed, entity);
 
     const written = Object.entries(flatValuesOf(model, entity)).filter(
       ([property, value]) =>
         values[property] !== undefined ||
         !isDeepStrictEqual(value, valueIn(untouched, model.column(property))),
     );
-    return new Listened(model, operation, entity, Object.fromEntries(written));
+    return new Listened(model, operation, entity, given, Object.fromEntries(written));
+  }
+
+  /**
+   * What an upsert gives to a row that turns out to exist. Its values go through the listeners that only an
+   * insert has, or a password that is hashed there would be stored as it came.
+   */
+  async valuesForUpdate(): Promise<Fields> {
+    const { model, given } = this;
+    const [ofInsert = [], ofUpdate = []] = [
+      model.listeners.get('before-insert'),
+      model.listeners.get('before-update'),
+    ];
+    const own = ofInsert.filter((listener) => !ofUpdate.some((other) => isSameListener(listener, other)));
+    const { values } =
+      own.length === ofInsert.length ? this : await Listened.before(model, 'insert', given, undefined, own);
+    return Object.fromEntries(givenIn(given?.values ?? {}).map((property) => [property, values[property]]));
   }
 
   /** Runs those that come after it, on the row as it has been stored. */
@@ -68,5 +92,33 @@ export class Listened {
     const now = flatValuesOf(model, entityOf(model, stored));
     for (const property of givenIn(stored)) setValueIn(model, entity, model.column(property), now[property]);
     await runListeners(model, `after-${this.operation}`, [entity]);
+    if (this.given?.saved) this.#reflectIn(this.given.saved);
+  }
+
+  /** A saved entity must not keep the password that a listener hashed or cleared. Its other columns are read anew. */
+  #reflectIn(saved: Fields): void {
+    const { model, entity, values, given } = this;
+    for (const column of givenIn({ ...values, ...given?.values }).map((each) => model.column(each))) {
+      if (column.unselected)
+        setValueIn(model, saved, column, model.policy.mayHide(column) ? undefined : values[column.property]);
+    }
+    for (const property of Object.keys(given?.extras ?? {}))
+      if ((entity[property] ?? null) === null) saved[property] = entity[property];
+  }
+}
+
+function refuseSetRelations(
+  { relations, entity: { name } }: EntityModel,
+  before: Fields,
+  after: Fields,
+): void {
+  for (const { property, from } of relations.values()) {
+    const [had, has] = [before[property] ?? [], after[property] ?? []];
+    // A default such as `this.tags ??= []` changes nothing.
+    if (had !== has && !isDeepStrictEqual(had, has))
+      throw new Error(
+        `A listener of ${name} sets the relation ${property}, which would not be written. ` +
+          (from.reference ? `Set ${from.property} instead.` : 'Write it in the service.'),
+      );
   }
 }

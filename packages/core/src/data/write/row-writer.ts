@@ -106,12 +106,7 @@ export class RowWriter {
           all(among(column, [known[column.property]]), policy.field(column, 'read', ctx.viewer)),
         ),
       );
-      // A listener may have changed the key as it was given, and the row was found by that.
-      const unchanged = Object.fromEntries(
-        ['id', ...(row.listened ? Object.keys(known) : [])].map((each) => [each, undefined]),
-      );
-      const given = { ...row.given, values: { ...row.given.values, ...unchanged } };
-      if ((await this.update(hasKey, given, known)).matched > 0) continue;
+      if (await this.updateInstead(row, hasKey, known)) continue;
       if (
         policy.hasRulesFor(ctx.viewer) &&
         (await someRow(store, ctx, model, all(hasKey, policy.rows('read', ctx.viewer))))
@@ -192,6 +187,16 @@ export class RowWriter {
         ]);
       if (listened) await listened.after(row);
     }
+  }
+
+  /** Gives a new row's values to the stored row that has its `key`, and says whether there is one. */
+  private async updateInstead({ given, listened }: NewRow, hasKey: Predicate, key: Fields): Promise<boolean> {
+    const { store, ctx, model } = this.write;
+    if (listened && !(await someRow(store, ctx, model, hasKey))) return false;
+    const values = { ...(listened ? await listened.valuesForUpdate() : given.values) };
+    // A listener may have changed the key as it was given, and the row was found by that.
+    for (const property of ['id', ...(listened ? Object.keys(key) : [])]) delete values[property];
+    return (await this.update(hasKey, { ...given, values }, key)).matched > 0;
   }
 
   /** With `known`, the filter names one row at most, which has those values. */

@@ -74,7 +74,7 @@ export function costOf(
         type,
         type?.extensions[CONNECTION_EXTENSION] ? pageSize(node) : undefined,
       );
-      const length = page ?? (() => LIST_LENGTH);
+      const length = page && node.name.value === 'edges' ? page : () => LIST_LENGTH;
       nested.push(
         isListType(getNullableType(field?.type)) ? (variables) => length(variables) * each(variables) : each,
       );

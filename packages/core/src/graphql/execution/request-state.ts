@@ -12,7 +12,7 @@ export class RequestState {
   readonly nodeTypes = new Map<string | number, string>();
   /** True once the HTTP request has proved to be a GraphQL request, whatever then became of it. */
   wellFormed = false;
-  /** Rows that to-many relations have given, whose number no estimate can know beforehand. */
+  /** Rows that to-many relations and totals have given, whose number no estimate can know beforehand. */
   relatedRows = 0;
   /** What the first error was before it was formatted. */
   firstCause: unknown;

@@ -19,7 +19,9 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
   };
   const client = await mysql.createConnection({
     ...(host?.startsWith('/') ? { socketPath: host } : { host, port }),
-    ...{ user, password, database },
+    user,
+    password,
+    database,
     ssl: sslMode === 'disable' ? undefined : { ca, ...verification },
     charset: 'utf8mb4',
     timezone: 'Z',

@@ -16,7 +16,11 @@ export async function connectToPostgres(settings: DatabaseSettings): Promise<Con
   const { host, port, username: user, password, database, preparedStatements } = settings;
   const { statementTimeoutSeconds } = settings;
   const client = new pg.Client({
-    ...{ host, port, user, password, database },
+    host,
+    port,
+    user,
+    password,
+    database,
     ssl: tlsOptions(settings) ?? false,
     connectionTimeoutMillis: settings.poolTimeoutSeconds * 1000,
     keepAlive: true,

@@ -5,8 +5,14 @@ const PUNCTUATION = '\t\n\r _-,;:!?.\'"()[]{}@*/\\&#%`^+<=>|~$';
 const ACCENTS = '\u0301\u0300\u0306\u0302\u030c\u030a\u0308\u030b\u0303\u0307\u0338\u0327\u0328\u0304';
 /** Each sorts just after the plain mark. */
 const TYPOGRAPHIC: Readonly<Record<string, string>> = {
-  ...{ '‘': "'", '’': "'", '“': '"', '”': '"' },
-  ...{ '«': '"', '»': '"', '–': '-', '—': '-' },
+  '‘': "'",
+  '’': "'",
+  '“': '"',
+  '”': '"',
+  '«': '"',
+  '»': '"',
+  '–': '-',
+  '—': '-',
 };
 
 const weightOf = (mark: string): string => String.fromCharCode(2 + PUNCTUATION.indexOf(mark));

@@ -8,8 +8,14 @@ export const SEPARATORS =
 export const ACCENTS = '\u0300-\u036f';
 /** Letters that Unicode does not take apart into a plain one and an accent. */
 export const PLAIN_SPELLINGS: Readonly<Record<string, string>> = {
-  ...{ ß: 'ss', æ: 'ae', œ: 'oe' },
-  ...{ ø: 'o', ł: 'l', đ: 'd', ı: 'i', ς: 'σ' },
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  ł: 'l',
+  đ: 'd',
+  ı: 'i',
+  ς: 'σ',
 };
 /** Characters of a word, and of a column, that count. */
 export const [WORD_LENGTH, SEARCHED_LENGTH] = [64, 100_000];

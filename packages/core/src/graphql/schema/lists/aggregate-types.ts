@@ -8,11 +8,14 @@ import {
   GraphQLString,
   type GraphQLResolveInfo,
 } from 'graphql';
+import type { Limits } from '../../../config/options.js';
+import { tooComplex } from '../../../config/too-complex.js';
 import type { ColumnModel, EntityModel, Fields } from '../../../data/model/entity-model.js';
 import type { AnyTotal, TotalsRequest } from '../../../data/query/aggregate.js';
 import { canMeasure, type Group, type Measure, MEASURES } from '../../../data/query/totals.js';
 import { LysError } from '../../../errors/lys-error.js';
 import { pascalCase } from '../../../runtime/names.js';
+import type { GraphqlContext } from '../../execution/request-state.js';
 import { enumOf, listType } from './argument-types.js';
 import type { List } from './list.js';
 import type { WireValues } from './wire-values.js';
@@ -34,7 +37,8 @@ const notOffered = (what: string): LysError => LysError.at(what, 'is not offered
 export function aggregatesField(
   wire: WireValues,
   lists: readonly List[],
-): GraphQLFieldConfigMap<Totalled, never> {
+  limits: Required<Limits>,
+): GraphQLFieldConfigMap<Totalled, GraphqlContext> {
   const [{ node, model } = {}] = lists.filter(({ hasTotals }) => hasTotals);
   if (!node || !model) return {};
   const groups = new Set(lists.flatMap((list) => [...list.groups.keys()]));
@@ -77,8 +81,12 @@ export function aggregatesField(
           description: 'In which a time has its day, such as Europe/Paris. Default UTC.',
         },
       },
-      resolve: ({ list, totals }, args: Arguments, _context, info) =>
-        resolveTotals(wire, list, args, (request) => totals(request, info)),
+      async resolve({ list, totals }, args: Arguments, { lys }, info) {
+        const found = await resolveTotals(wire, list, args, (request) => totals(request, info));
+        if ((lys.relatedRows += found.length) > limits.cost)
+          throw tooComplex('The totals of this operation have too many groups', limits, 'cost');
+        return found;
+      },
     },
   };
 }

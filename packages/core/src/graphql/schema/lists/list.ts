@@ -79,11 +79,10 @@ export function readList(
     });
 
   const filter: FilterLevel = { model, columns: new Map(), levels: new Map() };
-  const filtered = each(
-    'filter',
-    options.filter ?? [],
-    (path, found) => (addTo(filter, found), [{ path, ...found }]),
-  );
+  const filtered = each('filter', options.filter ?? [], (path, found) => {
+    addTo(filter, found);
+    return [{ path, ...found }];
+  });
   const hasTotals = !!(options.aggregate ?? options.groupBy);
   const usualGroups = filtered.filter(
     ({ relations, column }) => hasTotals && relations.length === 0 && hasOrder(column),

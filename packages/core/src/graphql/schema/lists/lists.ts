@@ -68,6 +68,7 @@ export class Lists {
       aggregatesField(
         this.wire,
         this.#all.filter((each) => each.node === node),
+        this.store.limits,
       );
     return {
       type: new GraphQLNonNull(this.#connections.of(node, aggregates)),

@@ -83,10 +83,10 @@ export class FilterReader {
     path: string,
     read: (filter: unknown, path?: string) => Predicate,
   ): Predicate {
-    const some = (condition: Predicate): Predicate => (
-      this.#count(1),
-      throughRelation(relation, this.viewer, condition)
-    );
+    const some = (condition: Predicate): Predicate => {
+      this.#count(1);
+      return throughRelation(relation, this.viewer, condition);
+    };
     if (!relation.many) return some(read(filter));
     return this.#each(filter, path, (quantifier, inner, at) => {
       const condition = read(inner, at);

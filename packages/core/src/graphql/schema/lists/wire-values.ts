@@ -24,9 +24,17 @@ import { ENTITY_EXTENSION } from '../nodes/node.js';
 import { CalendarDate, Decimal, Json } from '../scalars.js';
 
 const SCALARS: Readonly<Record<ColumnType, GraphQLScalarType>> = {
-  ...{ uuid: GraphQLID, string: GraphQLString, text: GraphQLString, boolean: GraphQLBoolean, json: Json },
-  ...{ integer: GraphQLInt, bigint: GraphQLFloat, float: GraphQLFloat, decimal: Decimal },
-  ...{ date: CalendarDate, timestamp: GraphQLISODateTime },
+  uuid: GraphQLID,
+  string: GraphQLString,
+  text: GraphQLString,
+  boolean: GraphQLBoolean,
+  json: Json,
+  integer: GraphQLInt,
+  bigint: GraphQLFloat,
+  float: GraphQLFloat,
+  decimal: Decimal,
+  date: CalendarDate,
+  timestamp: GraphQLISODateTime,
 };
 
 /** How the values of columns look in one schema, so that a filter takes, and a total gives, what a node shows. */
