@@ -34,6 +34,7 @@ try {
     send,
     'sort: [{ field: PRICE, direction: DESC }, { field: NAME }]',
   );
+  table['price, createdAt'] = await measure(send, 'sort: [{ field: PRICE }, { field: CREATED_AT }]');
   console.table(table);
 } finally {
   await app.close();
@@ -55,6 +56,8 @@ async function seed({ type }) {
     SELECT ${type === 'postgres' ? `CAST(${id} AS uuid)` : id}, created_at, updated_at, CONCAT('Product ', n),
       n % 1000, CASE WHEN n % 3 > 0 THEN available_from END, client_id, category_id
     FROM (${numbers}) numbers, (SELECT * FROM product WHERE sku = 'ACME-2' AND client_id = '${ACME.id}') model`);
+  // What @SortIndex({ price: 'asc', createdAt: 'asc' }) would make.
+  await run('CREATE INDEX product_two_keys ON product (client_id, price, created_at, id)');
   await run(type === 'mysql' ? 'ANALYZE TABLE product' : 'ANALYZE product');
 }
 
