@@ -12,6 +12,7 @@ export class Colour extends ParametricEntity {}
 
 @Entity('tag')
 @RowAccess({ via: 'invoice' })
+@Index(['invoice', 'uses'], { unique: true })
 export class Tag extends LysEntity {
   @Index() @Column({ length: 20, default: "it's" }) label!: string;
   @ManyToOne(() => Invoice, { nullable: false, onDelete: 'CASCADE' }) invoice!: Relation<Invoice>;
@@ -113,6 +114,7 @@ describe('lys migrate generate', () => {
       "sorted: { label: 'dictionary' }",
     ])
       expect(written).toContain(step);
+    expect(written.indexOf('dropIndex')).toBeGreaterThan(written.lastIndexOf('createIndex'));
     expect(await project.do('migrate generate --check')).toContain('agree');
     expect(await project.do('migrate up --no-build')).toContain('0003-more-habits');
   }, 120_000);
@@ -144,3 +146,17 @@ describe('lys migrate generate', () => {
     );
   }, 120_000);
 });
+
+it('generates a nullable field for a row that may be in the trash, and no key to an app that migrates later', async () => {
+  const shop = await newProject();
+  await shop.do('generate feature Customer name:string --soft-delete --app crm');
+  await shop.do('generate feature Order customer:Customer --app sales');
+  expect(shop.read('src/sales/order/order.node.ts')).toContain('CustomerNode, { nullable: true }');
+
+  const entity = 'src/crm/customer/customer.entity.ts';
+  shop.edit(entity, /^/, "import { ManyToOne } from 'typeorm';\n");
+  shop.edit(entity, /\}\n$/, "@ManyToOne('order') firstOrder!: unknown;\n}\n");
+  expect(await shop.run('migrate generate')).toEqual(
+    failure('The app crm refers to the table order of sales, which migrates after it'),
+  );
+}, 120_000);

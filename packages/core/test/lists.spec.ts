@@ -215,6 +215,17 @@ onEachDatabase('lists, reports and histories', (on) => {
       expect(await figuresFor(member.ctx)).toEqual([['open', 2, 0.1]]);
     });
 
+    it('gives a time as ISO text, and takes a fraction beside a whole number', async () => {
+      const lentAt = new Date('2030-03-31T00:59:59.120Z');
+      await addBooks({ pages: 90, lentAt, publishedOn: '2030-01-31' });
+      expect(
+        await db.report(
+          ctx,
+        )`SELECT MAX(lent_at) AS lent, MAX(published_on) AS published, MAX(pages * ${1.5}) AS more
+          FROM ${db.query(ctx, Book)} book WHERE lent_at >= ${lentAt}`,
+      ).toEqual([{ lent: lentAt.toISOString(), published: '2030-01-31', more: 135 }]);
+    });
+
     it('refuses a table that is not one of its queries, however it is named, and any write', async () => {
       const run = (text) =>
         db.report(ctx)(

@@ -135,6 +135,73 @@ onEachDatabase('a change of schema', (on) => {
     await expect(undo()).rejects.toThrow('it widens a column, which Lys cannot undo');
   });
 
+  describe('that fails half way', () => {
+    const addTrash = async (schema) => {
+      await schema.createTable('note', { columns: { thing_id: { type: 'uuid', references: 'thing' } } });
+      await schema.addColumn('thing', 'deleted_at', { type: 'timestamp', nullable: true });
+      await schema.changeColumn('thing', 'size', { default: 2 });
+      await schema.dropCheck('thing', 'size > 0');
+      await schema.createIndex('thing', ['size'], { unique: true, where: 'deleted_at IS NULL' });
+    };
+    let sql;
+    const insert = (n, size) =>
+      sql`INSERT INTO thing (id, created_at, updated_at, size) VALUES (${idOf(n)}, ${NOW}, ${NOW}, ${size})`;
+    const refusalOf = (up) =>
+      migrate(up).then(
+        () => 'applied',
+        ({ message }) => (steps.pop(), message),
+      );
+    beforeEach(async () => {
+      sql = await migrate((schema) =>
+        schema.createTable('thing', { columns: { size: { type: 'integer' } }, checks: ['size > 0'] }),
+      );
+      for (const n of [1, 2]) await insert(n, 5);
+    });
+
+    it('names its step, leaves the schema as it was, and runs once the rows are corrected', async () => {
+      expect(await refusalOf(addTrash)).toContain("The step was createIndex('thing', [ 'size' ]");
+      expect(await codeOf(insert(3, 0))).toBe('INVALID_INPUT');
+      expect(await refusalOf((schema) => schema.createTable('note', { checks: ['nonsense > 0'] }))).toMatch(
+        'nonsense',
+      );
+      await sql`DELETE FROM thing WHERE id = ${idOf(2)}`;
+      expect(await refusalOf(addTrash)).toBe('applied');
+    });
+
+    it('lists what a database without a rollback has kept', async () => {
+      const message = await refusalOf(async (schema) => {
+        await schema.addColumn('thing', 'twice', { type: 'integer', nullable: true });
+        await schema.sql`UPDATE thing SET twice = size * 2`;
+        await schema.addCheck('thing', 'twice > 1');
+        await schema.addCheck('thing', 'twice < 9');
+      });
+      const keeps = on.name === 'MariaDB';
+      expect(
+        /by hand: addColumn\('thing', 'twice'.*; sql`UPDATE thing SET twice = size \* 2`\.$/m.test(message),
+      ).toBe(keeps);
+      expect((await sql`SELECT * FROM thing`)[0].twice).toBe(keeps ? 10 : undefined);
+    });
+
+    it('loses no column when it is being undone', async () => {
+      await sql`DELETE FROM thing WHERE id = ${idOf(2)}`;
+      await migrate((schema) => schema.createIndex('thing', ['size'], { unique: true }));
+      await migrate(async (schema) => {
+        await addTrash(schema);
+        await schema.dropIndex('thing', ['size'], { unique: true });
+        await schema.addCheck('thing', 'size < 99');
+      });
+      await sql`UPDATE thing SET deleted_at = ${NOW}`;
+      await insert(2, 5);
+      const migrator = new Migrator(app.get(Store), app.get(Composition).migrationOwners);
+      await expect(migrator.revert('steps/0003')).rejects.toThrow(/cannot be undone.*createIndex/);
+      expect([await codeOf(insert(3, 99)), await sql`SELECT id FROM thing WHERE deleted_at IS NULL`]).toEqual(
+        ['INVALID_INPUT', [{ id: idOf(2) }]],
+      );
+      await sql`DELETE FROM thing WHERE id = ${idOf(1)}`;
+      await migrator.revert('steps/0003');
+    });
+  });
+
   it("takes a column's checks and special indexes along when it is renamed, widened and dropped", async () => {
     await migrate(async (schema) => {
       const columns = {

@@ -66,6 +66,18 @@ class Remark extends LysEntity {
   @Column({ default: false }) isPrivate: boolean;
 }
 
+/** Anyone reads it, even where its case is hidden. */
+@Entity('bill')
+@RowAccess({ organization: 'clientId' })
+class Bill extends LysEntity {
+  @SoftReference('client') clientId: string;
+  @Column() caseId: string;
+  @ManyToOne(() => Case) case: Case;
+}
+
+@ObjectType()
+class BillNode extends EntityNode(Bill) {}
+
 @ObjectType()
 class TopicNode extends EntityNode(Topic) {
   @Field() name: string;
@@ -203,6 +215,14 @@ class TopicWebservices {
     return this.database.query(ctx, Topic);
   }
 
+  @LysEdition(BillNode, org) moveBill(
+    @Ctx() ctx: Context,
+    @IdArg() id: string,
+    @IdArg('caseId', () => CaseNode) caseId: string,
+  ) {
+    return this.database.update(ruleless(ctx), Bill, id, { caseId });
+  }
+
   @ResolveField(() => Int) caseCount(@Ctx() ctx: Context, @Parent() { id, clientId }: Topic) {
     return this.database
       .query(clientId ? ctx : unscoped(ctx), Case)
@@ -211,7 +231,7 @@ class TopicWebservices {
   }
 }
 
-const entities = [Topic, Case, Remark];
+const entities = [Topic, Case, Remark, Bill];
 
 @LysApp({
   name: 'cases',
@@ -251,6 +271,7 @@ describe('checkIsolation, under rules', () => {
     ['a search in a hidden field', 'searchCases', 'member', 'read'],
     ['hidden rows behind a field that fails on them', 'remarks', 'member', 'read'],
     ['a change to a hidden row', 'closeCase', 'member', 'changed'],
+    ['a new reference to a hidden row', 'moveBill', 'member', 'referred'],
     ['a subscription that skips a rule', 'caseChanged', 'member', 'read'],
     ["a hidden row's text in a client's signal", 'signals', 'member', 'read'],
     ["an event on another client's change", 'somethingChanged', expect.any(String), 'read'],

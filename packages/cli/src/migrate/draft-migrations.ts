@@ -21,6 +21,8 @@ export async function draftMigrations(
   const ownerOf = (model: EntityModel, column: string): string | undefined =>
     authors.get(`${model.name}.${column}`) ??
     nameOf(listing(model.columnNamed(column)?.extension ?? declarerOf(model)));
+  const placeOf = (owner: string | undefined): number =>
+    migrationOwners.findIndex(({ name }) => name === owner);
 
   return apps.map((definition) => {
     const draft = new Draft(ownApps.includes(definition.name));
@@ -45,8 +47,19 @@ export async function draftMigrations(
         schema.table(table).columns.size === 0
       )
         continue;
-      if (drop) draft.steps.push(['dropTable', table]);
+      if (drop) draft.dropTable(table);
       else draft.notes.push(`No entity has the table ${table}, which is kept. --drop drops it.`);
+    }
+
+    // A database that has the other app's tables already would take it, and a new one would not.
+    for (const table of draft.referredTables) {
+      const model = store.models.find(table);
+      const owner = model && ownerOf(model, 'id');
+      if (placeOf(owner) > placeOf(nameOf(definition)))
+        draft.problems.push(
+          `The app ${definition.name} refers to the table ${table} of ${owner}, which migrates after it. ` +
+            `Add that app to its requires or, if ${owner} requires it, declare the relation there with @ExtendsEntity().`,
+        );
     }
     return [definition.name, draft];
   });

@@ -1,4 +1,4 @@
-import type { ColumnAlteration, ColumnDefinition } from '@lys/core';
+import type { ColumnAlteration, ColumnDefinition, TableDefinition } from '@lys/core';
 import {
   type ColumnModel,
   columnsIn,
@@ -17,7 +17,7 @@ import type { MigrationStep } from '@lys/nx';
 
 /** What one app's next migration must do. */
 export class Draft {
-  readonly steps: MigrationStep[] = [];
+  readonly #steps: MigrationStep[] = [];
   /** What was left alone, so as to lose nothing. */
   readonly notes: string[] = [];
   /** What cannot be derived. */
@@ -25,6 +25,25 @@ export class Draft {
 
   /** Only its own author can give an installed app a migration, so nothing is drafted that it runs well without. */
   constructor(private readonly isOwnApp: boolean) {}
+
+  /** What is dropped goes last. So a step that the rows refuse fails, up or down, before anything is lost. */
+  get steps(): MigrationStep[] {
+    const drops = ([method]: MigrationStep): number => Number(method.startsWith('drop'));
+    return this.#steps.toSorted((a, b) => drops(a) - drops(b));
+  }
+
+  /** Those that its steps give a foreign key to. */
+  get referredTables(): string[] {
+    const columns = this.#steps.flatMap(([, , ...args]) => {
+      const last = args.at(-1) as TableDefinition & ColumnDefinition;
+      return [last, ...Object.values(last?.columns ?? {})];
+    });
+    return [...new Set(columns.flatMap((column) => column?.references ?? []))];
+  }
+
+  dropTable(table: string): void {
+    this.#steps.push(['dropTable', table]);
+  }
 
   /** A table comes after those that it refers to. */
   createTables(models: readonly EntityModel[]): void {
@@ -56,7 +75,7 @@ export class Draft {
       for (const index of declaredIndexes(model))
         if (kindOfIndex(index.options) || isLater(index.columns)) this.#index('createIndex', model, index);
       for (const { condition } of model.checks)
-        if (isLater(columnsIn(condition))) this.steps.push(['addCheck', model.name, condition]);
+        if (isLater(columnsIn(condition))) this.#steps.push(['addCheck', model.name, condition]);
     }
   }
 
@@ -83,7 +102,7 @@ export class Draft {
     // A plain index may be the migration's own idea, and does no harm.
     for (const index of lacking(recorded.indexes, indexes))
       if (index.options.unique || kindOfIndex(index.options)) this.#index('dropIndex', model, index);
-    for (const check of lackingChecks(recorded.checks, checks)) this.steps.push(['dropCheck', table, check]);
+    for (const check of lackingChecks(recorded.checks, checks)) this.#steps.push(['dropCheck', table, check]);
 
     for (const column of columns.filter(({ name }) => isOurs(name))) {
       const before = recorded.columns.get(column.name);
@@ -94,21 +113,25 @@ export class Draft {
         this.#index('createIndex', model, { columns: [column.name], options: {} });
     }
     for (const [name, { nullable, default: initial }] of gone) {
+      if (name === 'deleted_at')
+        this.notes.push(
+          `${model.entity.name} has no trash any more, so the rows that are in it will show again. Purge them first.`,
+        );
       if (drop) {
         for (const index of recorded.indexes.filter((each) => each.columns.includes(name)))
           this.#index('dropIndex', model, index);
-        this.steps.push(['dropColumn', table, name]);
+        this.#steps.push(['dropColumn', table, name]);
         continue;
       }
       if (!nullable && initial === undefined)
-        this.steps.push(['changeColumn', table, name, { nullable: true }]);
+        this.#steps.push(['changeColumn', table, name, { nullable: true }]);
       this.notes.push(
         `No entity has ${table}.${name}, which is kept, as an optional column. If it was renamed, write renameColumn instead; if not, --drop drops it.`,
       );
     }
 
     for (const index of lacking(indexes, recorded.indexes)) this.#index('createIndex', model, index);
-    for (const check of lackingChecks(checks, recorded.checks)) this.steps.push(['addCheck', table, check]);
+    for (const check of lackingChecks(checks, recorded.checks)) this.#steps.push(['addCheck', table, check]);
   }
 
   #createTable(model: EntityModel, without: readonly ColumnModel[]): void {
@@ -140,7 +163,7 @@ export class Draft {
       const kept = lists.filter((names) => !without.some(({ name }) => names.includes(name)));
       return kept.length > 0 ? [...new Map(kept.map((names) => [names.join(), names])).values()] : undefined;
     };
-    this.steps.push([
+    this.#steps.push([
       model.parametric ? 'createParametricTable' : 'createTable',
       model.name,
       {
@@ -160,7 +183,7 @@ export class Draft {
         `${model.entity.name}.${column.property} is new and required, so the rows that exist would have no value. ${remedy}.`,
       );
     }
-    this.steps.push(['addColumn', model.name, column.name, definition]);
+    this.#steps.push(['addColumn', model.name, column.name, definition]);
     if (needsIndex(column)) this.#index('createIndex', model, { columns: [column.name], options: {} });
   }
 
@@ -182,7 +205,7 @@ export class Draft {
       }),
       ...(this.isOwnApp && this.#adjustmentsOf(`${table}.${column.name}`, before, after)),
     };
-    if (Object.keys(change).length > 0) this.steps.push(['changeColumn', table, column.name, change]);
+    if (Object.keys(change).length > 0) this.#steps.push(['changeColumn', table, column.name, change]);
   }
 
   #adjustmentsOf(place: string, before: ColumnDefinition, after: ColumnDefinition): ColumnAlteration {
@@ -213,7 +236,7 @@ export class Draft {
   }
 
   #once(step: MigrationStep): void {
-    if (!this.steps.some((other) => JSON.stringify(other) === JSON.stringify(step))) this.steps.push(step);
+    if (!this.#steps.some((other) => JSON.stringify(other) === JSON.stringify(step))) this.#steps.push(step);
   }
 }
 

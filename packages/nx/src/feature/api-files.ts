@@ -21,9 +21,8 @@ export function node({
   const lines = [
     ...columns.map((column) => fieldOf(column)),
     // With Relation, the class is not read as the file loads, and so two nodes can import each other.
-    ...parents.map(({ name: { camel }, entity, optional }) => {
-      // A user who has left the client is hidden.
-      const isNullable = optional || entity === 'User';
+    ...parents.map(({ name: { camel }, entity, optional, mayBeHidden }) => {
+      const isNullable = optional || mayBeHidden;
       return `@Field(() => ${entity}Node${isNullable ? ', { nullable: true }' : ''}) ${camel}${isNullable ? '?' : '!'}: Relation<${entity}Node>;`;
     }),
     ...links.map(

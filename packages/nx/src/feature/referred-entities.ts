@@ -6,6 +6,8 @@ import type { App, Host } from '../workspace/host.js';
 export interface Referred {
   readonly entity: string;
   readonly table: string;
+  /** One of its rows may be out of sight while others refer to it: in the trash, or a user who has left. */
+  readonly mayBeHidden?: boolean;
   /** The package, or the file, that has the entity and that has its node. */
   readonly from: Readonly<Record<'entity' | 'node', string>>;
   /** The module that the feature's app must require, if the entity is another app's. */
@@ -27,7 +29,13 @@ export function findEntity(host: Host, app: App, entity: string): Referred | und
     const [, table] = declaration.exec(host.read(path)) ?? [];
     const from = filesAt(path.replace(/\.entity\.ts$/, ''));
     if (table && host.read(from.node).includes(`class ${entity}Node `))
-      return { entity, table, from, requires: moduleOf(host, app, path) };
+      return {
+        entity,
+        table,
+        from,
+        mayBeHidden: host.read(path).includes('@DeleteDateColumn'),
+        requires: moduleOf(host, app, path),
+      };
   }
   if (entity !== 'User') return undefined;
   if (!host.read(host.rootModule).includes('UserAuthModule'))
@@ -38,6 +46,7 @@ export function findEntity(host: Host, app: App, entity: string): Referred | und
   return {
     entity,
     table: 'user',
+    mayBeHidden: true,
     from: { entity: from, node: from },
     requires: { name: 'UserAuthModule', from },
   };
@@ -51,7 +60,7 @@ function moduleOf(host: Host, app: App, path: string): Referred['requires'] {
   const classOf = ({ module }: App): string => /@LysApp[^]*?\bclass (\w+)/.exec(host.read(module))?.[1] ?? '';
   if (new RegExp(`requires:[^\\]]*\\b${classOf(app)}\\b`).test(host.read(other.module)))
     throw new GeneratorError(
-      `The app ${other.name} requires ${app.name}, which so cannot refer to its entities. Put the feature in ${other.name}.`,
+      `The app ${app.name} cannot refer to an entity of ${other.name}, since ${other.name} requires it. Put the feature in ${other.name}.`,
     );
   return { name: classOf(other), from: other.module };
 }

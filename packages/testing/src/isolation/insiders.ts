@@ -68,25 +68,35 @@ export class Insiders {
     const stored = await this.tenants.heldBy(home.owner);
     const [hidden, secrets] = [hiddenIn(stored, sight), Secrets.of(stored, sight)];
     const own = this.scene.tenantOf(actors.member, sight);
+    // A form may send back the key that its row holds already, so other ids say more.
+    const isHeld = (id: string): boolean => referrersOf(id, sight).length > 0;
+    const candidates = [...hidden.rows].sort(([a], [b]) => Number(isHeld(a)) - Number(isHeld(b)));
+    const refersAnew = async (id: string): Promise<boolean> =>
+      referrersOf(id, await this.tenants.heldBy(home.owner)).some(
+        (referrer) => !referrersOf(id, stored).includes(referrer),
+      );
     for (const probe of mutations) {
       for (const slot of idSlotsOf(probe)) {
         const target = probe.targetOf(slot);
-        const rows = [...hidden.rows].filter(([, { model }]) => model.name === target?.table);
-        for (const [id, { model, row }] of target ? rows.slice(0, MAX_IDS) : []) {
+        const rows = candidates.filter(([, { model }]) => model.name === target?.table);
+        for (const [id, { model }] of target ? rows.slice(0, MAX_IDS) : []) {
           const naming = (each: string): Operation =>
             probe.operationOf(own, [slot], { [slot.key]: spell(target ?? { table: '' }, each) });
-          const operation = naming(id);
+          // Read anew, or one webservice's change would be blamed on all that follow.
+          const read = async (): Promise<string> =>
+            JSON.stringify(
+              await this.app.database.query(this.app.system, model.entity).withDeleted().withId(id).first(),
+            );
+          const [operation, before] = [naming(id), await read()];
           const { answer, wrote } = await this.#send(actors.member.client, operation);
           const found = this.#found.bind(this, actors.member, probe, operation);
           for (const what of secrets.shownBy(answer, operation.variables))
             found('read', `The answer shows a hidden ${what}.`);
-          const now = wrote
-            ? await this.app.database.query(this.app.system, model.entity).withDeleted().withId(id).first()
-            : row;
-          if (JSON.stringify(now) !== JSON.stringify(row))
+          if (wrote && (await read()) !== before)
             found('changed', `A hidden ${model.entity.name} was changed or deleted.`);
           else if (
             succeeded(answer) &&
+            (!isHeld(id) || (await refersAnew(id))) &&
             !succeeded((await this.#send(actors.member.client, naming(neighbourOf(id)))).answer)
           )
             found('referred', `It takes the id of a hidden ${model.entity.name} as ${slot.key}.`);
@@ -155,6 +165,14 @@ export class Insiders {
 
 const filtered = (rows: Holdings, keep: (id: string) => boolean): Holdings =>
   new Map([...rows].filter(([id]) => keep(id)));
+
+/** The ids of the rows that hold this one's. */
+const referrersOf = (id: string, rows: Holdings): string[] =>
+  [...rows.values()]
+    .filter(({ model, row }) =>
+      [...model.columns.values()].some(({ property, reference }) => reference && row[property] === id),
+    )
+    .map(({ row }) => row.id);
 
 const idSlotsOf = (probe: Probe): Slot[] =>
   probe.slots.filter((slot) => mayBeId(slot) && probe.targetOf(slot));

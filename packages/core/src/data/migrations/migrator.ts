@@ -1,13 +1,13 @@
-import { BootError, refuseBootOn } from '../../errors/boot-error.js';
+import { refuseBootOn } from '../../errors/boot-error.js';
 import type { Store } from '../store.js';
-import { Transaction } from '../sql/transaction.js';
 import type { Result } from '../sql/dialects/dialect.js';
 import { newId } from '../model/new-id.js';
 import type { Migration } from './migration.js';
 import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
 import { driftOf, shortfallsOf } from './schema-drift.js';
 import { SchemaEditor } from './schema-editor.js';
-import { reversalOf } from './reversal.js';
+import { type Applied, APPLIED, SchemaLock, type Work } from './schema-lock.js';
+import { StepLog } from './step-log.js';
 
 export interface MigrationOwner {
   readonly name: string;
@@ -21,18 +21,16 @@ interface Step {
   readonly app: string;
 }
 
-/** By each applied migration's name, its changes as JSON. */
-type Applied = ReadonlyMap<string, string>;
-const APPLIED = 'SELECT name, changes FROM lys_migration ORDER BY created_at, id';
-
 export class Migrator {
   readonly #steps: readonly Step[];
+  readonly #lock: SchemaLock;
 
   /** `apps` are in dependency order. */
   constructor(
     private readonly store: Store,
     apps: readonly MigrationOwner[],
   ) {
+    this.#lock = new SchemaLock(store, (applied) => this.schemaAfter(applied));
     this.#steps = apps.flatMap(({ name, migrations = [] }) =>
       migrations.map((migration) => ({ name: `${name}/${migration.name}`, migration, app: name })),
     );
@@ -59,28 +57,21 @@ export class Migrator {
   /** Undoes the migration of this name, which must be the last that was applied. */
   async revert(name: string): Promise<void> {
     const { migration } = this.#steps.find((step) => step.name === name) ?? {};
-    await this.underLock(async (schema, transaction) => {
-      const applied = await appliedIn(transaction);
+    await this.#lock.changeSchema(`Migration ${name} cannot be undone`, async ({ schema, applied, run }) => {
       if (!migration) throw new Error('this application does not have it.');
       if ([...applied.keys()].at(-1) !== name) throw new Error('it is no longer the last.');
-      const earlier = this.schemaAfter(new Map([...applied].slice(0, -1)));
-      const changes = await schema.record(this.schemaAfter(applied), {
-        up: await reversalOf(migration, schema, earlier),
-      });
+      const changes = await run(await this.reversalOf(migration, new Map([...applied].slice(0, -1))));
       await schema.sql`DELETE FROM lys_migration WHERE name = ${name}`;
       // Fixtures would take the rows for deleted on purpose, and not load them into the next such table.
       for (const { kind, table } of applied.size > 1 ? changes : [])
         if (kind === 'drop-table') await schema.sql`DELETE FROM lys_fixture_row WHERE entity = ${table}`;
-    }).catch((error: unknown) => {
-      throw new BootError([`Migration ${name} cannot be undone: ${reasonOf(error)}`]);
     });
   }
 
   /** The schema that all the migrations describe, found without a database, and the app that made each `table.column`. */
   async described(): Promise<{ schema: RecordedSchema; authors: Map<string, string> }> {
     const [schema, authors] = [new RecordedSchema([]), new Map<string, string>()];
-    const nothing: Result = { rows: [], columnNames: () => [], matched: 0 };
-    const editor = new SchemaEditor(this.store.dialect, '', () => Promise.resolve(nothing));
+    const editor = this.dryEditor();
     for (const { app, migration } of this.#steps) {
       for (const change of await editor.record(schema, migration)) {
         const column = change.kind === 'rename' ? change.to : change.kind === 'column' && change.column;
@@ -95,21 +86,12 @@ export class Migrator {
     const pending = await this.pending();
     if (pending.length === 0) return [];
     // On its own, because MySQL commits the transaction in which a table is created.
-    await this.underLock((schema) =>
+    await this.#lock.run((schema) =>
       schema.ensureTable('lys_migration', { name: { type: 'string' }, changes: { type: 'text' } }),
     );
     const applied: string[] = [];
-    for (const step of this.#steps.filter(({ name }) => pending.includes(name))) {
-      try {
-        if (await this.apply(step)) applied.push(step.name);
-      } catch (error) {
-        const hint =
-          this.store.dialect.faultOf(error) === 'missing-table'
-            ? ". If it is another app's table, add that app to `requires`."
-            : '';
-        throw new BootError([`Migration ${step.name} failed: ${reasonOf(error)}${hint}`]);
-      }
-    }
+    for (const step of this.#steps.filter(({ name }) => pending.includes(name)))
+      if (await this.apply(step)) applied.push(step.name);
     return applied;
   }
 
@@ -152,10 +134,9 @@ export class Migrator {
   }
 
   private apply({ name, migration }: Step): Promise<boolean> {
-    return this.underLock(async (schema, transaction) => {
-      const applied = await appliedIn(transaction);
+    return this.#lock.changeSchema(`Migration ${name} failed`, async ({ schema, applied, run }) => {
       if (applied.has(name)) return false;
-      const changes = JSON.stringify(await schema.record(this.schemaAfter(applied), migration));
+      const changes = JSON.stringify(await run((builder) => migration.up(builder)));
       const now = this.store.clock.date();
       await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name, changes)
         VALUES (${newId()}, ${now}, ${now}, ${name}, ${changes})`;
@@ -163,21 +144,22 @@ export class Migrator {
     });
   }
 
-  private underLock<T>(work: (schema: SchemaEditor, transaction: Transaction) => Promise<T>): Promise<T> {
-    const { connections, dialect } = this.store;
-    return Transaction.run(connections, async (transaction) => {
-      await transaction.takeBootLock();
-      const { rows } = await transaction.write({ text: dialect.versionQuery });
-      return work(
-        new SchemaEditor(dialect, String(rows[0]?.[0]), (statement) => transaction.write(statement)),
-        transaction,
-      );
-    });
+  /** A migration's `down`, or else the opposite of its `up`. `earlier` are those that came before it. */
+  private async reversalOf(migration: Migration, earlier: Applied): Promise<Work> {
+    if (migration.down) return async (schema) => migration.down?.(schema);
+    const log = new StepLog(this.dryEditor(), this.schemaAfter(earlier));
+    // Its own SQL reads no rows here, which may make it throw.
+    await log
+      .run((schema) => migration.up(schema))
+      .finally(() => {
+        if (log.obstacle)
+          throw new Error(`it ${log.obstacle}, which Lys cannot undo. Give it a method down.`);
+      });
+    return (schema) => log.undo(schema);
+  }
+
+  private dryEditor(): SchemaEditor {
+    const nothing: Result = { rows: [], columnNames: () => [], matched: 0 };
+    return new SchemaEditor(this.store.dialect, '', () => Promise.resolve(nothing));
   }
 }
-
-async function appliedIn(transaction: Transaction): Promise<Applied> {
-  return new Map((await transaction.write({ text: APPLIED })).rows as [string, string][]);
-}
-
-const reasonOf = (error: unknown): string => (((error as Error).cause ?? error) as Error).message;

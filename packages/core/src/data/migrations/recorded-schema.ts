@@ -59,6 +59,12 @@ export class RecordedSchema {
     return table;
   }
 
+  column(table: string, name: string): ColumnDefinition {
+    const column = this.table(table).columns.get(name);
+    if (!column) throw new Error(`No migration has created the column ${table}.${name}.`);
+    return column;
+  }
+
   apply(change: SchemaChange): void {
     const table = this.table(change.table);
     switch (change.kind) {

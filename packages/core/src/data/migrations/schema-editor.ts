@@ -7,7 +7,7 @@ import type { IndexOptions } from '../model/entity-model.js';
 import { indexName } from '../model/index-name.js';
 import { type RawSql, rawSql } from '../sql/raw-sql.js';
 import { columnsIn, conditionFor, withColumnNames } from '../sql/row-condition.js';
-import { alteredColumn } from './altered-column.js';
+import { alteredColumn, refuseUnfitRows } from './altered-column.js';
 import { IndexStatements, isOn, withNames } from './index-statements.js';
 import type {
   ColumnAlteration,
@@ -40,6 +40,8 @@ interface Dependents {
 export class SchemaEditor implements SchemaBuilder {
   readonly databaseType: DatabaseType;
   readonly sql: RawSql;
+  /** Once a step has failed: the SQL that removes what it had made so far. */
+  readonly cleanUp: string[] = [];
   #recorded = new RecordedSchema([]);
   #changes: SchemaChange[] = [];
 
@@ -56,6 +58,10 @@ export class SchemaEditor implements SchemaBuilder {
   async record(recorded: RecordedSchema, migration: Pick<Migration, 'up'>): Promise<SchemaChange[]> {
     [this.#recorded, this.#changes] = [recorded, []];
     await migration.up(this);
+    return this.#changes;
+  }
+
+  get changes(): readonly SchemaChange[] {
     return this.#changes;
   }
 
@@ -93,11 +99,9 @@ export class SchemaEditor implements SchemaBuilder {
   }
 
   async changeColumn(table: string, column: string, change: ColumnAlteration): Promise<void> {
-    const before = this.#recorded.table(table).columns.get(column);
-    if (!before) throw new Error(`No migration has created the column ${table}.${column}.`);
+    const before = this.#recorded.column(table, column);
     const after = alteredColumn(`${table}.${column}`, before, change);
-    if (after.references && after.references !== before.references)
-      await this.refuseOrphans(table, column, after.references);
+    await refuseUnfitRows(this.dialect, this.execute, { table, column, before, after });
 
     // A check, and an index that computes, are written for the column's size.
     const isResized =
@@ -121,12 +125,7 @@ export class SchemaEditor implements SchemaBuilder {
         before,
         after,
       };
-      await this.runAll(this.dialect.alterColumn(altered)).catch((cause: unknown) => {
-        if (!before.nullable || after.nullable) throw cause;
-        throw new Error(
-          `${table}.${column} could not become required. If rows hold NULL, fill them first with schema.sql. The database said: ${(cause as Error).message}`,
-        );
-      });
+      await this.runAll(this.dialect.alterColumn(altered));
     }
     const literal = this.defaultOf(column, after);
     if (literal !== this.defaultOf(column, before)) await this.setDefault(table, column, literal);
@@ -158,9 +157,11 @@ export class SchemaEditor implements SchemaBuilder {
 
   async createIndex(table: string, columns: readonly string[], options: IndexOptions = {}): Promise<void> {
     const index = withNames({ columns, options }, this.knownColumnOf(table));
-    const statements = this.indexStatements(table).create(index);
+    const statements = this.indexStatements(table);
+    const [creation, [, ...dropsOfHiddenColumns]] = [statements.create(index), statements.drop(index)];
     this.noteIndex(table, index, true);
-    await this.runAll(statements);
+    await this.runAll(creation.slice(0, -1));
+    await this.leavingOnFailure(dropsOfHiddenColumns, () => this.runAll(creation.slice(-1)));
   }
 
   async dropIndex(table: string, columns: readonly string[], options: IndexOptions = {}): Promise<void> {
@@ -232,20 +233,6 @@ export class SchemaEditor implements SchemaBuilder {
     );
   }
 
-  // SQLite does not look at the rows that are there when a column gains a foreign key.
-  private async refuseOrphans(table: string, column: string, target: string): Promise<void> {
-    const key = `child.${this.quote(column)}`;
-    const { rows } = await this.execute({
-      text:
-        `SELECT ${key} FROM ${this.quote(table)} child WHERE ${key} IS NOT NULL AND NOT EXISTS ` +
-        `(SELECT 1 FROM ${this.quote(target)} parent WHERE parent.id = ${key}) LIMIT 1`,
-    });
-    if (rows[0])
-      throw new Error(
-        `${table}.${column} holds ${String(rows[0][0])}, which is no id of ${target}. Correct such rows first, with schema.sql.`,
-      );
-  }
-
   private addForeignKey(table: string, column: string, definition: ColumnDefinition): Promise<void> {
     return (
       this.dialect.redefine?.(this.execute, { table, column, references: this.references(definition) }) ??
@@ -267,9 +254,18 @@ export class SchemaEditor implements SchemaBuilder {
     await this.run(`CREATE TABLE ${this.tableBody(table, { ...standard, ...columns })}`);
     for (const [column, definition] of Object.entries({ ...standard, ...columns }))
       this.note({ kind: 'column', table, column, definition });
-    for (const list of unique) await this.createIndex(table, list, { unique: true });
-    for (const list of indexes) await this.createIndex(table, list);
-    for (const check of checks) await this.addCheck(table, check);
+    await this.leavingOnFailure([`DROP TABLE ${this.quote(table)}`], async () => {
+      for (const list of unique) await this.createIndex(table, list, { unique: true });
+      for (const list of indexes) await this.createIndex(table, list);
+      for (const check of checks) await this.addCheck(table, check);
+    });
+  }
+
+  private leavingOnFailure(cleanUp: readonly string[], work: () => Promise<void>): Promise<void> {
+    return work().catch((error: unknown) => {
+      this.cleanUp.push(...cleanUp);
+      throw error;
+    });
   }
 
   private tableBody(table: string, columns: Columns): string {

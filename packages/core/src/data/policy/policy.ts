@@ -84,6 +84,11 @@ export class Policy {
     return narrowed(this.#rows[role], viewer);
   }
 
+  /** The same, whatever the rules and the trash hide. */
+  reachable(viewer: Viewer): Predicate {
+    return forViewer(this.#rows.plain.scope, viewer);
+  }
+
   /** What a row must meet, once it is written, to be in the viewer's scope. */
   scopeOfWrites(viewer: Viewer): Predicate {
     return forViewer(this.#rows.update.scope, viewer);

@@ -43,7 +43,13 @@ function bound(sql: Sql, value: unknown): string {
     );
   const items = [value].flat();
   if (items.length === 0) throw new Error('A report is given an empty list, which SQL cannot write.');
-  return items.map((item) => sql.bind(bindable(sql.dialect, item))).join(', ');
+  const { dialect } = sql;
+  const written = items.map((item) => {
+    const placeholder = sql.bind(bindable(dialect, item));
+    const isFraction = typeof item === 'number' && !Number.isInteger(item);
+    return isFraction && dialect.asFraction ? dialect.asFraction(placeholder) : placeholder;
+  });
+  return written.join(', ');
 }
 
 function tableOf(sql: Sql, selection: Selection): string {
@@ -56,10 +62,11 @@ function tableOf(sql: Sql, selection: Selection): string {
   return `(SELECT ${columns.join(', ')} ${tables.clauses()})`;
 }
 
-/** A count is a number on every database, and a sum of decimals shows no trace of having been doubles. */
+/** On every database, a count is a number, a time is ISO text, and a sum of decimals shows no trace of having been doubles. */
 function alike({ hasDecimals }: Dialect, result: Result): Result {
   const converters = result.converters?.() ?? [];
   const convert = (value: unknown, index: number): unknown => {
+    if (value instanceof Date) return value.toISOString();
     if (typeof value === 'number' && !hasDecimals && !Number.isInteger(value))
       return Number(value.toPrecision(15));
     return value !== null && converters[index] ? converters[index](value as never) : value;

@@ -2,7 +2,7 @@ import { LysError } from '../../errors/lys-error.js';
 import { recordLinks } from '../history/record.js';
 import { comparable } from '../model/column-values.js';
 import type { RelationModel } from '../model/entity-model.js';
-import { all, ALWAYS, among, any, NEVER, type Predicate } from '../policy/predicate.js';
+import { all, ALWAYS, among, any, NEVER, not, type Predicate, related } from '../policy/predicate.js';
 import { selectWhere } from '../query/look-ups.js';
 import { throughRelation } from '../query/where.js';
 import type { LinkChange } from './given.js';
@@ -28,7 +28,7 @@ export async function differenceOf(
   rowId: unknown,
   { path, ids }: LinkChange,
 ): Promise<LinkDifference> {
-  const { toLinks, toTarget } = through as Through;
+  const { toLinks, toTarget, owns } = through as Through;
   const read = (list: readonly unknown[] = []): unknown[] => {
     if (list.length > MAX_LINKS) throw LysError.at(path, `must have at most ${MAX_LINKS} items`);
     return [...new Set(list.map((id) => comparable({ ...target.id, property: path }, id)))];
@@ -44,6 +44,10 @@ export async function differenceOf(
       ? throughRelation(toTarget, ctx.viewer, among(target.id, [...wanted, ...unwanted]))
       : NEVER,
     among(toTarget.from, subject ? [subject] : []),
+    // Nobody in the client reads a user who has left it, so that link could otherwise never be removed.
+    owns
+      ? all(among(toTarget.from, unwanted), not(related(toTarget, target.policy.reachable(ctx.viewer))))
+      : NEVER,
   );
   const visible = all(among(toLinks.to, [rowId]), asked, isSeen);
   const found = await selectWhere(

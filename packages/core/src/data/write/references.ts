@@ -108,8 +108,9 @@ function idsIn(rows: readonly Fields[], { property }: ColumnModel): string[] {
 }
 
 function crosses(model: EntityModel, { property }: ColumnModel, target: EntityModel, home: Home): LysError {
+  const { label } = model.madeFor?.as === 'links' ? model.relation('owner').target : model;
   if (home.shared)
-    return LysError.at(property, `names a client's ${target.label}, but this ${model.label} is shared`);
-  const whose = home.clientId ? `this ${model.label}'s client` : `a client of this ${model.label}'s owner`;
+    return LysError.at(property, `names a client's ${target.label}, but this ${label} is shared`);
+  const whose = home.clientId ? `this ${label}'s client` : `a client of this ${label}'s owner`;
   return LysError.at(property, `names a ${target.label} that does not belong to ${whose}`);
 }

@@ -127,6 +127,8 @@ export interface Dialect {
   readonly hasDecimals: boolean;
   /** A column as the value that SQL written for any database expects. */
   asNumber(expression: string, column: ColumnShape): string;
+  /** Where a bound value takes the type of what it meets, and so a fraction is refused beside an integer. */
+  readonly asFraction?: (placeholder: string) => string;
   /** The day of a time, once some seconds are added to it. */
   dayOf(time: string, seconds: string): string;
   /** The period of a day, as `2030`, `2030-01`, or the date of the day or of its Monday. */
@@ -149,6 +151,8 @@ export interface Dialect {
   literal(value: unknown): string;
   readonly versionQuery: string;
   readonly tableSuffix: string;
+  /** Whether a rollback leaves the changes of schema that came before it. */
+  readonly commitsEachSchemaChange?: boolean;
   /** Whether ADD COLUMN takes REFERENCES, where the others take a second clause. */
   readonly addsForeignKeyInline: boolean;
   /** Whether a foreign key keeps its column, and the index that starts with it, from being dropped. */

@@ -9,6 +9,10 @@ import { Watchdog } from './watchdog.js';
 const MAX_PREPARED = 200;
 // MariaDB sorts 255 characters by a key of 48 bytes for each. Cut short, it would lose accents and case.
 const SORT_KEY_BYTES = 12_288;
+// TIMESTAMP and DATETIME, in the protocol.
+const TIMES = [7, 12];
+
+const inIsoForm = (time: string): string => new Date(`${time.replace(' ', 'T')}Z`).toISOString();
 
 export async function connectToMysql(settings: DatabaseSettings): Promise<Connection> {
   const { default: mysql } = await loadOptional('mysql2', 'MySQL', () => import('mysql2/promise'));
@@ -52,7 +56,13 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
           : client.query(text, values as string[] | undefined),
       )) as [unknown[][] | ResultSetHeader, FieldPacket[]];
       return Array.isArray(result)
-        ? { rows: result, columnNames: () => fields.map(({ name }) => name), matched: result.length }
+        ? {
+            rows: result,
+            columnNames: () => fields.map(({ name }) => name),
+            converters: () =>
+              fields.map(({ columnType = 0 }) => (TIMES.includes(columnType) ? inIsoForm : undefined)),
+            matched: result.length,
+          }
         : { rows: [], columnNames: () => [], matched: result.affectedRows };
     },
     limitTime,

@@ -93,6 +93,7 @@ export const mysql: Dialect = {
   literal: (value) => `(${typeof value === 'string' ? mysqlString(value) : String(value)})`,
   versionQuery: 'SELECT version()',
   tableSuffix: ' ENGINE = InnoDB DEFAULT CHARSET = utf8mb4',
+  commitsEachSchemaChange: true,
   addsForeignKeyInline: false,
   foreignKeyPinsIndex: true,
   indexesExpressions: false,

@@ -71,6 +71,7 @@ export const postgres: Dialect = {
   characterCount: 'LENGTH',
   hasDecimals: true,
   asNumber: (expression) => expression,
+  asFraction: (placeholder) => `CAST(${placeholder} AS double precision)`,
   dayOf: (time, seconds) => `CAST(${time} AT TIME ZONE 'UTC' + (${seconds}) * INTERVAL '1 second' AS date)`,
   periodOf: (day, period) =>
     `to_char(date_trunc('${period}', CAST(${day} AS timestamp)), '${PERIODS[period]}')`,
