@@ -22,10 +22,13 @@ export function withoutMentions(text: string, mentions: readonly string[]): stri
     : text;
 }
 
-/** Takes a person's address and name out of some text columns of a query's rows. An embedded one is `contact.email`. */
+/** A column, or one of an embedded object, such as `contact.email`. */
+type ColumnPath<E> = ColumnKey<E> | `${ColumnKey<E>}.${string}`;
+
+/** Takes a person's address and name out of some text columns of a query's rows. */
 export async function rewriteMentions<E extends Row>(
   rows: Query<E>,
-  columns: readonly (ColumnKey<E> | `${ColumnKey<E>}.${string}`)[],
+  columns: readonly ColumnPath<E>[],
   person: Person,
 ): Promise<void> {
   const mentions = mentionsOf(person);
