@@ -3,10 +3,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Context, Database } from '@lys/core';
+import { Context, Database, ExtendsEntity, LysApp, SortIndex } from '@lys/core';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { AppModule } from '../../apps/catalog/dist/app.module.js';
+import { CatalogModule } from '../../apps/catalog/dist/catalog/catalog.module.js';
+import { Product } from '../../apps/catalog/dist/catalog/product/product.entity.js';
 import { ACME, ALICE } from '../../apps/catalog/dist/demo/accounts.js';
 import { readSettings } from '../../apps/catalog/dist/settings.js';
 import { median } from './rig/median.mjs';
@@ -17,9 +19,9 @@ const { DATABASE_URL } = process.env;
 const settings = readSettings({ DATABASE_URL, DATA_DIR: dataDir, RATE_LIMIT_PER_MINUTE: '1000000' });
 settings.lys.log = { level: 'error' };
 settings.lys.database = { ...settings.lys.database, statementTimeoutSeconds: 0 };
-const app = await NestFactory.create(AppModule.forRoot(settings), new FastifyAdapter(), {
-  logger: ['error'],
-});
+const root = AppModule.forRoot(settings);
+root.imports.push(appWithIndexOnTwoKeys());
+const app = await NestFactory.create(root, new FastifyAdapter(), { logger: ['error'] });
 
 try {
   await app.listen(0, '127.0.0.1');
@@ -41,6 +43,22 @@ try {
   rmSync(dataDir, { recursive: true });
 }
 
+/** The demo's own index on two keys has text, which SQLite cannot index in a dictionary's order. */
+function appWithIndexOnTwoKeys() {
+  class IndexedProduct extends Product {}
+  SortIndex({ price: 'asc', createdAt: 'asc' })(IndexedProduct);
+  ExtendsEntity()(IndexedProduct);
+  const up = (schema) => schema.createIndex('product', ['client_id', 'price', 'created_at', 'id']);
+  class BenchModule {}
+  LysApp({
+    name: 'bench',
+    requires: [CatalogModule],
+    entities: [IndexedProduct],
+    migrations: [{ name: '0001-index-two-keys', up }],
+  })(BenchModule);
+  return BenchModule;
+}
+
 /** A million rows with 1,000 prices, one creation time and a third of the dates NULL, so ties abound. */
 async function seed({ type }) {
   const sql = app.get(Database).sql(Context.anonymous().asSystem('the benchmark fills its own database'));
@@ -56,8 +74,6 @@ async function seed({ type }) {
     SELECT ${type === 'postgres' ? `CAST(${id} AS uuid)` : id}, created_at, updated_at, CONCAT('Product ', n),
       n % 1000, CASE WHEN n % 3 > 0 THEN available_from END, client_id, category_id
     FROM (${numbers}) numbers, (SELECT * FROM product WHERE sku = 'ACME-2' AND client_id = '${ACME.id}') model`);
-  // What @SortIndex({ price: 'asc', createdAt: 'asc' }) would make.
-  await run('CREATE INDEX product_two_keys ON product (client_id, price, created_at, id)');
   await run(type === 'mysql' ? 'ANALYZE TABLE product' : 'ANALYZE product');
 }
 

@@ -14,6 +14,7 @@ import {
   overrideApp,
   RowAccess,
   SoftReference,
+  SortIndex,
   STAFF,
 } from '@lys/core';
 import { TestApp } from '@lys/test-support';
@@ -228,6 +229,7 @@ describe('the boot is refused', () => {
     @Entity('invoice')
     @RowAccess({ organization: 'clientId' })
     @Index(['clientId', 'total'], { unique: true })
+    @SortIndex({ total: 'asc' })
     class Invoice extends LysEntity {
       @SoftReference('client') clientId!: string;
       @DecimalColumn(12, 3) total!: string;
@@ -247,6 +249,7 @@ describe('the boot is refused', () => {
       'Invoice.number is a nullable string(255), but invoice.number was migrated as a string(255).',
       'The column invoice.forgotten is required, but Invoice does not have it.',
       'Invoice is unique on client_id, total, but no migration creates that index.',
+      'Invoice has a sort index on client_id, total, id, but no migration creates it. Run lys migrate generate.',
       'The table invoice is unique on number. Declare that on Invoice too, with @Unique.',
     ]);
   });

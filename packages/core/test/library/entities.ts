@@ -70,6 +70,7 @@ export class Format extends ParametricEntity {}
 @Unique(['clientId', 'isbn'])
 @SortIndex({ genre: 'desc', title: 'asc' })
 @SortIndex({ title: 'asc' })
+@SortIndex({ pages: 'asc' })
 @KeepsHistory({ ignore: ['views'] })
 export class Book extends LysEntity {
   @SoftReference('client') clientId!: string;

@@ -3,6 +3,7 @@ import {
   type ColumnShape,
   DEFAULT_LENGTH,
   type EntityModel,
+  type IndexModel,
 } from '../model/entity-model.js';
 import type { ColumnDefinition } from './migration.js';
 import {
@@ -41,10 +42,13 @@ export function narrows(before: ColumnShape, after: ColumnShape): boolean {
 }
 
 /** An entity's indexes, unique ones first, as a migration would record them. */
-export function declaredIndexes({ uniques, indexes }: EntityModel): RecordedIndex[] {
-  return [...uniques, ...indexes].map(({ columns, options }) => ({
-    columns: columns.map(({ name }) => name),
-    options,
+export function declaredIndexes({
+  uniques,
+  indexes,
+}: EntityModel): (RecordedIndex & Pick<IndexModel, 'isForSort'>)[] {
+  return [...uniques, ...indexes].map((index) => ({
+    ...index,
+    columns: index.columns.map(({ name }) => name),
   }));
 }
 
@@ -109,14 +113,14 @@ export function driftOf(model: EntityModel, present: readonly string[], recorded
       !!other.options.unique &&
       !other.options.where &&
       sameColumns(index.columns, other.columns));
-  for (const { columns, options } of declared.filter(
+  for (const { columns, options, isForSort } of declared.filter(
     (each) => !recorded.indexes.some((other) => serves(each, other)),
   )) {
     const on = columns.join(', ');
     if (options.unique)
       problems.push(`${entity.name} is unique on ${on}, but no migration creates that index.`);
-    // A query may name the hidden columns of these.
-    else if (options.sorted ?? options.words)
+    // A query may name these, or their hidden columns.
+    else if (isForSort ?? options.words)
       problems.push(
         `${entity.name} has a ${options.words ? 'word' : 'sort'} index on ${on}, but no migration creates it. Run lys migrate generate.`,
       );

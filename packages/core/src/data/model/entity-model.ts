@@ -86,6 +86,8 @@ export interface IndexOptions {
 export interface IndexModel {
   readonly columns: readonly ColumnModel[];
   readonly options: IndexOptions;
+  /** From `@SortIndex`. A query may name it, so the boot makes sure that it exists. */
+  readonly isForSort?: boolean;
 }
 
 export interface CheckModel {

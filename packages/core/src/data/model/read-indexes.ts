@@ -86,6 +86,7 @@ export function readSortIndexes(model: EntityModel, problems: string[]): void {
     const sorted = columns.flatMap((column) => (isText(column) ? [[column.name, textOrderOf(column)]] : []));
     model.indexes.push({
       columns: [...new Set([...tenant, ...columns, model.id])],
+      isForSort: true,
       options: {
         descending: reversed.length > 0 ? [...new Set(reversed.map(({ name }) => name))] : undefined,
         sorted: sorted.length > 0 ? (Object.fromEntries(sorted) as Record<string, 'dictionary'>) : undefined,

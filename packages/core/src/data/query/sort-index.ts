@@ -6,16 +6,15 @@ import type { Selection } from './tables.js';
 
 /**
  * The name of the `@SortIndex` that is surely the best for a page of one tenant's rows. Told it, MariaDB spares
- * the millisecond that it takes to weigh a cursor against every other index. It is one on text, since the boot
- * makes sure that those exist.
+ * the millisecond that it takes to weigh a cursor against every other index.
  */
 export function bestSortIndex({ model, filter, readable }: Selection, { keys }: Order): string | undefined {
   const descending = keys
     .filter((key) => key.descending !== keys[0]?.descending)
     .map(({ column }) => column.name);
   const index = model.indexes.find(
-    ({ columns, options }) =>
-      options.sorted &&
+    ({ columns, options, isForSort }) =>
+      isForSort &&
       columns.length === keys.length + 1 &&
       keys.every(({ column, text }, at) => column === columns[at + 1] && (!isText(column) || !!text)) &&
       descending.join() === (options.descending ?? []).join(),
