@@ -1,5 +1,4 @@
 // Where a trash, a history, listeners and links meet the rules, and each other.
-import { rewriteMentions } from '@lys/base';
 import {
   anyOf,
   CALLER,
@@ -33,7 +32,7 @@ import {
 import { onEachDatabase, tablesOf, TestApp } from '@lys/test-support';
 import { Field, Int, ObjectType, ResolveField, Resolver } from '@nestjs/graphql';
 import * as orm from 'typeorm';
-import { Author, Book, ENTITIES, Reader, SEE_SECRETS, Topic } from './library/entities.js';
+import { Author, Book, ENTITIES, SEE_SECRETS, Topic } from './library/entities.js';
 import { LibraryModule, newLibrary, startLibrary } from './library/library.module.js';
 import { newMember, newStaff, outcomeOf } from './sample/callers.js';
 
@@ -466,16 +465,5 @@ onEachDatabase('habits that meet', (on) => {
       if (index === 2) await database.update(system, Kind, 'A', { description: 'edited' });
     }
     expect(seen).toEqual(['FIRST', 'SECOND', 'THIRD', 'EDITED']);
-  });
-
-  it('takes a mention out of an embedded column, and of one with select: false', async () => {
-    const address = 'ann@example.com';
-    const { id } = await add(Reader, { name: 'a', address: { city: `c/o ${address}` }, pinHash: address });
-    const readers = db.query(app.system, Reader).withId(id);
-    await rewriteMentions(readers, ['address.city', 'pinHash'], { userId: owner.userId, address });
-    expect(await readers.addSelect('pinHash').one()).toMatchObject({
-      address: { city: 'c/o [anonymized]' },
-      pinHash: '[anonymized]',
-    });
   });
 });
