@@ -36,22 +36,18 @@ const TIMES = [
   '1975-06-30T23:15:00.000Z',
 ];
 const VALUES = {
-  ...{
-    title: TEXTS,
-    name: TEXTS.slice(0, 6),
-    genre: GENRES,
-    isLocked: [true, false],
-    code: ['PAPER', 'AUDIO'],
-  },
+  title: TEXTS,
+  name: TEXTS.slice(0, 6),
+  genre: GENRES,
+  isLocked: [true, false],
+  code: ['PAPER', 'AUDIO'],
   pages: [-1, 0, 9, 10],
   age: [30, 40],
   stars: [1, 2, 3],
   price: ['-0.10', '0.20', '9.99', '10.00'],
-  ...{
-    publishedOn: ['2029-12-30', '2029-12-31', '2030-01-06', '2030-02-01'],
-    lentAt: TIMES,
-    isbn: ['a1', 'B2', 'c3'],
-  },
+  publishedOn: ['2029-12-30', '2029-12-31', '2030-01-06', '2030-02-01'],
+  lentAt: TIMES,
+  isbn: ['a1', 'B2', 'c3'],
 };
 const ZONES = [undefined, 'Europe/Paris', 'America/St_Johns', 'Asia/Kathmandu', 'Pacific/Kiritimati'];
 
@@ -103,21 +99,17 @@ const FILTER = filterOf(['title', 'isbn', 'genre', 'pages', 'price', 'publishedO
   formats: quantified(filterOf(['code'], {}, 0)),
 });
 const QUESTION = fc.record({
-  ...{
-    asOwner: fc.boolean(),
-    place: oneOf(['allBooks', 'allBooks', 'allAuthors', 'allTopics']),
-    filter: fc.oneof(fc.constant({}), FILTER, FILTER),
-  },
+  asOwner: fc.boolean(),
+  place: oneOf(['allBooks', 'allBooks', 'allAuthors', 'allTopics']),
+  filter: fc.oneof(fc.constant({}), FILTER, FILTER),
   sort: fc.uniqueArray(fc.tuple(oneOf([...BOOK_LIST.sort, 'genre', 'title']), oneOf(['ASC', 'DESC'])), {
     maxLength: 4,
     selector: ([path]) => path,
   }),
-  ...{
-    size: fc.integer({ min: 1, max: 14 }),
-    backward: fc.boolean(),
-    ends: fc.tuple(fc.nat(), fc.nat()),
-    timeZone: oneOf(ZONES),
-  },
+  size: fc.integer({ min: 1, max: 14 }),
+  backward: fc.boolean(),
+  ends: fc.tuple(fc.nat(), fc.nat()),
+  timeZone: oneOf(ZONES),
   groups: fc.uniqueArray(
     fc.oneof(
       oneOf(['genre', 'pages', 'price', 'isLocked', 'author.name', 'author.age', 'publishedOn']).map(
@@ -207,10 +199,8 @@ function totalsOf(books, groups, timeZone) {
       count: rows.length,
       sum: { price: (sum / 100).toFixed(2), pages: pageSum },
       avg: { price: mean, pages: pages.length > 0 ? pageSum / pages.length : null },
-      ...{
-        min: { price: cents[0] ?? null },
-        max: { pages: pages.at(-1) ?? null, publishedOn: days.at(-1) ?? null },
-      },
+      min: { price: cents[0] ?? null },
+      max: { pages: pages.at(-1) ?? null, publishedOn: days.at(-1) ?? null },
     };
   });
   return totals.sort((a, b) =>
@@ -238,13 +228,11 @@ const SHELF = fc.record({
       ...Object.fromEntries(
         ['pages', 'price', 'publishedOn', 'lentAt'].map((name) => [name, orNull(VALUES[name])]),
       ),
-      ...{
-        title: oneOf(TEXTS),
-        genre: oneOf(GENRES),
-        isLocked: fc.boolean(),
-        isDeleted: sometimes,
-        author: orNull([0, 1, 2, 3, 4, 5]),
-      },
+      title: oneOf(TEXTS),
+      genre: oneOf(GENRES),
+      isLocked: fc.boolean(),
+      isDeleted: sometimes,
+      author: orNull([0, 1, 2, 3, 4, 5]),
       topics: fc.subarray([0, 1, 2, 3, 4, 5]),
       formats: fc.subarray(VALUES.code),
       reviews: fc.array(fc.record({ stars: orNull(VALUES.stars), isSecret: sometimes }), { maxLength: 3 }),

@@ -23,13 +23,11 @@ describe.each([
     });
   const checkout = (request = {}) =>
     provider.createCheckout({
-      ...{
-        checkoutId: randomUUID(),
-        customerId,
-        money: euros(1905),
-        description: 'Plan',
-        givesMandate: true,
-      },
+      checkoutId: randomUUID(),
+      customerId,
+      money: euros(1905),
+      description: 'Plan',
+      givesMandate: true,
       returnUrl: `${billing.app.url}/billing/return`,
       successUrl: SUCCESS_URL,
       ...request,

@@ -69,12 +69,12 @@ export class Insiders {
     const [hidden, secrets] = [hiddenIn(stored, sight), Secrets.of(stored, sight)];
     const own = this.scene.tenantOf(actors.member, sight);
     // A form may send back the key that its row holds already, so other ids say more.
-    const isHeld = (id: string): boolean => referrersOf(id, sight).length > 0;
-    const candidates = [...hidden.rows].sort(([a], [b]) => Number(isHeld(a)) - Number(isHeld(b)));
-    const refersAnew = async (id: string): Promise<boolean> =>
-      referrersOf(id, await this.tenants.heldBy(home.owner)).some(
-        (referrer) => !referrersOf(id, stored).includes(referrer),
-      );
+    const held = new Set([...hidden.rows.keys()].filter((id) => referrersOf(id, sight).length > 0));
+    const candidates = [...hidden.rows].sort(([a], [b]) => Number(held.has(a)) - Number(held.has(b)));
+    const refersAnew = async (id: string): Promise<boolean> => {
+      const known = referrersOf(id, stored);
+      return referrersOf(id, await this.tenants.heldBy(home.owner)).some((each) => !known.includes(each));
+    };
     for (const probe of mutations) {
       for (const slot of idSlotsOf(probe)) {
         const target = probe.targetOf(slot);
@@ -96,7 +96,7 @@ export class Insiders {
             found('changed', `A hidden ${model.entity.name} was changed or deleted.`);
           else if (
             succeeded(answer) &&
-            (!isHeld(id) || (await refersAnew(id))) &&
+            (!held.has(id) || (await refersAnew(id))) &&
             !succeeded((await this.#send(actors.member.client, naming(neighbourOf(id)))).answer)
           )
             found('referred', `It takes the id of a hidden ${model.entity.name} as ${slot.key}.`);

@@ -84,13 +84,11 @@ export class Variants {
     const day = new Date(Date.UTC(2040, 0, number));
     return ({ type, length = 255, precision = 1, scale = 0, nullable }) =>
       ({
-        ...{
-          string: text.slice(-length),
-          text,
-          integer: 900 + number,
-          bigint: 900 + number,
-          float: 900 + number,
-        },
+        string: text.slice(-length),
+        text,
+        integer: 900 + number,
+        bigint: 900 + number,
+        float: 900 + number,
         decimal: String((900 + number) % 10 ** Math.min(4, precision - scale)),
         uuid,
         date: day.toISOString().slice(0, 10),

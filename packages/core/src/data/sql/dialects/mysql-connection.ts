@@ -12,7 +12,10 @@ const SORT_KEY_BYTES = 12_288;
 // TIMESTAMP and DATETIME, in the protocol.
 const TIMES = [7, 12];
 
-const inIsoForm = (time: string): string => new Date(`${time.replace(' ', 'T')}Z`).toISOString();
+/** The driver gives a time as text with no zone, and it is in UTC. */
+export const parseTime = (time: string): Date => new Date(`${time.replace(' ', 'T')}Z`);
+
+const inIsoForm = (time: string): string => parseTime(time).toISOString();
 
 export async function connectToMysql(settings: DatabaseSettings): Promise<Connection> {
   const { default: mysql } = await loadOptional('mysql2', 'MySQL', () => import('mysql2/promise'));

@@ -1,7 +1,7 @@
 import { type ColumnType, DEFAULT_LENGTH } from '../../model/entity-model.js';
 import { quoteWith } from '../tokens.js';
 import { type Dialect, errorCode, type Fault, isNetworkError, paddedList, type Period } from './dialect.js';
-import { connectToMysql } from './mysql-connection.js';
+import { connectToMysql, parseTime } from './mysql-connection.js';
 import { mysqlString, mysqlText, mysqlWordIndex } from './mysql-text.js';
 
 const FAULTS: Record<string, Fault> = {
@@ -59,7 +59,7 @@ export const mysql: Dialect = {
     json: (value) => JSON.stringify(value),
   },
   fromDatabase: {
-    timestamp: (value: string) => new Date(`${value.replace(' ', 'T')}Z`),
+    timestamp: parseTime,
     json: (value: string) => JSON.parse(value) as unknown,
     boolean: Boolean,
   },
