@@ -17,9 +17,18 @@ import { AiPlansModule } from './demo/ai-plans.module.js';
 
 @Module({})
 export class AppModule {
-  static forRoot({ lys, base, files, ai, demoPassword, mollieApiKey, service }: Settings): DynamicModule {
+  static forRoot({
+    lys,
+    base,
+    users,
+    files,
+    ai,
+    demoPassword,
+    mollieApiKey,
+    service,
+  }: Settings): DynamicModule {
     const accounts = [
-      UserAuthModule.forRoot(),
+      UserAuthModule.forRoot(users),
       UserRoleModule.forRoot(),
       OrganizationModule.forRoot(),
       LicensingModule.forRoot({ plans }),

@@ -3,6 +3,7 @@ import type { AiOptions, ModelOptions } from '@lys/ai';
 import type { BaseOptions } from '@lys/base';
 import { BootError, type LysOptions } from '@lys/core';
 import type { FileManagementOptions } from '@lys/file-management';
+import type { UserAuthOptions } from '@lys/user-auth';
 import { playgroundTabs } from './demo/playground-tabs.js';
 
 export interface Settings {
@@ -13,10 +14,14 @@ export interface Settings {
   readonly service?: 'auth' | 'catalog';
   readonly lys: LysOptions;
   readonly base?: BaseOptions;
+  readonly users?: UserAuthOptions;
   readonly files?: FileManagementOptions;
   readonly mollieApiKey?: string;
   readonly ai?: AiOptions;
 }
+
+/** The catalog service's types that have a getter. */
+const CATALOG_NODES = ['ProductNode', 'StoredFileNode', 'FileImportNode'];
 
 /** Reads the environment's variables. Lys validates its own options. */
 export function readSettings(variables: NodeJS.ProcessEnv): Settings {
@@ -51,6 +56,7 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
     demoPassword,
     service,
     base: { smtpUrl: text('SMTP_URL'), emailFrom: text('EMAIL_FROM') },
+    users: { cookies: { domain: text('COOKIE_DOMAIN') } },
     files: bucket ? { s3: { bucket, endpoint, region: text('AWS_REGION') ?? 'us-east-1' } } : {},
     mollieApiKey: text('MOLLIE_API_KEY'),
     ai: aiOptions(text),
@@ -69,7 +75,13 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
       frontUrl,
       rateLimitPerMinute: number('RATE_LIMIT_PER_MINUTE'),
       // The password also opens the super user's account, so only dev puts it in the page.
-      graphql: { playgroundTabs: playgroundTabs(isDev ? demoPassword : '', frontUrl) },
+      graphql: {
+        playgroundTabs: playgroundTabs(isDev ? demoPassword : '', frontUrl),
+        federation: service && {
+          nullableQueries: true,
+          ...(catalogUrl && { remoteNodes: { catalog: CATALOG_NODES } }),
+        },
+      },
     },
   };
 }

@@ -50,6 +50,7 @@ import { ModelDiagnostic } from './model/model-diagnostic.js';
     ...[Toolbox, RemoteTools, FrontendActions, ArgumentChecker, McpRoute, McpTokens],
     { provide: AiSettings, useValue: new AiSettings({}) },
   ],
+  aliases: { 'AIMessageInput.conversationId': ['String'] },
   migrations: [createAi],
 })
 export class AiModule {

@@ -36,6 +36,7 @@ import { MailDiagnostic } from './emailing/mail-diagnostic.js';
 /** Languages, the webservice registry, the error log, the job history and e-mail. */
 @LysApp({
   name: 'base',
+  inEveryService: true,
   entities: [Language, AccessLevel, WebserviceRecord, Log, Emailing],
   services: [WebserviceService, EmailingService, MailTransport, EmailDelivery, HistoryPruning],
   fixtures: [LanguageFixtures, AccessLevelFixtures, WebserviceFixtures],
@@ -59,6 +60,7 @@ import { MailDiagnostic } from './emailing/mail-diagnostic.js';
     BaseEraser,
     { provide: BaseSettings, useValue: new BaseSettings({}) },
   ],
+  aliases: { WebserviceNode: ['AccessedWebserviceNode'] },
   migrations: [createBase],
 })
 export class BaseModule {

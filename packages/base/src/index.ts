@@ -19,3 +19,4 @@ export { type Person, PersonalDataEraser } from './personal-data/personal-data-e
 export { WebserviceRecord } from './webservice/webservice.entity.js';
 export { WebserviceNode } from './webservice/webservice.node.js';
 export { WebserviceService } from './webservice/webservice.service.js';
+export { CODE_ORDER } from './code-order.js';

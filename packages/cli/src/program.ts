@@ -146,7 +146,11 @@ export function createProgram(keepRunning: () => void): Command {
       (await commands.administer()).createSuperUser(project, options),
   );
   inProject(
-    lys.command('schema').description('print the GraphQL schema').option('--output <file>'),
+    lys
+      .command('schema')
+      .description('print the GraphQL schema')
+      .option('--output <file>')
+      .option('--subgraph', 'as a federation gateway composes it'),
     async (project, options: object) => (await commands.administer()).printSchema(project, options),
   );
   inProject(

@@ -12,15 +12,19 @@ export { option, readOptions } from './config/option-rules.js';
 export { loadOptional } from './runtime/optional-package.js';
 export { LysLogger } from './runtime/lys-logger.js';
 export type {
+  AdoptedResolver,
+  CorsOptions,
   DatabaseOptions,
   DatabaseType,
+  FederationOptions,
   Limits,
   LysOptions,
+  PermissionLink,
   PlaygroundTab,
   SslMode,
 } from './config/options.js';
 
-export { ACCESS_COOKIE, type AccessClaims, AccessTokens } from './access/access-tokens.js';
+export { ACCESS_COOKIE, type AccessClaims, AccessTokens, REFRESH_COOKIE } from './access/access-tokens.js';
 export type {
   Caller,
   Grants,
@@ -113,6 +117,7 @@ export { type AppDefinition, LysApp } from './app/lys-app.js';
 export { migrate, startWorker } from './app/entry-points.js';
 export { type AppOverrides, overrideApp } from './app/override-app.js';
 export { GivesWay } from './app/gives-way.js';
+export { OptionRisks } from './app/protections.js';
 export { Rights } from './app/rights.js';
 export { Registry } from './app/registry.js';
 export { tuneHeap } from './app/tune-heap.js';
@@ -126,10 +131,12 @@ export { ServiceClient, ServiceOperation } from './services/service-client.js';
 export { type Channel, type Signal, Signals } from './live/signals.js';
 
 export type { Reply } from './http/platform.js';
+export { RateLimit, type RateLimitedRequest } from './http/rate-limit.js';
 export { eventStreamReply, jsonReply } from './http/replies.js';
 export { type RouteHandler, type RouteRequest, Routes } from './http/routes.js';
 
 export { toGlobalId } from './graphql/schema/nodes/global-id.js';
+export { ReferenceField, type ReferenceFieldOptions } from './graphql/schema/nodes/reference-field.js';
 export { EntityNode, type NodeClass, ParametricNode } from './graphql/schema/nodes/node.js';
 export {
   ConnectionField,

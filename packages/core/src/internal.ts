@@ -31,3 +31,4 @@ export { DeclaredWebservices } from './graphql/schema/webservices/declared-webse
 export { buildSchema, inspect } from './inspect.js';
 export { storeProvider } from './lys.module.js';
 export { administer } from './data/sql/administer.js';
+export { Subgraph } from './graphql/schema/federation/subgraph.js';

@@ -10,6 +10,7 @@ import { Tokens } from './access/tokens.js';
 import { Composition, CORE_APP } from './app/composition.js';
 import { Events } from './app/events.js';
 import { GivenWay } from './app/gives-way.js';
+import { CoreRisks, Protections } from './app/protections.js';
 import { Rights } from './app/rights.js';
 import { CrossingDiagnostic } from './app/crossing-diagnostic.js';
 import { InjectedRepositories } from './app/injected-repositories.js';
@@ -18,6 +19,10 @@ import { openStore } from './app/open-store.js';
 import { Registry } from './app/registry.js';
 import { Startup } from './app/startup.js';
 import type { AsyncOptions } from './app/with-options.js';
+import { ValidationRules } from './graphql/execution/validation-rules.js';
+import { Subgraph } from './graphql/schema/federation/subgraph.js';
+import { NodeLookup } from './graphql/schema/nodes/node-lookup.js';
+import { SchemaFinisher } from './graphql/schema/schema-finisher.js';
 import { Clock } from './runtime/clock.js';
 import { Discovery } from './runtime/discovery.js';
 import { LysConfig } from './config/lys-config.js';
@@ -34,7 +39,7 @@ import { ErrorReporter } from './graphql/execution/error-reporter.js';
 import { Executor } from './graphql/execution/executor.js';
 import { FieldGuards } from './graphql/schema/field-guards.js';
 import { GraphqlRoute } from './graphql/transport/graphql-route.js';
-import { LysDriver, PlaceholderResolver } from './graphql/transport/lys-driver.js';
+import { LysDriver, nestOptionsOf, PlaceholderResolver } from './graphql/transport/lys-driver.js';
 import { Playground } from './graphql/transport/playground.js';
 import { AccessGuard } from './graphql/schema/webservices/access.guard.js';
 import { DeclaredWebservices } from './graphql/schema/webservices/declared-webservices.js';
@@ -96,6 +101,8 @@ const FOR_THE_DRIVER = [
   KnownOperations,
   PersistedOperations,
   SchemaAssembler,
+  SchemaFinisher,
+  ValidationRules,
 ];
 export const storeProvider: FactoryProvider<Store> = {
   provide: Store,
@@ -114,9 +121,9 @@ const INTERNAL: Provider[] = [
   InjectedRepositories,
   ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
   ...[JobHandlers, JobPruning, JobRelay, JobRunner, JobTable, JobWorker, Scheduler],
-  ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic],
+  ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic, CoreRisks, Protections],
   ...[Authenticator, HealthRoutes, Lifecycle, RateLimiter],
-  ...[DeclaredWebservices, PlaceholderResolver, Playground, Shortcut],
+  ...[DeclaredWebservices, NodeLookup, PlaceholderResolver, Playground, Shortcut, Subgraph],
   ...[OpenStreams, SignalBus, SignalRoute, SignalWebservices, SubscriptionRunner, SubscriptionServer],
   {
     provide: AuthService,
@@ -149,7 +156,10 @@ export class LysModule {
     };
     return {
       module: LysModule,
-      imports: [...imports, GraphQLModule.forRoot({ driver: LysDriver })],
+      imports: [
+        ...imports,
+        GraphQLModule.forRootAsync({ driver: LysDriver, inject: [LysConfig], useFactory: nestOptionsOf }),
+      ],
       providers: [config, ...FOR_APPS, ...FOR_THE_DRIVER, ...INTERNAL],
       exports: [LysConfig, ...FOR_APPS, ...FOR_THE_DRIVER],
     };

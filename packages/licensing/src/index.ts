@@ -25,6 +25,14 @@ export { SeatService } from './seat/seat.service.js';
 
 export type { SubscriptionStatus } from './lifecycle/standing.js';
 export { paymentOverdueEmail, subscriptionLapsedEmail } from './subscription/billing-emails.js';
+export {
+  licenseGrantedEmail,
+  licenseRevokedEmail,
+  paymentFailedEmail,
+  paymentReceivedEmail,
+  subscriptionCancelledEmail,
+} from './notification/licensing-emails.js';
+export { LicensingEventFixtures } from './notification/licensing-events.fixtures.js';
 export { Subscription } from './subscription/subscription.entity.js';
 export { SubscriptionNode } from './subscription/subscription.node.js';
 export {

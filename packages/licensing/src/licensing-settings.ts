@@ -15,6 +15,8 @@ export interface LicensingOptions {
   graceDays?: number;
   /** What payers read at the checkout and on their statements. Default `Subscription`. */
   paymentDescription?: string;
+  /** `false` sends no notification of seats, payments and cancellations. Default `true`. */
+  notifications?: boolean;
 }
 
 // What they hold is checked when a version is published.
@@ -36,17 +38,20 @@ const schema = z.strictObject({
   paymentDescription: option.text
     .regex(/^\P{Cc}{1,200}$/u, 'must be one line of 1 to 200 characters')
     .default('Subscription'),
+  notifications: option.flag.default(true),
 });
 
 export class LicensingSettings {
   readonly plans: Readonly<Record<string, DeclaredPlan>>;
   readonly graceDays: number;
   readonly paymentDescription: string;
+  readonly notifications: boolean;
 
   constructor(options: LicensingOptions) {
-    const { plans, graceDays, paymentDescription } = readOptions('licensing', schema, options);
+    const { plans, graceDays, paymentDescription, notifications } = readOptions('licensing', schema, options);
     this.plans = { FREE: {}, ...plans };
     this.graceDays = graceDays;
     this.paymentDescription = paymentDescription;
+    this.notifications = notifications;
   }
 }

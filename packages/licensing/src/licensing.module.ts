@@ -1,8 +1,9 @@
 import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import { OrganizationModule } from '@lys/organization';
 import type { DynamicModule } from '@nestjs/common';
-import { LicenseDiscount } from './discount/discount.entity.js';
-import { LicenseDiscountNode } from './discount/discount.node.js';
+import { LicenseDiscount, LicenseDiscountGrant, LicenseDiscountUnit } from './discount/discount.entity.js';
+import { DiscountGrantFixtures, DiscountUnitFixtures } from './discount/discount.fixtures.js';
+import { DiscountFields, LicenseDiscountNode } from './discount/discount.node.js';
 import { DiscountService } from './discount/discount.service.js';
 import { DiscountWebservices } from './discount/discount.webservices.js';
 import { type LicensingOptions, LicensingSettings } from './licensing-settings.js';
@@ -10,6 +11,9 @@ import { LicensingRoles } from './licensing.fixtures.js';
 import { createPlans } from './migrations/0001-create-plans.js';
 import { createSubscriptions } from './migrations/0002-create-subscriptions.js';
 import { createPayments } from './migrations/0003-create-payments.js';
+import { createDiscountTerms } from './migrations/0004-create-discount-terms.js';
+import { LicensingEventFixtures } from './notification/licensing-events.fixtures.js';
+import { LicensingNotifier } from './notification/licensing-notifier.js';
 import { CheckoutService } from './payment/checkout.service.js';
 import { Ledger } from './payment/ledger.js';
 import { PaymentRoutes } from './payment/payment-routes.js';
@@ -56,7 +60,8 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
   name: 'licensing',
   requires: [OrganizationModule],
   entities: [
-    ...[PricePeriod, Currency, Commitment, BillingMode, LicenseRule, LicenseDiscount],
+    ...[PricePeriod, Currency, Commitment, BillingMode, LicenseRule],
+    ...[LicenseDiscount, LicenseDiscountUnit, LicenseDiscountGrant],
     ...[Plan, PlanVersion, PlanVersionPrice, PlanVersionRule],
     ...[Subscription, Seat, BillingAccount, Checkout, Payment, TestPayment, TestCollection],
   ],
@@ -69,10 +74,19 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
     Licenses,
     Reconciliation,
   ],
-  fixtures: [...Object.values(termsFixtures), SeatRuleFixtures, PlanFixtures, LicensingRoles],
+  fixtures: [
+    ...Object.values(termsFixtures),
+    SeatRuleFixtures,
+    PlanFixtures,
+    LicensingRoles,
+    LicensingEventFixtures,
+    DiscountUnitFixtures,
+    DiscountGrantFixtures,
+  ],
   nodes: [
     ...Object.values({ ...termsNodes, ...planNodes, ...subscriptionNodes }),
     LicenseDiscountNode,
+    DiscountFields,
     PaymentNode,
     SeatFields,
   ],
@@ -85,12 +99,13 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
   ],
   providers: [
     ProviderDiagnostic,
-    ...[Offers, Enrolment, SubscriptionWriter, BillingMailer, LicenseGrants],
+    ...[Offers, Enrolment, SubscriptionWriter, BillingMailer, LicensingNotifier, LicenseGrants],
     ...[ActiveProvider, BillingAccountService, CheckoutService, Ledger, Reviewer, PaymentRoutes],
     ...[TestCheckout, TestCheckoutPage],
     { provide: LicensingSettings, useValue: new LicensingSettings({}) },
   ],
-  migrations: [createPlans, createSubscriptions, createPayments],
+  aliases: { LicenseDiscountNode: ['SubscriptionDiscountNode'] },
+  migrations: [createPlans, createSubscriptions, createPayments, createDiscountTerms],
 })
 export class LicensingModule {
   static forRoot(options: LicensingOptions = {}): DynamicModule {

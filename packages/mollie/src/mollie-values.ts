@@ -21,6 +21,7 @@ const minorUnitsOf = (amount: Amount | undefined): number => Number(amount?.valu
 
 export function toPayment(payment: Payment): ProviderPayment {
   const { checkoutId } = (payment.metadata ?? {}) as { checkoutId?: unknown };
+  const details = (payment.details ?? {}) as { failureReason?: string; bankReason?: string };
   return {
     id: payment.id,
     customerId: payment.customerId ?? undefined,
@@ -35,6 +36,8 @@ export function toPayment(payment: Payment): ProviderPayment {
     checkoutUrl: payment.getCheckoutUrl() ?? undefined,
     createdAt: new Date(payment.createdAt),
     paidAt: payment.paidAt ? new Date(payment.paidAt) : undefined,
+    // A card has the first, and a direct debit the second.
+    failureReason: details.failureReason ?? details.bankReason ?? undefined,
   };
 }
 

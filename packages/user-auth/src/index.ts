@@ -1,3 +1,4 @@
+export type { UserAuthOptions } from './user-auth-settings.js';
 export { UserAuthModule } from './user-auth.module.js';
 export {
   EmailChanged,
@@ -29,13 +30,14 @@ export { SessionService } from './session/session.service.js';
 
 export { User, UserEmailAddress, UserPrivateData } from './user/user.entity.js';
 export { CreateUserInput, UpdateUserEmailInput, UpdateUserPrivateDataInput } from './user/user.inputs.js';
+export { USER_ORDER } from './user/user-order.js';
 export { UserNode } from './user/user.node.js';
 export { UserService } from './user/user.service.js';
 
 export { DispatchArgs } from './notification/dispatch.inputs.js';
 export { DispatchNode } from './notification/dispatch.node.js';
 export { type Notice, NotificationAudience } from './notification/notification-audience.js';
-export { notificationEmail } from './notification/notification-email.js';
+export { notificationEmail, type NotificationEmailVariables } from './notification/notification-email.js';
 export { NotificationType } from './notification/notification.entity.js';
 export { NotificationSeverityFixtures } from './notification/notification.fixtures.js';
 export { NotificationService } from './notification/notification.service.js';

@@ -1,5 +1,5 @@
 import { BaseModule } from '@lys/base';
-import { LysApp } from '@lys/core';
+import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
 import { AccountMailer } from './account/account-mailer.js';
 import { AccountPruning } from './account/account-pruning.js';
@@ -39,6 +39,7 @@ import { EventPreference } from './preference/event-preference.entity.js';
 import { EventPreferenceNode } from './preference/event-preference.node.js';
 import { EventPreferenceService } from './preference/event-preference.service.js';
 import { EventPreferenceWebservices } from './preference/event-preference.webservices.js';
+import { PYTHON_ALIASES } from './python-aliases.js';
 import { GrantWebservices } from './session/grant.webservices.js';
 import { LoginService } from './session/login.service.js';
 import { SessionCookies } from './session/session-cookies.js';
@@ -51,6 +52,8 @@ import { UserOneTimeToken } from './token/one-time-token.entity.js';
 import { UserOneTimeTokenNode } from './token/one-time-token.node.js';
 import { OneTimeTokenService } from './token/one-time-token.service.js';
 import { OneTimeTokenWebservices } from './token/one-time-token.webservices.js';
+import { UserAuthRisks } from './user-auth-risks.js';
+import { type UserAuthOptions, UserAuthSettings } from './user-auth-settings.js';
 import { Gender, User, UserEmailAddress, UserPrivateData, UserStatus } from './user/user.entity.js';
 import { GenderFixtures, UserStatusFixtures } from './user/user.fixtures.js';
 import { UserNode } from './user/user.node.js';
@@ -128,11 +131,22 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     DispatchWebservices,
     EventPreferenceWebservices,
   ],
-  providers: [SuperUserDiagnostic, AuditLogEraser, NotificationEraser],
+  providers: [
+    SuperUserDiagnostic,
+    AuditLogEraser,
+    NotificationEraser,
+    UserAuthRisks,
+    { provide: UserAuthSettings, useValue: new UserAuthSettings({}) },
+  ],
+  aliases: PYTHON_ALIASES,
   migrations: [createUsers, createAccountRecords, createNotifications],
 })
 export class UserAuthModule {
-  static forRoot(): DynamicModule {
-    return { module: UserAuthModule };
+  static forRoot(options: UserAuthOptions = {}): DynamicModule {
+    return UserAuthModule.forRootAsync({ useFactory: () => options });
+  }
+
+  static forRootAsync(options: AsyncOptions<UserAuthOptions>): DynamicModule {
+    return withOptions(UserAuthModule, UserAuthSettings, options);
   }
 }

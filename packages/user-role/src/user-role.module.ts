@@ -14,7 +14,7 @@ import { RoleAssignments } from './user-role/role-assignments.js';
 import { RoleGrants } from './user-role/role-grants.js';
 import { UserRoleEraser } from './user-role/user-role-eraser.js';
 import { UserRole } from './user-role/user-role.entity.js';
-import { UserAdministrationRoles } from './user-role/user-role.fixtures.js';
+import { UserAdministrationRoles, UserSupervisionRoles } from './user-role/user-role.fixtures.js';
 import { UserRoleFields } from './user-role/user-role.node.js';
 import { UserRoleService } from './user-role/user-role.service.js';
 import { UserRoleWebservices } from './user-role/user-role.webservices.js';
@@ -25,7 +25,7 @@ import { UserRoleWebservices } from './user-role/user-role.webservices.js';
   requires: [UserAuthModule],
   entities: [Role, RoleWebservice, UserRole, NotificationTypeRole],
   services: [RoleService, UserRoleService, RoleAssignments, RoleGrants],
-  fixtures: [RoleFixtures, UserAdministrationRoles],
+  fixtures: [RoleFixtures, UserAdministrationRoles, UserSupervisionRoles],
   nodes: [RoleNode, RoleFields, UserRoleFields],
   webservices: [RoleAdministrationWebservices, UserRoleWebservices],
   providers: [UserRoleEraser, StaffAudience],

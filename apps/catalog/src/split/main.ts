@@ -45,7 +45,7 @@ async function freePort(): Promise<number> {
 
 await runCommand(async () => {
   const settings = readSettings(process.env);
-  const { host, port, demoPassword } = settings;
+  const { host, port, demoPassword, lys } = settings;
   if (process.env.DATABASE_URL)
     throw new BootError([
       'Each service has its own database. Set AUTH_DATABASE_URL and CATALOG_DATABASE_URL, and not DATABASE_URL.',
@@ -57,7 +57,10 @@ await runCommand(async () => {
     CATALOG_URL: `http://127.0.0.1:${catalogPort}/graphql`,
   });
   const catalog = await startService('catalog', catalogPort, { AUTH_URL: `${auth}/graphql` });
-  const gateway = (await createGateway(auth, catalog)).listen(port, host);
+  const gateway = (await createGateway({ auth, catalog }, new URL(lys.frontUrl ?? '').origin)).listen(
+    port,
+    host,
+  );
   await once(gateway, 'listening');
 
   for (const signal of ['SIGINT', 'SIGTERM'] as const) {

@@ -10,6 +10,7 @@ import {
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
 import { IsNull, Not } from 'typeorm';
+import { CODE_ORDER } from '../code-order.js';
 import { AccessLevel, type WebserviceRecord } from './webservice.entity.js';
 import { AccessLevelNode, WebserviceNode } from './webservice.node.js';
 import { WebserviceService } from './webservice.service.js';
@@ -21,7 +22,12 @@ export class WebserviceWebservices {
     private readonly database: Database,
   ) {}
 
-  @LysConnection(AccessLevelNode, { public: true, licensed: false, description: 'Lists the access levels.' })
+  @LysConnection(AccessLevelNode, {
+    public: true,
+    licensed: false,
+    ...CODE_ORDER,
+    description: 'Lists the access levels.',
+  })
   allAccessLevels(
     @Ctx() ctx: Context,
     @Args('enabled', { nullable: true }) enabled?: boolean,
@@ -32,6 +38,8 @@ export class WebserviceWebservices {
   @LysConnection(WebserviceNode, {
     public: true,
     licensed: false,
+    ...CODE_ORDER,
+    unpaged: true,
     description: 'Lists the webservices that the caller may use.',
   })
   allAccessibleWebservices(@Ctx() ctx: Context): Promise<Query<WebserviceRecord>> {
@@ -41,6 +49,7 @@ export class WebserviceWebservices {
   @LysConnection(WebserviceNode, {
     accessLevels: [INTERNAL_SERVICE],
     licensed: false,
+    ...CODE_ORDER,
     description: 'Lists every webservice, even those that are switched off.',
   })
   allWebservices(

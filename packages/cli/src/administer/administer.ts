@@ -1,5 +1,5 @@
 import { Context, Registry } from '@lys/core';
-import { buildSchema, Composition, inspect } from '@lys/core/internal';
+import { buildSchema, Composition, inspect, Subgraph } from '@lys/core/internal';
 import type { INestApplicationContext } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { lexicographicSortSchema, printSchema as printSdl } from 'graphql';
@@ -48,6 +48,11 @@ export async function createSuperUser(project: Project, { email }: { email: stri
   });
 }
 
-export async function printSchema(project: Project, { output }: { output?: string }): Promise<void> {
-  emit(printSdl(lexicographicSortSchema(await buildSchema(await inspect(await project.load())))), output);
+export async function printSchema(
+  project: Project,
+  { output, subgraph }: { output?: string; subgraph?: boolean },
+): Promise<void> {
+  const app = await inspect(await project.load());
+  const schema = lexicographicSortSchema(await buildSchema(app));
+  emit(subgraph ? app.get(Subgraph, { strict: false }).sdlOf(schema).trimEnd() : printSdl(schema), output);
 }

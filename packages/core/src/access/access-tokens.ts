@@ -6,6 +6,8 @@ import { type SignedToken, Tokens } from './tokens.js';
 
 /** The cookie from which Lys reads the access token. */
 export const ACCESS_COOKIE = 'access_token';
+/** The cookie that says that a page can get a new access token. */
+export const REFRESH_COOKIE = 'refresh_token';
 
 /** What an access token says. It carries no grant. */
 export interface AccessClaims extends SessionReference {
@@ -26,9 +28,12 @@ export class AccessTokens {
     private readonly clock: Clock,
   ) {}
 
-  /** For the access cookie or `Authorization: Bearer`. Lasts five minutes. */
-  forUser({ userId, sessionId, xsrf }: AccessClaims): SignedToken {
-    return this.tokens.sign('access', { sub: userId, sid: sessionId, xsrf }, USER_TOKEN_SECONDS);
+  /** For the access cookie or `Authorization: Bearer`. By default it lasts five minutes. */
+  forUser(
+    { userId, sessionId, xsrf }: AccessClaims,
+    lifetimeSeconds: number = USER_TOKEN_SECONDS,
+  ): SignedToken {
+    return this.tokens.sign('access', { sub: userId, sid: sessionId, xsrf }, lifetimeSeconds);
   }
 
   /** For `Authorization: Service`. Lasts one minute. */
@@ -47,6 +52,11 @@ export class AccessTokens {
       this.#verified.set(Buffer.from(token).toString(), known);
     }
     return known.expiresAt > this.clock.now() ? known : undefined;
+  }
+
+  /** @internal */
+  hasExpired(token: string): boolean {
+    return !this.verifyUser(token) && this.tokens.isGenuine('access', token);
   }
 
   /** @internal */

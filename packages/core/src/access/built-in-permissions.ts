@@ -47,4 +47,10 @@ const organization: Permission = {
   },
 };
 
-export const BUILT_IN_PERMISSIONS: readonly Permission[] = [internalService, anonymous, user, organization];
+/** By the names that the option `permissions` knows them by. */
+export const BUILT_IN_PERMISSIONS: Readonly<Record<string, Permission>> = {
+  'internal-service': internalService,
+  anonymous,
+  user,
+  organization,
+};

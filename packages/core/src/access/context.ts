@@ -7,12 +7,18 @@ import type { Right } from './right.js';
 import { RowScope } from './row-scope.js';
 import { type NarrowedFrom, Viewer } from './viewer.js';
 
-/** How long a cookie lasts, and whether scripts may read it. */
+/** How long a cookie lasts, and who gets it. */
 export interface CookieOptions {
   /** Zero removes the cookie. */
   readonly maxAgeSeconds: number;
   /** Lets the page's scripts read it. By default a cookie is HttpOnly. */
   readonly readable?: boolean;
+  /** Shares it with this domain's subdomains. By default only the API's host gets it. */
+  readonly domain?: string;
+  /** Default `lax`. */
+  readonly sameSite?: 'strict' | 'lax' | 'none';
+  /** Default: true outside dev. */
+  readonly secure?: boolean;
 }
 
 /** The HTTP request behind a context, the same on Express and on Fastify. */
@@ -23,7 +29,6 @@ export interface HttpRequest {
   readonly signal: AbortSignal;
   header(name: string): string | undefined;
   cookie(name: string): string | undefined;
-  /** Sets a SameSite=Lax cookie, Secure outside dev. */
   setCookie(name: string, value: string, options: CookieOptions): void;
 }
 

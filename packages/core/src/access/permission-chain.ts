@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import { LysConfig } from '../config/lys-config.js';
 import { Discovery } from '../runtime/discovery.js';
 import { LysLogger } from '../runtime/lys-logger.js';
 import { LysError } from '../errors/lys-error.js';
-import { BUILT_IN_PERMISSIONS } from './built-in-permissions.js';
+import { arrangeLinks, type ChainLinks } from './chain-links.js';
 import { type Context, signInRequired } from './context.js';
 import { withinLicense } from './license.js';
 import { Permission } from './permission.js';
@@ -12,15 +13,18 @@ import type { Webservice } from './webservice.js';
 /** Answers "may this caller use this webservice, and on which rows?". */
 @Injectable()
 export class PermissionChain {
-  #links: readonly Permission[] | undefined;
+  #links: ChainLinks | undefined;
 
   constructor(
     private readonly discovery: Discovery,
     private readonly logger: LysLogger,
+    private readonly config: LysConfig,
   ) {}
 
+  /** A link that is left out still brings its levels, which then allow nobody. */
   get accessLevels(): string[] {
-    return [...new Set(this.links.flatMap((link) => link.accessLevels))];
+    const { asked, leftOut } = this.links;
+    return [...new Set([...asked, ...leftOut].flatMap(({ link }) => link.accessLevels))];
   }
 
   /** The caller's context for a webservice. Throws unless a link allows and none denies or fails. */
@@ -28,7 +32,7 @@ export class PermissionChain {
     const ctx = from.unscoped({ webservice: webservice.name });
     let scope: RowScope | undefined;
     try {
-      for (const link of this.links) {
+      for (const { link } of this.links.asked) {
         const answer = link.decide(ctx, webservice);
         const decision = answer && 'then' in answer ? await answer : answer;
         if (!decision) continue;
@@ -59,8 +63,8 @@ export class PermissionChain {
     });
   }
 
-  private get links(): readonly Permission[] {
-    return (this.#links ??= [...BUILT_IN_PERMISSIONS, ...this.discovery.all(Permission)]);
+  get links(): ChainLinks {
+    return (this.#links ??= arrangeLinks(this.discovery.all(Permission), this.config.options.permissions));
   }
 }
 

@@ -26,6 +26,8 @@ export interface Webservice {
   readonly licensed: boolean | undefined;
   readonly description: string | undefined;
   readonly isAiTool?: boolean;
+  /** `false` if a request whose cookie comes with no XSRF token is served as signed out. */
+  readonly xsrf?: boolean;
 }
 
 /** `allProducts` → `all_products`. A code is left as it is. */

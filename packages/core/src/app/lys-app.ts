@@ -19,6 +19,13 @@ export interface AppDefinition extends ModuleMetadata {
   readonly webservices?: readonly Type[];
   /** Rights that only code asks about, with `ctx.holds`. Those that a rule names need not be listed. */
   readonly rights?: readonly Right[];
+  /**
+   * Other names that an operation may use, such as those of an earlier schema. A key is a type, or an ID argument
+   * or input field that also takes a `String` variable: `{ TicketNode: ['IssueNode'], 'ticket.id': ['String'] }`.
+   */
+  readonly aliases?: Readonly<Record<string, readonly string[]>>;
+  /** Every service composes it, so a gateway gets its webservices from the auth service only. */
+  readonly inEveryService?: boolean;
   /** In the order in which they run. */
   readonly migrations?: readonly Migration[];
 }

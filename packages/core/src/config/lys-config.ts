@@ -18,6 +18,10 @@ export class LysConfig {
   /** The origins of `frontUrl` and `corsOrigins`. */
   readonly frontOrigins: ReadonlySet<string>;
   readonly limits: Readonly<Limits>;
+  /** Whether the environment sends HSTS and Secure cookies. */
+  readonly httpsOnly: boolean;
+  /** False when the option `rateLimit.enabled` is. */
+  readonly isRateLimited: boolean;
   readonly serviceName: string;
   /** Set when the users are in another service. */
   readonly authService: string | undefined;
@@ -41,6 +45,7 @@ export class LysConfig {
     if (given?.authService && !given.services?.[given.authService]) {
       problems.push('Option authService must be a key of the option services.');
     }
+    if (parsed.data) problems.push(...conflictsIn(parsed.data));
     const address = locateDatabase(given?.database ?? {}, parsed.data?.dataDir ?? '', problems);
     if (!parsed.data || problems.length > 0) throw new BootError(problems);
 
@@ -49,16 +54,26 @@ export class LysConfig {
     this.dataDir = options.dataDir;
     this.publicUrl = options.publicUrl?.replace(/\/+$/, '');
     this.frontUrl = options.frontUrl;
-    const fronts = [...options.corsOrigins, ...(options.frontUrl ? [options.frontUrl] : [])];
+    const fronts = [
+      ...options.corsOrigins.filter((url) => url !== '*'),
+      ...(options.frontUrl ? [options.frontUrl] : []),
+    ];
     this.frontOrigins = new Set(fronts.map((url) => new URL(url).origin));
     this.limits = options.limits;
+    this.isRateLimited = options.rateLimit.enabled;
     this.serviceName = options.serviceName;
     this.authService = options.authService;
     this.traits = TRAITS[options.environment];
+    this.httpsOnly = this.traits.httpsOnly;
     this.options = options;
     this.#secrets = [secret ?? devSecret(options.dataDir), ...previousSecrets];
     this.#database = { ...database, ...address };
     this.#redisUrl = redisUrl;
+  }
+
+  /** @internal Whether a page of this origin may call with its user's cookies. */
+  trustsOrigin(origin: string | undefined): boolean {
+    return this.options.cors.credentials && this.frontOrigins.has(origin ?? '');
   }
 
   /** @internal The current secret first. */
@@ -75,4 +90,19 @@ export class LysConfig {
   get redisUrl(): string | undefined {
     return this.#redisUrl;
   }
+}
+
+function conflictsIn({ corsOrigins, cors, services, graphql }: Checked): string[] {
+  const unknown = Object.keys(graphql.federation?.remoteNodes ?? {}).filter((name) => !services[name]);
+  return [
+    corsOrigins.includes('*') &&
+      cors.credentials &&
+      'Option corsOrigins must not hold a wildcard while cors.credentials is true: any site could act as its visitor. List the origins, or set cors.credentials to false.',
+    !!graphql.federation &&
+      !!graphql.allowedOperations &&
+      'Option graphql.allowedOperations cannot be given with graphql.federation: a gateway writes operations of its own. Keep the list in the gateway.',
+    ...unknown.map(
+      (name) => `Option graphql.federation.remoteNodes.${name} must be a key of the option services.`,
+    ),
+  ].filter((problem) => problem !== false);
 }

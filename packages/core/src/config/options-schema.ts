@@ -2,10 +2,11 @@ import proxyAddress from 'proxy-addr';
 import { z } from 'zod';
 import { SSL_MODES } from './database-settings.js';
 import { ENVIRONMENTS, LOG_LEVELS } from './environment.js';
+import { graphqlOptions } from './graphql-options-schema.js';
 import { option } from './option-rules.js';
-import type { LysOptions } from './options.js';
+import type { LysOptions, PermissionLink } from './options.js';
 
-type Nested<K extends 'log' | 'graphql'> = Required<NonNullable<LysOptions[K]>>;
+type LogOptions = Required<NonNullable<LysOptions['log']>>;
 
 const { text, flag, seconds, webUrl } = option;
 const name = text.regex(/^[\w.-]{1,100}$/, 'must be up to 100 letters, digits, dots and hyphens');
@@ -65,6 +66,7 @@ const limits = z
     filterDepth: option.whole(1).default(8),
     filterSize: option.whole(1).default(100),
     groups: option.whole(1).default(1000),
+    ids: option.whole(1).default(1000),
   })
   .refine(({ defaultPageSize, maxPageSize }) => defaultPageSize <= maxPageSize, {
     path: ['defaultPageSize'],
@@ -74,22 +76,43 @@ const limits = z
 const log = z.strictObject({
   level: oneOf(LOG_LEVELS).optional(),
   destination: z
-    .custom<Nested<'log'>['destination']>(
+    .custom<LogOptions['destination']>(
       (value) => typeof (value as { write?: unknown } | null)?.write === 'function',
       'must have a write method',
     )
     .optional(),
 });
 
-const graphql = z.strictObject({
-  path: text.regex(/^(\/[\w-]+)+$/, 'must be a path such as /graphql').default('/graphql'),
-  plugins: z.array(z.custom<Nested<'graphql'>['plugins'][number]>()).default([]),
-  allowedOperations: z.array(text, 'must be a list of texts').optional(),
-  fastPath: flag.default(true),
-  playgroundTabs: z
-    .array(z.strictObject({ query: text, variables: z.record(z.string(), z.unknown()).optional() }))
-    .default([]),
+const httpToken = text.regex(/^[\w!#$%&'+.^`|~-]+$/, 'must be one name, with no space, comma or wildcard');
+const httpTokens = z.array(httpToken, 'must be a list of names');
+
+const origin = webUrl.refine((url) => !url.includes('*'), 'must not hold a wildcard');
+const corsOrigin = text.superRefine((value, context) => {
+  const [issue] = (value !== '*' && origin.safeParse(value).error?.issues) || [];
+  if (issue) context.addIssue(issue.message);
 });
+
+const cors = z.strictObject({
+  methods: httpTokens.transform((names) => names.map((each) => each.toUpperCase())).optional(),
+  headers: httpTokens.optional(),
+  exposedHeaders: httpTokens.default([]),
+  credentials: flag.default(true),
+});
+
+const securityHeaders = z.union(
+  [z.literal(false), z.record(httpToken, z.union([z.literal(false), text.regex(/^[\t -~]+$/)]))],
+  'must be false, or give each header one line of ASCII text, or false',
+);
+
+const links = z
+  .array(
+    z.custom<PermissionLink>(
+      (link) => typeof link === 'string' || typeof link === 'function',
+      "must be a link's name or class",
+    ),
+    'must be a list',
+  )
+  .default([]);
 
 export const optionsSchema = z.strictObject({
   environment: oneOf(ENVIRONMENTS),
@@ -111,7 +134,10 @@ export const optionsSchema = z.strictObject({
   authService: text.optional(),
   publicUrl: webUrl.refine((url) => !/[?#]/.test(url), 'must have no query or fragment').optional(),
   frontUrl: webUrl.optional(),
-  corsOrigins: z.array(webUrl.refine((url) => !url.includes('*'), 'must not hold a wildcard')).default([]),
+  corsOrigins: z.array(corsOrigin).default([]),
+  cors: cors.prefault({}),
+  securityHeaders: securityHeaders.default({}),
+  permissions: z.strictObject({ order: links, without: links }).prefault({}),
   trustProxy: z
     .union(
       [option.whole(0), z.array(text.refine(isAddressRange, 'must be an address or a CIDR range'))],
@@ -119,10 +145,13 @@ export const optionsSchema = z.strictObject({
     )
     .default(0),
   rateLimitPerMinute: option.whole(1).default(60),
+  rateLimit: z
+    .strictObject({ enabled: flag.default(true), servicesPerMinute: option.whole(1).optional() })
+    .prefault({}),
   limits: limits.prefault({}),
   disabledWebservices: z.array(text).default([]),
   shutdownTimeoutSeconds: seconds.default(10),
   telemetry: flag.default(false),
   log: log.prefault({}),
-  graphql: graphql.prefault({}),
+  graphql: graphqlOptions.prefault({}),
 });

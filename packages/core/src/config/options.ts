@@ -1,4 +1,7 @@
 import type { ApolloServerPlugin } from '@apollo/server';
+import type { Abstract } from '@nestjs/common';
+import type { BuildSchemaOptions } from '@nestjs/graphql';
+import type { GraphQLSchema } from 'graphql';
 import type { Environment, LogLevel } from './environment.js';
 
 /** The kind of database. `mysql` covers MariaDB. */
@@ -72,12 +75,50 @@ export interface Limits {
   filterSize?: number;
   /** Groups in a total. Default 1000. */
   groups?: number;
+  /** Rows that one operation may look up by id, through `nodes`, `_entities` and reference fields. Default 1000. */
+  ids?: number;
 }
 
 /** An operation that the playground opens with. */
 export interface PlaygroundTab {
   query: string;
   variables?: Record<string, unknown>;
+}
+
+/** What pages of other origins may do. */
+export interface CorsOptions {
+  /** Default: GET, HEAD, PUT, PATCH, POST and DELETE. */
+  methods?: readonly string[];
+  /** The request headers that they may send. Default: any. */
+  headers?: readonly string[];
+  /** Response headers that they may read, beside `X-Request-Id` and `Retry-After`. */
+  exposedHeaders?: readonly string[];
+  /** `false` keeps their cookies out, and lets `corsOrigins` hold `*`. Default `true`. */
+  credentials?: boolean;
+}
+
+/** A link of the permission chain: `internal-service`, `anonymous`, `user`, `organization`, or a `Permission`'s class or name. */
+export type PermissionLink = string | Abstract<object>;
+
+/** Who may call a root field that is declared with Nest's own `@Query`, `@Mutation` or `@Subscription`. */
+export interface AdoptedResolver {
+  /** As for a webservice. With none and no `public`, only super users may. */
+  accessLevels?: readonly string[];
+  /** `true` leaves the decision to the resolver's own guards. */
+  public?: boolean | 'signed-out';
+  licensed?: boolean;
+  /** Takes the place of a built-in webservice of the same name. */
+  replaces?: boolean;
+}
+
+/** How a service appears to an Apollo Federation gateway. */
+export interface FederationOptions {
+  /** The node types of other services, by their keys in `services`, for `node` and `nodes` to find too. */
+  remoteNodes?: Readonly<Record<string, readonly string[]>>;
+  /** Webservices that the gateway should take from another service, or not offer. */
+  omit?: readonly string[];
+  /** Tells the gateway that each query may be null, so that it keeps the rest of an answer when this service is down. */
+  nullableQueries?: boolean;
 }
 
 /** What `LysModule.forRoot` takes. */
@@ -116,10 +157,25 @@ export interface LysOptions {
   frontUrl?: string;
   /** Further origins that may call the API with cookies. */
   corsOrigins?: string[];
+  cors?: CorsOptions;
+  /** Added to every response, over Lys's own. `false` takes one away, or all of them. */
+  securityHeaders?: false | Readonly<Record<string, string | false>>;
+  permissions?: {
+    /** These are asked first, in this order. The others follow. */
+    order?: readonly PermissionLink[];
+    /** These are never asked. */
+    without?: readonly PermissionLink[];
+  };
   /** How many proxies stand in front, or their addresses. By default `X-Forwarded-For` is ignored. */
   trustProxy?: number | string[];
   /** GraphQL requests per user, or per address when signed out. Default 60. */
   rateLimitPerMinute?: number;
+  rateLimit?: {
+    /** `false` counts nothing, for an API behind a gateway that does. Default `true`. */
+    enabled?: boolean;
+    /** Requests per calling service. By default a service has no limit. */
+    servicesPerMinute?: number;
+  };
   limits?: Partial<Limits>;
   /** Field names of webservices to leave out of the schema. */
   disabledWebservices?: string[];
@@ -142,5 +198,19 @@ export interface LysOptions {
     allowedOperations?: readonly string[];
     /** `false` has Apollo execute every operation. Default true. */
     fastPath?: boolean;
+    /** Your existing resolvers, by field name: `{ allOrders: { accessLevels: [CONNECTED] } }`. */
+    adopt?: Readonly<Record<string, AdoptedResolver>>;
+    /** Makes this service an Apollo Federation 2 subgraph. */
+    federation?: boolean | FederationOptions;
+    /** As in Nest. It gets the schema that Lys would serve. */
+    transformSchema?: (schema: GraphQLSchema) => GraphQLSchema | Promise<GraphQLSchema>;
+    /** As in Nest. */
+    buildSchemaOptions?: BuildSchemaOptions;
+    /** As in Nest. A field resolver's own guards run without it. */
+    fieldResolverEnhancers?: readonly ('guards' | 'interceptors' | 'filters')[];
+    /** As in Nest. */
+    inheritResolversFromInterfaces?: boolean;
+    /** Adds to the GraphQL context of each operation. `req` and `res` are the platform's. */
+    context?(request: { req: object; res: object }): object | Promise<object>;
   };
 }

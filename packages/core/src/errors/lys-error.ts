@@ -12,6 +12,8 @@ export interface LysErrorOptions {
   /** The status on a REST route, 400 by default. A refused GraphQL operation answers 200. */
   readonly status?: number;
   readonly cause?: unknown;
+  /** Further facts for the client, beside `code` and `detail`. */
+  readonly extensions?: Readonly<Record<string, unknown>>;
 }
 
 const STATUS_BY_CODE: Readonly<Record<string, number>> = {
@@ -37,13 +39,22 @@ export class LysError extends HttpException {
   readonly code: string;
   readonly detail: string;
   readonly fields: readonly FieldProblem[] | undefined;
+  readonly #extensions: LysErrorOptions['extensions'];
 
-  constructor(code: string, detail: string, { fields, status, cause }: LysErrorOptions = {}) {
-    super({ message: code, code, detail, fields }, status ?? STATUS_BY_CODE[code] ?? 400, { cause });
+  constructor(code: string, detail: string, { fields, status, cause, extensions }: LysErrorOptions = {}) {
+    super({ ...extensions, message: code, code, detail, fields }, status ?? STATUS_BY_CODE[code] ?? 400, {
+      cause,
+    });
     this.message = `${code}: ${detail}`;
     this.code = code;
     this.detail = detail;
     this.fields = fields;
+    this.#extensions = extensions;
+  }
+
+  /** @internal Not a property, which GraphQL would copy, and read `http` from. */
+  static extensionsOf(error: LysError): LysErrorOptions['extensions'] {
+    return error.#extensions;
   }
 
   /** An error about one input field. The message continues its path: `name` + `must not be empty`. */

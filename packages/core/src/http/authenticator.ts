@@ -1,18 +1,25 @@
 import { timingSafeEqual } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { ACCESS_COOKIE, AccessTokens } from '../access/access-tokens.js';
+import { ACCESS_COOKIE, AccessTokens, REFRESH_COOKIE } from '../access/access-tokens.js';
 import { ANONYMOUS, type Caller, type SessionReference } from '../access/caller.js';
 import { Context } from '../access/context.js';
 import { GrantCache } from '../access/grant-cache.js';
 import { RowScope } from '../access/row-scope.js';
+import { LysConfig } from '../config/lys-config.js';
 import { LysError } from '../errors/lys-error.js';
 import type { Exchange } from './exchange.js';
+
+/**
+ * What shows that a request is the front end's own, since a browser adds its cookies whichever page asks:
+ * the token itself, only the page's origin, or nothing.
+ */
+export type Proof = 'token' | 'origin' | 'none';
 
 /** What a request's token proves on its own, before any grant is looked up. */
 export type Credential =
   | { readonly kind: 'none' }
   | { readonly kind: 'service'; readonly name: string }
-  | { readonly kind: 'session'; readonly session: SessionReference; readonly lacksXsrf: boolean };
+  | { readonly kind: 'session'; readonly session: SessionReference; readonly proof: Proof };
 
 const NONE: Credential = { kind: 'none' };
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
@@ -22,6 +29,7 @@ export class Authenticator {
   constructor(
     private readonly tokens: AccessTokens,
     private readonly grants: GrantCache,
+    private readonly config: LysConfig,
   ) {}
 
   /** A token that is missing, expired or forged counts as no token. */
@@ -35,32 +43,54 @@ export class Authenticator {
     const accessToken = scheme ? token : exchange.cookie(ACCESS_COOKIE);
     const session = accessToken ? this.tokens.verifyUser(accessToken) : undefined;
     if (!session) return NONE;
-    // A browser adds cookies by itself, so they prove nothing about which page is asking.
-    const needsXsrf = !scheme && !SAFE_METHODS.has(exchange.method);
-    return {
-      kind: 'session',
-      session,
-      lacksXsrf: needsXsrf && !matches(exchange.header('x-xsrf-token'), session.xsrf),
-    };
+    const needsProof = !scheme && !SAFE_METHODS.has(exchange.method);
+    return { kind: 'session', session, proof: needsProof ? this.proofOf(exchange, session.xsrf) : 'token' };
   }
 
+  /** Whether a browser that has no valid access token holds a session that its page may yet refresh. */
+  awaitsRefresh(exchange: Exchange): boolean {
+    if (exchange.header('authorization')) return false;
+    return !!exchange.cookie(REFRESH_COOKIE) || this.tokens.hasExpired(exchange.cookie(ACCESS_COOKIE) ?? '');
+  }
+
+  /** Throws if a signed-in caller's request has no proof. */
   async contextOf(exchange: Exchange, credential = this.credentialOf(exchange)): Promise<Context> {
-    let caller: Caller = credential.kind === 'service' ? credential : ANONYMOUS;
-    if (credential.kind === 'session') {
-      caller = await this.grants.callerOf(credential.session, exchange.id);
-      if (caller.kind === 'user' && credential.lacksXsrf) {
-        throw new LysError(
-          'INVALID_XSRF_TOKEN_ERROR',
-          'Send the XSRF-TOKEN cookie back in the header X-XSRF-TOKEN.',
-        );
-      }
-    }
-    const scope = caller.kind === 'user' ? RowScope.ownedBy(caller.userId) : RowScope.SHARED;
-    return new Context({ caller, scope, requestId: exchange.id, http: exchange });
+    const caller = await this.callerOf(exchange, credential);
+    if (caller.kind === 'user' && proofOf(credential) === 'none') throw missingXsrf();
+    return contextFor(exchange, caller);
+  }
+
+  async callerOf({ id }: Exchange, credential: Credential): Promise<Caller> {
+    if (credential.kind === 'session') return this.grants.callerOf(credential.session, id);
+    return credential.kind === 'service' ? credential : ANONYMOUS;
+  }
+
+  private proofOf(exchange: Exchange, xsrf: string): Proof {
+    const [given, origin] = [exchange.header('x-xsrf-token'), exchange.header('origin') ?? ''];
+    if (given) return matches(given, xsrf) ? 'token' : 'none';
+    // A front end on another host cannot read the cookie. No page can forge these two headers.
+    const isFrontEnd = this.config.trustsOrigin(origin) && !!exchange.header('sec-fetch-site');
+    const hostname = exchange.header('host')?.replace(/:\d+$/, '');
+    return isFrontEnd && new URL(origin).hostname !== hostname ? 'origin' : 'none';
   }
 }
 
-function matches(given: string | undefined, expected: string): boolean {
-  const [a, b] = [Buffer.from(given ?? ''), Buffer.from(expected)];
-  return a.length > 0 && a.length === b.length && timingSafeEqual(a, b);
+export const proofOf = (credential: Credential): Proof =>
+  credential.kind === 'session' ? credential.proof : 'token';
+
+export function contextFor(exchange: Exchange, caller: Caller): Context {
+  const scope = caller.kind === 'user' ? RowScope.ownedBy(caller.userId) : RowScope.SHARED;
+  return new Context({ caller, scope, requestId: exchange.id, http: exchange });
+}
+
+export function missingXsrf(): LysError {
+  return new LysError(
+    'INVALID_XSRF_TOKEN_ERROR',
+    'Send the header X-XSRF-TOKEN. Its value is in the cookie XSRF-TOKEN, and refreshAccessToken gives it too.',
+  );
+}
+
+function matches(given: string, expected: string): boolean {
+  const [a, b] = [Buffer.from(given), Buffer.from(expected)];
+  return a.length === b.length && timingSafeEqual(a, b);
 }

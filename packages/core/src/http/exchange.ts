@@ -21,6 +21,7 @@ export class Exchange implements HttpRequest {
   readonly id: string;
   /** Set by whatever reads the body first. */
   body: Promise<Buffer> | undefined;
+  json: Promise<unknown> | undefined;
   /** The platform's own request and response, which a host's guards expect. Set on Lys's routes. */
   native: { req: object; res: object } | undefined;
   #left: AbortController | undefined;
@@ -81,11 +82,17 @@ export class Exchange implements HttpRequest {
     return (this.#cookies ??= parseCookie(this.header('cookie') ?? ''))[name];
   }
 
-  setCookie(name: string, value: string, { maxAgeSeconds: maxAge, readable }: CookieOptions): void {
-    const attributes = { maxAge, path: '/', httpOnly: !readable, secure: this.host.httpsOnly };
+  setCookie(name: string, value: string, options: CookieOptions): void {
+    const {
+      maxAgeSeconds: maxAge,
+      readable,
+      domain,
+      sameSite = 'lax',
+      secure = this.host.httpsOnly,
+    } = options;
     this.response.appendHeader(
       'set-cookie',
-      stringifySetCookie({ name, value, sameSite: 'lax', ...attributes }),
+      stringifySetCookie({ name, value, maxAge, path: '/', httpOnly: !readable, domain, sameSite, secure }),
     );
   }
 

@@ -10,19 +10,15 @@ import { crossOrigin } from './cross-origin.js';
 import { Exchange, type ExchangeHost } from './exchange.js';
 import { Lifecycle } from './lifecycle.js';
 import { type Hook, type Platform, platformOf } from './platform.js';
-import { readBody } from './request-body.js';
-
-const SECURITY_HEADERS = Object.entries({
-  'x-content-type-options': 'nosniff',
-  'x-frame-options': 'DENY',
-  'referrer-policy': 'no-referrer',
-});
+import { readJson } from './request-body.js';
+import { SecurityHeaders } from './security-headers.js';
 
 /** What happens to every request first, the host's own included: an id, headers, CORS and a log line. */
 @Injectable()
 export class HttpEdge {
   /** Undefined in an application that serves no HTTP. */
   platform: Platform | undefined;
+  readonly securityHeaders: SecurityHeaders;
   #host: ExchangeHost | undefined;
 
   constructor(
@@ -33,13 +29,14 @@ export class HttpEdge {
     private readonly logger: LysLogger,
     @Optional() private readonly telemetry?: Telemetry,
   ) {
+    this.securityHeaders = new SecurityHeaders(config);
     // This is the one moment before Nest's body parsers and the host's middleware are added.
     adapterHost.init$.subscribe(() => {
       if (!adapterHost.httpAdapter) return;
-      this.platform = platformOf(adapterHost.httpAdapter);
+      this.platform = platformOf(adapterHost.httpAdapter, this.securityHeaders);
       this.platform.onRequest(this.hook());
       this.platform.reserveBody(config.options.graphql.path, (exchange) =>
-        readBody(exchange, config.limits.bodyBytes),
+        readJson(exchange, config.limits.bodyBytes),
       );
     });
   }
@@ -67,8 +64,7 @@ export class HttpEdge {
     return (request, response, next) => {
       const exchange = new Exchange(request, response, host);
       response.setHeader('x-request-id', exchange.id);
-      for (const [name, value] of SECURITY_HEADERS) response.setHeader(name, value);
-      if (host.httpsOnly) response.setHeader('strict-transport-security', 'max-age=31536000');
+      for (const [name, value] of this.securityHeaders.always) response.setHeader(name, value);
       this.lifecycle.track(response);
       const isProbe = exchange.path.startsWith('/health/');
       if (!isProbe && this.logger.writes('info')) this.logWhenDone(exchange);

@@ -3,6 +3,7 @@ import { pipeline, Readable } from 'node:stream';
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import { BootError } from '../errors/boot-error.js';
 import { Exchange } from './exchange.js';
+import type { SecurityHeaders } from './security-headers.js';
 
 /** What a route answers. */
 export interface Reply {
@@ -22,16 +23,16 @@ export type Hook = (request: IncomingMessage, response: ServerResponse, next: ()
 export interface Platform {
   /** Runs before everything else, for every request. */
   onRequest(hook: Hook): void;
-  /** Keeps the host's body parsers off a path, whose route then reads the body itself. */
+  /** Keeps the host's body parsers off a path. On Express, middleware finds what was read in `request.body`. */
   reserveBody(path: string, read: (exchange: Exchange) => Promise<unknown>): void;
   /** A `post` or `put` route reads its own body. */
   route(method: Method, path: string, route: Route): void;
 }
 
-export function platformOf(adapter: AbstractHttpAdapter): Platform {
+export function platformOf(adapter: AbstractHttpAdapter, security: SecurityHeaders): Platform {
   const type = adapter.getType();
-  if (type === 'express') return onExpress(adapter.getInstance());
-  if (type === 'fastify') return onFastify(adapter.getInstance());
+  if (type === 'express') return onExpress(adapter.getInstance(), security);
+  if (type === 'fastify') return onFastify(adapter.getInstance(), security);
   throw new BootError([`Lys runs on Express and on Fastify, not on ${type}.`]);
 }
 
@@ -52,42 +53,56 @@ interface Express extends Record<Method, (path: string, handler: ExpressHandler)
   disable(setting: string): void;
 }
 
-function onExpress(express: Express): Platform {
-  // These routes are added after the host's body parsers, and must run before them.
-  const withBody = new Map<string, ExpressHandler>();
+const keyOf = ({ method, url }: IncomingMessage): string => `${method} ${url?.split('?', 1)[0]}`;
+
+function onExpress(express: Express, security: SecurityHeaders): Platform {
+  // A body parser passes over a request with no content type, so these routes hide theirs until the host's
+  // middleware has run.
+  const withBody = new Set<string>();
+  const hiddenTypes = new WeakMap<IncomingMessage, string>();
+  const hideType = (request: IncomingMessage): void => {
+    const type = request.headers['content-type'];
+    if (type) hiddenTypes.set(request, type);
+    delete request.headers['content-type'];
+  };
   return {
     onRequest(hook) {
       express.disable('x-powered-by');
       express.use(hook);
-      express.use((request, response, next) => {
-        const handler = withBody.get(`${request.method} ${request.url?.split('?', 1)[0]}`);
-        return handler ? handler(request, response, next) : next();
+      express.use((request, _response, next) => {
+        if (withBody.has(keyOf(request))) hideType(request);
+        next();
       });
     },
     reserveBody(path, read) {
-      // A body parser passes over a request that has been read. The route reports a failed read.
+      // A body parser also passes over a request that has been read. The route reports a failed read.
       express.post(path, (request, _response, next) => {
-        void read(Exchange.of(request)).then(
-          () => next(),
-          () => {
-            delete request.headers['content-type'];
-            next();
-          },
-        );
+        void read(Exchange.of(request))
+          .then(
+            (body) => Object.assign(request, { body }),
+            () => hideType(request),
+          )
+          .then(() => next());
       });
     },
     route(method, path, route) {
       const handler: ExpressHandler = (req, res, next) => {
+        if (hiddenTypes.has(req)) req.headers['content-type'] = hiddenTypes.get(req);
         void (async () => {
           const reply = await route(exchangeOf(req, res));
           if (!reply) return;
-          const { status, headers, body } = reply;
+          const [{ status, body }, headers] = [reply, security.of(reply.headers)];
           if (body instanceof Readable) pipeline(body, res.writeHead(status, headers), () => undefined);
           else res.writeHead(status, { ...headers, 'content-length': Buffer.byteLength(body) }).end(body);
         })().catch(next);
       };
-      if (method === 'post' || method === 'put') withBody.set(`${method.toUpperCase()} ${path}`, handler);
-      else express[method](path, handler);
+      if (method !== 'post' && method !== 'put') return express[method](path, handler);
+      // The path is exact: Express would read a pattern into it, and match other spellings.
+      const key = `${method.toUpperCase()} ${path}`;
+      withBody.add(key);
+      express.use((request, response, next) =>
+        keyOf(request) === key ? handler(request, response, next) : next(),
+      );
     },
   };
 }
@@ -112,7 +127,7 @@ interface Fastify extends Record<Method, (path: string, handler: FastifyHandler)
   ): void;
 }
 
-function onFastify(fastify: Fastify): Platform {
+function onFastify(fastify: Fastify, security: SecurityHeaders): Platform {
   return {
     onRequest: (hook) =>
       fastify.addHook('onRequest', (request, reply, done) => hook(request.raw, reply.raw, done)),
@@ -125,7 +140,7 @@ function onFastify(fastify: Fastify): Platform {
         scope[method](path, async (req, res) => {
           const reply = await route(exchangeOf(req, res));
           if (!reply) return void res.hijack();
-          res.code(reply.status).headers(reply.headers);
+          res.code(reply.status).headers(security.of(reply.headers));
           return reply.body;
         });
         registered();

@@ -1,16 +1,14 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import {
-  type RateLimiterAbstract,
-  RateLimiterMemory,
-  RateLimiterRedis,
-  RateLimiterRes,
-} from 'rate-limiter-flexible';
 import { LysConfig } from '../config/lys-config.js';
+import { BootError } from '../errors/boot-error.js';
+import { Discovery } from '../runtime/discovery.js';
 import { FAIL_FAST, firstAttempt, RedisConnections } from '../runtime/redis-connections.js';
 import { LysError } from '../errors/lys-error.js';
 import { addressGroup } from './address-group.js';
 import type { Credential } from './authenticator.js';
 import type { Exchange } from './exchange.js';
+import { MinuteRateLimit } from './minute-rate-limit.js';
+import { RateLimit, type RateLimitedRequest } from './rate-limit.js';
 
 class RateLimitError extends LysError {
   constructor(readonly seconds: number) {
@@ -22,44 +20,48 @@ export function retryHeaders(error: unknown): Record<string, string> {
   return error instanceof RateLimitError ? { 'retry-after': String(error.seconds) } : {};
 }
 
-/** Counts requests per minute in Redis, or in memory when there is no Redis or it does not answer. */
+/** Puts each request to the rate limit: the host's, Lys's own, or none. */
 @Injectable()
 export class RateLimiter implements OnModuleInit {
-  readonly #budget: { points: number; duration: number; keyPrefix: string };
-  #counter: RateLimiterAbstract;
+  #limit: RateLimit | undefined;
 
   constructor(
     private readonly redis: RedisConnections,
-    { options, serviceName }: LysConfig,
-  ) {
-    this.#budget = {
-      points: options.rateLimitPerMinute,
-      duration: 60,
-      keyPrefix: `${options.redisPrefix}:rate:${serviceName}`,
-    };
-    this.#counter = new RateLimiterMemory(this.#budget);
-  }
+    private readonly discovery: Discovery,
+    private readonly config: LysConfig,
+  ) {}
 
   async onModuleInit(): Promise<void> {
-    const storeClient = (await this.redis.connector())?.(FAIL_FAST);
-    if (!storeClient) return;
-    this.#counter = new RateLimiterRedis({ ...this.#budget, storeClient, insuranceLimiter: this.#counter });
-    await firstAttempt(storeClient);
+    const { enabled, servicesPerMinute } = this.config.options.rateLimit;
+    const provided = this.discovery.all(RateLimit);
+    const names = provided.map((limit) => limit.constructor.name).join(' and ');
+    if (provided.length > 1) throw new BootError([`${names} are each a RateLimit. Keep one.`]);
+    if (names && !enabled)
+      throw new BootError([`Option rateLimit.enabled is false, so ${names} would never be asked.`]);
+    if (servicesPerMinute && (names || !enabled))
+      throw new BootError([
+        "Option rateLimit.servicesPerMinute has no effect, since Lys's own rate limit is not used.",
+      ]);
+    this.#limit = provided[0] ?? (enabled ? await this.ownLimit() : undefined);
   }
 
   /** Counts a request, and throws `RATE_LIMIT_ERROR` if it is over the limit. */
-  async count(exchange: Exchange, credential: Credential): Promise<void> {
-    if (credential.kind === 'service') return;
-    // A request that another site made the browser send must not use up the user's share.
-    const signedIn = credential.kind === 'session' && !credential.lacksXsrf;
-    try {
-      await this.#counter.consume(
-        signedIn ? credential.session.userId : `@${addressGroup(exchange.address)}`,
-      );
-    } catch (refusal) {
-      throw refusal instanceof RateLimiterRes
-        ? new RateLimitError(Math.max(1, Math.ceil(refusal.msBeforeNext / 1000)))
-        : refusal;
-    }
+  async count(http: Exchange, credential: Credential): Promise<void> {
+    const seconds = await this.#limit?.count(requestOf(http, credential));
+    if (typeof seconds === 'number') throw new RateLimitError(Math.max(1, Math.ceil(seconds)));
   }
+
+  private async ownLimit(): Promise<RateLimit> {
+    const storeClient = (await this.redis.connector())?.(FAIL_FAST);
+    if (storeClient) await firstAttempt(storeClient);
+    return new MinuteRateLimit(this.config, storeClient);
+  }
+}
+
+function requestOf(http: Exchange, credential: Credential): RateLimitedRequest {
+  if (credential.kind === 'service') return { kind: 'service', key: credential.name, http };
+  // A request that another site made the browser send must not use up the user's share.
+  return credential.kind === 'session' && credential.proof !== 'none'
+    ? { kind: 'user', key: credential.session.userId, http }
+    : { kind: 'anonymous', key: addressGroup(http.address), http };
 }

@@ -2,10 +2,15 @@ import type { LysError } from '../errors/lys-error.js';
 import type { Reply } from './platform.js';
 import { retryHeaders } from './rate-limiter.js';
 
+export const API_POLICIES = {
+  'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  'permissions-policy': 'camera=(), microphone=(), geolocation=()',
+} as const;
+
 /** An API's answer is never a page, and never for a shared cache. */
 export const API_HEADERS = {
   'content-type': 'application/json; charset=utf-8',
-  'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  ...API_POLICIES,
   'cache-control': 'no-store',
 } as const;
 

@@ -20,7 +20,11 @@ export function readBody(exchange: Exchange, limit: number): Promise<Buffer> {
   ));
 }
 
-export async function readJson(exchange: Exchange, limit: number): Promise<unknown> {
+export function readJson(exchange: Exchange, limit: number): Promise<unknown> {
+  return (exchange.json ??= parseJson(exchange, limit));
+}
+
+async function parseJson(exchange: Exchange, limit: number): Promise<unknown> {
   const bytes = await readBody(exchange, limit);
   const type = exchange.header('content-type') ?? '';
   if (!/^application\/json\s*($|;)/i.test(type) || /charset=(?!"?utf-?8)/i.test(type)) {

@@ -9,7 +9,7 @@ import type { Exchange } from '../http/exchange.js';
 import { HttpEdge } from '../http/http-edge.js';
 import type { Reply } from '../http/platform.js';
 import { RateLimiter } from '../http/rate-limiter.js';
-import { errorReply, EVENT_STREAM_HEADERS } from '../http/replies.js';
+import { errorReply, EVENT_STREAM_HEADERS, eventStreamReply } from '../http/replies.js';
 import type { Signal } from './signals.js';
 import type { GuardedStream } from './guarded-stream.js';
 import { MAX_UNSENT_BYTES, OpenStreams } from './open-streams.js';
@@ -17,6 +17,7 @@ import { SignalWebservices } from './signal.webservices.js';
 
 // Proxies commonly close a connection that has been silent for a minute, or half of one.
 const KEEP_ALIVE_MS = 25_000;
+const RETRY_MS = 3000;
 
 /** `GET /sse/signals?channel=`: the subscription `signals`, for an `EventSource`. */
 @Injectable()
@@ -50,6 +51,9 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
   private async answer(exchange: Exchange): Promise<Reply | undefined> {
     try {
       const credential = this.authenticator.credentialOf(exchange);
+      // It is not counted, or a few waiting tabs would use up the limit that the refresh needs.
+      if (credential.kind === 'none' && this.authenticator.awaitsRefresh(exchange))
+        return askAgain('ACCESS_DENIED_ERROR');
       await this.rateLimiter.count(exchange, credential);
       const ctx = await this.webservices.authorize(
         await this.authenticator.contextOf(exchange, credential),
@@ -60,7 +64,11 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
       return undefined;
     } catch (error) {
       await this.reporter.report(error, { requestId: exchange.id });
-      return errorReply(refusalFor(error, this.config), exchange.id);
+      const refusal = refusalFor(error, this.config);
+      const isPassing = refusal.getStatus() >= 500 || refusal.code === 'RATE_LIMIT_ERROR';
+      return isPassing && exchange.header('last-event-id')
+        ? askAgain(refusal.code, 10_000)
+        : errorReply(refusal, exchange.id);
     }
   }
 
@@ -69,7 +77,9 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
     // The client may have left while its rights were looked up.
     if (response.destroyed || response.closed || method === 'HEAD') stream.end();
     // A stream that has ended must not leave its connection idle, holding up a shutdown.
-    response.writeHead(200, { ...EVENT_STREAM_HEADERS, connection: 'close' }).write('retry: 3000\n\n');
+    response.writeHead(200, { ...this.edge.securityHeaders.of(EVENT_STREAM_HEADERS), connection: 'close' });
+    // With an id, the browser says when it is connecting again.
+    response.write(`retry: ${RETRY_MS}\nid: 0\n\n`);
     this.#responses.add(response);
     try {
       for await (const signal of stream) {
@@ -85,4 +95,9 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
       response.end();
     }
   }
+}
+
+/** An `EventSource` gives up for good on any status but 200. After a stream that ends at once, it asks again. */
+function askAgain(code: string, milliseconds = RETRY_MS): Reply {
+  return eventStreamReply(`retry: ${milliseconds}\n: ${code}\n\n`);
 }

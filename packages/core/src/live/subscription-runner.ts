@@ -15,13 +15,15 @@ import {
 } from 'graphql';
 import type { SubscribePayload } from 'graphql-ws';
 import { ModuleRef } from '@nestjs/core';
+import { GrantCache } from '../access/grant-cache.js';
 import { LysConfig } from '../config/lys-config.js';
 import { LysError } from '../errors/lys-error.js';
-import { documentLimitsRule, nestedTooDeep } from '../graphql/execution/document-limits.js';
+import { nestedTooDeep } from '../graphql/execution/document-limits.js';
 import { costOf, refuseCost } from '../graphql/execution/operation-cost.js';
-import { type GraphqlContext, RequestState } from '../graphql/execution/request-state.js';
+import { type GraphqlContext, RequestState, withHostContext } from '../graphql/execution/request-state.js';
 import { formatError, withRequestId } from '../graphql/execution/client-errors.js';
 import { ErrorReporter } from '../graphql/execution/error-reporter.js';
+import { ValidationRules } from '../graphql/execution/validation-rules.js';
 import { Authenticator, type Credential } from '../http/authenticator.js';
 import type { Exchange } from '../http/exchange.js';
 import { RateLimiter } from '../http/rate-limiter.js';
@@ -40,6 +42,8 @@ export class SubscriptionRunner {
     private readonly config: LysConfig,
     private readonly moduleRef: ModuleRef,
     private readonly persisted: PersistedOperations,
+    private readonly rules: ValidationRules,
+    private readonly grants: GrantCache,
   ) {}
 
   async prepare(
@@ -54,7 +58,7 @@ export class SubscriptionRunner {
       await this.rateLimiter.count(exchange, credential);
       this.persisted.admit(query, credential.kind === 'service' ? credential : ANONYMOUS);
       const document = parse(query, { maxTokens: limits.tokens });
-      const invalid = validate(schema, document, [...specifiedRules, documentLimitsRule(limits)]);
+      const invalid = validate(schema, document, [...specifiedRules, ...this.rules.of(schema)]);
       if (invalid.length > 0) return invalid.map((error) => coded(error, 'GRAPHQL_VALIDATION_FAILED'));
       const operation = getOperationAST(document, operationName);
       // Over HTTP, they pass through the XSRF check and the host's Apollo plugins.
@@ -66,7 +70,10 @@ export class SubscriptionRunner {
       }
       refuseCost(costOf(schema, document, operation, limits)(variables ?? {}), limits);
       const lys = new RequestState(await this.authenticator.contextOf(exchange, credential));
-      const contextValue: GraphqlContext = { req: exchange.request, res: exchange.response, lys };
+      const contextValue = await withHostContext(
+        { req: exchange.request, res: exchange.response, lys },
+        this.config,
+      );
       return { schema, document, operationName, variableValues: variables, contextValue };
     } catch (error) {
       // The parser recurses.
@@ -85,14 +92,14 @@ export class SubscriptionRunner {
         };
       }
       const events = source[Symbol.asyncIterator]();
+      const startEvent = (): Promise<void> => this.startEvent(lys);
       // The guard is outermost, so it also covers the time that resolving an event takes.
       const results: AsyncIterator<ExecutionResult> = {
         async next() {
           const event = await events.next();
-          lys.relatedRows = 0;
-          return event.done
-            ? { done: true, value: undefined }
-            : { value: await execute({ ...args, rootValue: event.value }) };
+          if (event.done) return { done: true, value: undefined };
+          await startEvent();
+          return { value: await execute({ ...args, rootValue: event.value }) };
         },
         return: async () => (await events.return?.(), { done: true, value: undefined }),
       };
@@ -104,6 +111,14 @@ export class SubscriptionRunner {
     } catch (error) {
       return { errors: [asGraphqlError(error)] };
     }
+  }
+
+  /** An event has limits of its own, and the getters that it reaches see the caller's rights of now. */
+  private async startEvent(lys: RequestState): Promise<void> {
+    const { caller, requestId } = lys.unauthorized;
+    Object.assign(lys, { relatedRows: 0, lookedUp: 0 });
+    if (caller.kind === 'user')
+      lys.unauthorized = lys.unauthorized.with({ caller: await this.grants.callerOf(caller, requestId) });
   }
 
   async report(errors: readonly GraphQLError[], requestId: string): Promise<GraphQLFormattedError[]> {

@@ -26,7 +26,6 @@ const TRY_AGAIN_LATER = 1013;
 @Injectable()
 export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestroy {
   #sockets: WebSocketServer | undefined;
-  readonly #origins: ReadonlySet<string>;
 
   constructor(
     private readonly adapterHost: HttpAdapterHost,
@@ -35,9 +34,7 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
     private readonly rateLimiter: RateLimiter,
     private readonly runner: SubscriptionRunner,
     private readonly config: LysConfig,
-  ) {
-    this.#origins = config.frontOrigins;
-  }
+  ) {}
 
   onApplicationBootstrap(): void {
     if (!this.edge.platform) return;
@@ -123,7 +120,7 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
     // CORS does not apply to WebSockets, and a browser adds its cookies whichever page asks.
     const { origin, host } = request.headers;
     const isTrusted =
-      !origin || this.#origins.has(origin) || (URL.canParse(origin) && new URL(origin).host === host);
+      !origin || this.config.trustsOrigin(origin) || (URL.canParse(origin) && new URL(origin).host === host);
     if (!isTrusted) delete request.headers.cookie;
     const credential = this.authenticator.credentialOf(exchange);
     await this.rateLimiter.count(exchange, credential);

@@ -55,6 +55,11 @@ export class LysLogger implements LoggerService {
     return redact(value, [...secrets, ...this.#secrets]);
   }
 
+  /** @internal For what prod, which logs only errors, must still be told once. Only `silent` hides it. */
+  warnAtAnyLevel(message: string): void {
+    if (this.writes('error')) this.#pino.child({}, { level: 'warn' }).warn('%s', message);
+  }
+
   /** @internal */
   writes(level: Level): boolean {
     return this.#pino.isLevelEnabled(level);

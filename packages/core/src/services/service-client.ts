@@ -1,5 +1,6 @@
 import { Injectable, Optional } from '@nestjs/common';
 import { AccessTokens } from '../access/access-tokens.js';
+import type { Caller } from '../access/caller.js';
 import { type Context, signInRequired } from '../access/context.js';
 import { LysConfig } from '../config/lys-config.js';
 import { Telemetry } from '../runtime/telemetry.js';
@@ -18,7 +19,7 @@ export class ServiceOperation<Result, Variables extends object = Record<string, 
   ) {}
 }
 
-interface Answer<Result> {
+export interface Answer<Result> {
   readonly data?: Result | null;
   readonly errors?: readonly ReceivedError[];
 }
@@ -48,13 +49,7 @@ export class ServiceClient {
     variables: NoInfer<Variables>,
   ): Promise<Result> {
     if (ctx.caller.kind !== 'user') throw signInRequired();
-    const { userId, sessionId } = ctx.caller;
-    return this.call(
-      ctx,
-      operation,
-      variables,
-      `Bearer ${this.tokens.forUser({ userId, sessionId, xsrf: '' }).token}`,
-    );
+    return this.call(ctx, operation, variables, this.tokenOf(ctx.caller));
   }
 
   /** With `INTERNAL_SERVICE` rights there, on every row, so it needs `ctx.asSystem('why')`. */
@@ -69,8 +64,26 @@ export class ServiceClient {
       ctx,
       operation,
       variables,
-      `Service ${this.tokens.forService(this.config.serviceName).token}`,
+      this.tokenOf({ kind: 'service', name: this.config.serviceName }),
     );
+  }
+
+  /** @internal As whoever is calling, with the errors of single fields left in the answer. */
+  async asCaller<Result>(
+    ctx: Context,
+    operation: ServiceOperation<Result, never>,
+    variables: object,
+  ): Promise<Answer<Result>> {
+    const answer = await this.send(ctx, operation, variables, this.tokenOf(ctx.caller));
+    if (answer?.data) return answer;
+    throw refusalIn(answer, operation.service);
+  }
+
+  private tokenOf(caller: Caller): string {
+    if (caller.kind === 'anonymous') return '';
+    if (caller.kind === 'service') return `Service ${this.tokens.forService(caller.name).token}`;
+    const { userId, sessionId } = caller;
+    return `Bearer ${this.tokens.forUser({ userId, sessionId, xsrf: '' }).token}`;
   }
 
   private async call<Result>(
@@ -79,24 +92,35 @@ export class ServiceClient {
     variables: object,
     authorization: string,
   ): Promise<Result> {
-    const { service, query, options } = operation;
+    const answer = await this.send(ctx, operation, variables, authorization);
+    if (answer?.data && !answer.errors) return answer.data;
+    const refusal = refusalIn(answer, operation.service);
+    if (refusal.code === 'ACCESS_DENIED_ERROR' && authorization.startsWith('Service'))
+      throw unavailable(
+        operation.service,
+        new Error("It refuses this service's token. Do they share a secret?"),
+      );
+    throw refusal;
+  }
+
+  private async send<Result>(
+    ctx: Context,
+    { service, query, options }: ServiceOperation<Result, never>,
+    variables: object,
+    authorization: string,
+  ): Promise<Answer<Result> | null> {
     const url = this.config.options.services[service];
     if (!url) throw new Error(`The option services has no URL for ${service}.`);
     if (transactionOf(ctx)?.written)
       throw new Error(
         `A call to ${service} would hold a transaction open. Make it before the first write, or in a job.`,
       );
-    const unavailable = (cause: unknown): LysError =>
-      new LysError('SERVICE_UNAVAILABLE', `The ${service} service is not available. Try again shortly.`, {
-        cause,
-      });
-
-    let answer: Answer<Result> | null;
     try {
       const response = await fetch(url, {
         method: 'POST',
         headers: {
-          authorization,
+          // With no token, the other service's rate limit goes by the caller's address.
+          ...(authorization ? { authorization } : { 'x-forwarded-for': ctx.http?.address ?? '' }),
           'content-type': 'application/json',
           accept: 'application/json',
           'x-request-id': ctx.requestId,
@@ -107,19 +131,23 @@ export class ServiceClient {
         redirect: 'error',
         signal: AbortSignal.timeout(Math.ceil((options.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000)),
       });
-      answer = (await response.json()) as Answer<Result> | null;
+      return (await response.json()) as Answer<Result> | null;
     } catch (error) {
-      throw unavailable(error);
+      throw unavailable(service, error);
     }
-    if (answer?.data && !answer.errors) return answer.data;
-
-    const refusal = receivedError(
-      answer?.errors?.[0] ?? { extensions: { detail: 'Its answer is not GraphQL.' } },
-    );
-    const { code, detail } = refusal;
-    const refusesOurToken = code === 'ACCESS_DENIED_ERROR' && authorization.startsWith('Service');
-    if (refusesOurToken)
-      throw unavailable(new Error("It refuses this service's token. Do they share a secret?"));
-    throw MISMATCHES.test(code) ? unavailable(new Error(`${code}: ${detail}`)) : refusal;
   }
+}
+
+function unavailable(service: string, cause: unknown): LysError {
+  return new LysError('SERVICE_UNAVAILABLE', `The ${service} service is not available. Try again shortly.`, {
+    cause,
+  });
+}
+
+function refusalIn(answer: Answer<unknown> | null, service: string): LysError {
+  const refusal = receivedError(
+    answer?.errors?.[0] ?? { extensions: { detail: 'Its answer is not GraphQL.' } },
+  );
+  const { code, detail } = refusal;
+  return MISMATCHES.test(code) ? unavailable(service, new Error(`${code}: ${detail}`)) : refusal;
 }

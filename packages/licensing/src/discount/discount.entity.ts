@@ -1,4 +1,4 @@
-import { ParametricEntity, RowAccess } from '@lys/core';
+import { GivesWay, ParametricEntity, RowAccess } from '@lys/core';
 import { Column, Entity } from 'typeorm';
 
 /** It is restricted because one that staff grant may be named after its client. */
@@ -12,3 +12,11 @@ export class LicenseDiscount extends ParametricEntity {
   @Column({ type: 'varchar', length: 20, default: 'MANUAL', enum: ['MANUAL', 'CLAIMED'] })
   grantId!: 'MANUAL' | 'CLAIMED';
 }
+
+@Entity('lys_license_discount_unit')
+@GivesWay()
+export class LicenseDiscountUnit extends ParametricEntity {}
+
+@Entity('lys_license_discount_grant')
+@GivesWay()
+export class LicenseDiscountGrant extends ParametricEntity {}

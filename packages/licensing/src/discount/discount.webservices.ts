@@ -12,13 +12,18 @@ export class DiscountWebservices {
 
   @LysConnection(LicenseDiscountNode, {
     ...connected,
+    orderBy: ['createdAt'],
     description: 'Lists the discounts that any client may ask for.',
   })
   allClaimableLicenseDiscounts(@Ctx() ctx: Context): Query<LicenseDiscount> {
     return this.discounts.claimable(ctx);
   }
 
-  @LysConnection(LicenseDiscountNode, { ...staff, description: 'Lists all discounts.' })
+  @LysConnection(LicenseDiscountNode, {
+    ...staff,
+    orderBy: ['createdAt'],
+    description: 'Lists all discounts.',
+  })
   allLicenseDiscounts(
     @Ctx() ctx: Context,
     @Args('enabled', { nullable: true }) enabled?: boolean,

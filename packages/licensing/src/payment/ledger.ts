@@ -4,7 +4,9 @@ import { isUUID } from 'class-validator';
 import { In } from 'typeorm';
 import { PaymentChargedBack, PaymentFailed, PaymentReceived, PaymentRefunded } from '../events.js';
 import { book, hasFailed } from '../lifecycle/booking.js';
+import type { Terms } from '../lifecycle/standing.js';
 import type { Timeline } from '../lifecycle/timeline.js';
+import { LicensingNotifier } from '../notification/licensing-notifier.js';
 import { BillingAccountService, type CustomerAccount } from '../provider/account.service.js';
 import { ActiveProvider } from '../provider/active-provider.js';
 import { type ProviderPayment } from '../provider/payment-provider.js';
@@ -21,6 +23,7 @@ export class Ledger {
     private readonly provider: ActiveProvider,
     private readonly accounts: BillingAccountService,
     private readonly writer: SubscriptionWriter,
+    private readonly notifier: LicensingNotifier,
     private readonly database: Database,
     private readonly events: Events,
   ) {}
@@ -117,10 +120,25 @@ export class Ledger {
             currencyId,
             createdAt,
           });
-      for (const event of eventsOf(entry, payment, known)) await this.events.emit(ctx, event);
+      const terms =
+        checkout && 'terms' in checkout.order ? checkout.order.terms : timeline.now.contract?.terms;
+      for (const event of eventsOf(entry, payment, known)) {
+        await this.events.emit(ctx, event);
+        if (terms && kindId !== 'OTHER') await this.announce(ctx, event, payment, terms);
+      }
       if (entry.refundDue) await this.writer.review(ctx, clientId);
     }
     return true;
+  }
+
+  private async announce(ctx: Context, event: object, payment: ProviderPayment, terms: Terms): Promise<void> {
+    // One that is about to be given back has paid for nothing.
+    if (event instanceof PaymentReceived && !event.payment.refundDue)
+      await this.notifier.paymentReceived(ctx, event.payment, terms);
+    // A checkout that was cancelled or left to expire is the payer's own choice.
+    const isFailure = payment.status === 'FAILED' || (payment.isRenewal && payment.status === 'EXPIRED');
+    if (event instanceof PaymentFailed && isFailure)
+      await this.notifier.paymentFailed(ctx, event.payment, terms, payment.failureReason);
   }
 
   private async newsIn(

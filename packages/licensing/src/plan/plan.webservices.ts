@@ -17,13 +17,14 @@ export class PlanWebservices {
 
   @LysConnection(LicensePlanNode, {
     ...connected,
+    orderBy: ['createdAt'],
     description: "Lists the plans on sale, with those made for the caller's client.",
   })
   allActiveLicensePlans(@Ctx() ctx: Context): Query<Plan> {
     return this.plans.onSale(ctx);
   }
 
-  @LysConnection(LicensePlanNode, { ...staff, description: 'Lists all plans.' })
+  @LysConnection(LicensePlanNode, { ...staff, orderBy: ['createdAt'], description: 'Lists all plans.' })
   allLicensePlans(
     @Ctx() ctx: Context,
     @Args('enabled', { nullable: true }) enabled?: boolean,
@@ -52,7 +53,11 @@ export class PlanWebservices {
     return this.plans.setEnabled(ctx, id, enabled);
   }
 
-  @LysConnection(LicensePlanVersionNode, { ...staff, description: 'Lists plan versions, newest first.' })
+  @LysConnection(LicensePlanVersionNode, {
+    ...staff,
+    orderBy: ['createdAt'],
+    description: 'Lists plan versions, newest first.',
+  })
   allLicensePlanVersions(
     @Ctx() ctx: Context,
     @Args('planId', { nullable: true }) planId?: string,

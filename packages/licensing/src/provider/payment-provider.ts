@@ -19,6 +19,8 @@ export interface ProviderPayment {
   readonly checkoutUrl: string | undefined;
   readonly createdAt: Date;
   readonly paidAt: Date | undefined;
+  /** Why it failed, as the provider puts it, such as `insufficient_funds`. */
+  readonly failureReason?: string;
 }
 
 /** Asks a provider for the customer that stands for a client. */

@@ -1,8 +1,9 @@
 import { type Context, Database, Events, GrantCache, LysError, type Query } from '@lys/core';
 import { Client, type Membership, MembershipService } from '@lys/organization';
 import type { User } from '@lys/user-auth';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { SeatGiven, SeatRevoked } from '../events.js';
+import { LicensingNotifier } from '../notification/licensing-notifier.js';
 import { Licenses } from '../rule/licenses.js';
 import { Subscription } from '../subscription/subscription.entity.js';
 import { Seat } from './seat.entity.js';
@@ -19,6 +20,9 @@ export class SeatService {
     private readonly database: Database,
   ) {}
 
+  // A property, so that a subclass's constructor need not hand it on.
+  @Inject(LicensingNotifier) private readonly notifier!: LicensingNotifier;
+
   /** The seats in the caller's scope. */
   query(ctx: Context): Query<Seat> {
     return this.database.query(ctx, Seat);
@@ -34,15 +38,16 @@ export class SeatService {
       if ((await seats.count()) >= limit)
         throw new LysError('MAX_LICENSED_USERS_REACHED', `All ${limit} seats of your plan are taken.`);
       await this.seat(ctx, membership);
+      await this.notifier.seatGiven(ctx, membership, planVersionId);
     });
   }
 
   /** Frees a member's seat. */
   revoke(ctx: Context, userId: string): Promise<User> {
-    return this.withSubscription(ctx, userId, async (ctx, { id: membershipId }) => {
+    return this.withSubscription(ctx, userId, async (ctx, { id: membershipId }, { planVersionId }) => {
       const seat = await this.query(ctx).where({ membershipId }).first();
       if (!seat) throw new LysError('USER_NOT_LICENSED', 'This member has no seat.');
-      await this.unseat(ctx, seat);
+      await this.unseat(ctx, seat, planVersionId);
     });
   }
 
@@ -60,13 +65,14 @@ export class SeatService {
     const { ownerId } = await this.database.query(ctx, Client).withId(clientId).one();
     const seats = await this.query(ctx).where({ clientId }).many();
     seats.sort((one, other) => Number(other.userId === ownerId) - Number(one.userId === ownerId));
-    for (const seat of seats.slice(limit)) await this.unseat(ctx, seat);
+    for (const seat of seats.slice(limit)) await this.unseat(ctx, seat, planVersionId);
   }
 
-  private async unseat(ctx: Context, { id, clientId, userId }: Seat): Promise<void> {
+  private async unseat(ctx: Context, { id, clientId, userId }: Seat, planVersionId: string): Promise<void> {
     if ((await this.query(ctx).withId(id).deleteAll()) === 0) return;
     ctx.afterCommit(() => this.grants.forget(userId));
     await this.events.emit(ctx, new SeatRevoked(clientId, userId));
+    await this.notifier.seatRevoked(ctx, { clientId, userId }, planVersionId);
   }
 
   private withSubscription(

@@ -1,6 +1,6 @@
 import { Context, Ctx, IdArg, LysConnection, LysEdition, type Query } from '@lys/core';
 import { ClientNode, MembershipService } from '@lys/organization';
-import { type User, UserNode } from '@lys/user-auth';
+import { type User, USER_ORDER, UserNode } from '@lys/user-auth';
 import { Args, Resolver } from '@nestjs/graphql';
 import { org } from '../audiences.js';
 import { SeatService } from './seat.service.js';
@@ -15,7 +15,8 @@ export class SeatWebservices {
   @LysConnection(UserNode, {
     ...org,
     replaces: true,
-    orderBy: ['createdAt'],
+
+    ...USER_ORDER,
     description: 'Lists members of clients, newest first.',
   })
   allClientUsers(

@@ -1,4 +1,5 @@
 import { EmailTemplate, simpleEmail } from '@lys/base';
+import { longDate } from '../long-date.js';
 
 export interface Arrears {
   readonly clientName: string;
@@ -10,9 +11,6 @@ export interface Arrears {
 
 const button = (label: string, url: string | undefined): { label: string; url: string } | undefined =>
   url ? { label, url } : undefined;
-
-const longDate = (language: string, date: Date): string =>
-  new Intl.DateTimeFormat(language, { dateStyle: 'long', timeZone: 'UTC' }).format(date);
 
 /** Says that a payment is overdue, and when the grace period ends. */
 export const paymentOverdueEmail = new EmailTemplate<Arrears & { readonly graceEnd: Date }>(

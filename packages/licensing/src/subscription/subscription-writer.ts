@@ -4,9 +4,11 @@ import { Injectable } from '@nestjs/common';
 import { PeriodStarted, PlanChanged, PlanChangeScheduled, SubscriptionStatusChanged } from '../events.js';
 import { LicensingSettings } from '../licensing-settings.js';
 import { dayOf } from '../lifecycle/calendar.js';
+import type { Change } from '../lifecycle/client-choices.js';
 import { nextMilestone } from '../lifecycle/passing-time.js';
 import type { Standing } from '../lifecycle/standing.js';
 import { Timeline } from '../lifecycle/timeline.js';
+import { LicensingNotifier } from '../notification/licensing-notifier.js';
 import { reviewJob } from '../payment/review.job.js';
 import { PlanVersionService } from '../plan/plan-version.service.js';
 import { SeatService } from '../seat/seat.service.js';
@@ -20,6 +22,7 @@ export class SubscriptionWriter {
     private readonly versions: PlanVersionService,
     private readonly seats: SeatService,
     private readonly mailer: BillingMailer,
+    private readonly notifier: LicensingNotifier,
     private readonly settings: LicensingSettings,
     private readonly database: Database,
     private readonly grants: GrantCache,
@@ -58,6 +61,18 @@ export class SubscriptionWriter {
    */
   async review(ctx: Context, clientId: string, kind?: 'routine'): Promise<void> {
     await this.jobs.queue(ctx, reviewJob, { clientId }, { key: kind && clientId });
+  }
+
+  /** Says nothing if there was no paid plan, or if it had been cancelled already. */
+  async announceCancellation(
+    ctx: Context,
+    clientId: string,
+    from: Standing,
+    { effectiveOn, standing }: Change,
+  ): Promise<void> {
+    const isRepeat = from.contract?.pending?.terms === null && !!standing.contract;
+    if (from.contract && !isRepeat)
+      await this.notifier.cancelled(ctx, clientId, from.planVersionId, effectiveOn);
   }
 
   private async store(

@@ -1,7 +1,8 @@
 import { Clock, Context, Ctx, Database, EntityNode, Json } from '@lys/core';
 import { Client, ClientNode } from '@lys/organization';
 import { Field, ID, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
-import { LicenseDiscountNode } from '../discount/discount.node.js';
+import type { LicenseDiscount } from '../discount/discount.entity.js';
+import { asGranted, LicenseDiscountNode } from '../discount/discount.node.js';
 import { type Day, dayOf, midnightOf } from '../lifecycle/calendar.js';
 import { earliestChangeDay, mayGiveNotice, noticeDeadline } from '../lifecycle/notice.js';
 import { mayStart } from '../lifecycle/order.js';
@@ -25,14 +26,27 @@ export class SubscriptionNode extends EntityNode(Subscription) {
   @Field(() => LicensePlanVersionNode, optional) pendingPlanVersion!: LicensePlanVersionNode | null;
   @Field() billingModeId!: string;
   @Field() billingMode!: LicenseBillingModeNode;
-  @Field(() => LicenseDiscountNode, optional) grantedDiscount!: LicenseDiscountNode | null;
+  @Field(() => LicenseDiscountNode, { ...optional, description: 'With the value that was granted.' })
+  grantedDiscount!: LicenseDiscountNode | null;
 }
 
 const dateOf = (day: Day | null | undefined | false): Date | null => (day ? midnightOf(day) : null);
 
 @Resolver(() => SubscriptionNode)
 export class SubscriptionFields {
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly database: Database,
+  ) {}
+
+  @ResolveField()
+  async grantedDiscount(
+    @Ctx() ctx: Context,
+    @Parent() subscription: Subscription,
+  ): Promise<LicenseDiscount | null> {
+    const discount = await this.database.related(ctx, Subscription, subscription, 'grantedDiscount');
+    return discount && asGranted(discount, subscription.contract?.discount?.percent ?? discount.value);
+  }
 
   @ResolveField(() => Boolean)
   isFree(@Parent() { contract }: Subscription): boolean {

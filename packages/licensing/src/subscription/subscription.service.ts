@@ -82,6 +82,7 @@ export class SubscriptionService {
       const choice = choosePlan(now, offer, claimed, circumstances.today);
       if ('standing' in choice) {
         timeline.go(choice.standing);
+        if (!offer.terms) await this.writer.announceCancellation(ctx, clientId, now, choice);
         return { effectiveDate: midnightOf(choice.effectiveOn) };
       }
       const prorataAmount = choice.order.kind === 'UPGRADE' ? choice.amount : undefined;
@@ -95,11 +96,12 @@ export class SubscriptionService {
 
   /** Gives the day from which the client is on the free plan. */
   async cancel(ctx: Context, clientId?: string | null): Promise<Date> {
-    const { contract, updatedAt } = await this.revise(
-      ctx,
-      await this.ofClient(ctx, clientId),
-      (now, { freeVersionId, today }) => cancel(now, freeVersionId, today).standing,
-    );
+    const subscription = await this.ofClient(ctx, clientId);
+    const { contract, updatedAt } = await this.revise(ctx, subscription, async (now, circumstances, ctx) => {
+      const change = cancel(now, circumstances.freeVersionId, circumstances.today);
+      await this.writer.announceCancellation(ctx, subscription.clientId, now, change);
+      return change.standing;
+    });
     return contract?.pending ? midnightOf(contract.pending.on) : updatedAt;
   }
 
@@ -137,11 +139,11 @@ export class SubscriptionService {
   private async revise(
     ctx: Context,
     { id, clientId }: Subscription,
-    rule: (standing: Standing, circumstances: Circumstances) => Standing,
+    rule: (standing: Standing, circumstances: Circumstances, ctx: Context) => Standing | Promise<Standing>,
   ): Promise<Subscription> {
     await this.ledger.refresh(system(ctx), clientId);
-    await this.writer.change(system(ctx), clientId, (timeline) =>
-      timeline.go(rule(timeline.now, timeline.circumstances)),
+    await this.writer.change(system(ctx), clientId, async (timeline, ctx) =>
+      timeline.go(await rule(timeline.now, timeline.circumstances, ctx)),
     );
     return this.get(ctx, id);
   }

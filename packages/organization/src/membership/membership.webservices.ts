@@ -14,7 +14,7 @@ import {
   ROLE,
   SuccessNode,
 } from '@lys/core';
-import { AccountService, type User, UserNode } from '@lys/user-auth';
+import { AccountService, type User, USER_ORDER, UserNode } from '@lys/user-auth';
 import { UserRoleService } from '@lys/user-role';
 import { Args, Resolver } from '@nestjs/graphql';
 import { ClientNode } from '../client/client.node.js';
@@ -41,7 +41,8 @@ export class MembershipWebservices {
   @LysConnection(UserNode, {
     ...staff,
     replaces: true,
-    orderBy: ['createdAt'],
+
+    ...USER_ORDER,
     description: 'Lists the users who are not super users.',
   })
   allUsers(
@@ -62,7 +63,8 @@ export class MembershipWebservices {
 
   @LysConnection(UserNode, {
     ...org,
-    orderBy: ['createdAt'],
+
+    ...USER_ORDER,
     description: 'Lists members of clients, newest first.',
   })
   allClientUsers(

@@ -33,8 +33,8 @@ export class ClientNotificationWebservices {
     ) {
       throw LysError.at('organizationData', 'must be { client_ids: [uuid] }');
     }
-    return new DispatchNode(
-      await this.notifications.send(ctx, { ...args.toNotice(), clientIds: clientIds as string[] }),
+    return DispatchNode.of(
+      await this.notifications.dispatch(ctx, { ...args.toNotice(), clientIds: clientIds as string[] }),
     );
   }
 }

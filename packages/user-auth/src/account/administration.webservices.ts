@@ -7,8 +7,10 @@ import {
   LysEdition,
   LysGetter,
   type Query,
+  ROLE,
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
+import { USER_ORDER } from '../user/user-order.js';
 import type { User } from '../user/user.entity.js';
 import {
   CreateSuperUserInput,
@@ -24,7 +26,7 @@ import { UserStatusService } from './user-status.service.js';
 
 const superUsers = { licensed: false };
 
-/** What super users do with accounts. */
+/** What super users and staff do with accounts. */
 @Resolver()
 export class AdministrationWebservices {
   constructor(
@@ -35,7 +37,8 @@ export class AdministrationWebservices {
 
   @LysConnection(UserNode, {
     ...superUsers,
-    orderBy: ['createdAt'],
+
+    ...USER_ORDER,
     description: 'Lists the users who are not super users.',
   })
   allUsers(@Ctx() ctx: Context, @Args('search', { nullable: true }) search?: string): Query<User> {
@@ -48,14 +51,17 @@ export class AdministrationWebservices {
   }
 
   @LysEdition(UserNode, {
-    ...superUsers,
+    accessLevels: [ROLE],
+    licensed: false,
     description: 'Blocks a user, which ends their sessions, or lets them in again.',
   })
-  updateUserStatus(
+  async updateUserStatus(
     @Ctx() ctx: Context,
     @IdArg() id: string,
     @Args('inputs') inputs: UpdateUserStatusInput,
   ): Promise<User> {
+    await this.statuses.lockWithCaller(ctx, id);
+    await this.accounts.refuseStronger(ctx, id);
     return this.statuses.change(ctx, id, inputs.statusCode, inputs.reason);
   }
 
@@ -64,7 +70,7 @@ export class AdministrationWebservices {
     return this.users.query(ctx).where({ id, isSuperUser: true }).one();
   }
 
-  @LysConnection(UserNode, { ...superUsers, orderBy: ['createdAt'], description: 'Lists the super users.' })
+  @LysConnection(UserNode, { ...superUsers, ...USER_ORDER, description: 'Lists the super users.' })
   allSuperUsers(@Ctx() ctx: Context, @Args('search', { nullable: true }) search?: string): Query<User> {
     return this.users.search(ctx, search).where({ isSuperUser: true });
   }

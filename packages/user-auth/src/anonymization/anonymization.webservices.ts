@@ -26,6 +26,7 @@ export class AnonymizationWebservices {
   @LysConnection(UserNode, {
     accessLevels: [INTERNAL_SERVICE],
     licensed: false,
+    orderBy: ['createdAt'],
     description: 'Lists the anonymized users, so that other services can erase their share.',
   })
   anonymizedUsers(@Ctx() ctx: Context, @Args('since', { nullable: true }) since?: Date): Query<User> {

@@ -1,6 +1,6 @@
 import { Clock, type Context, EntityService, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { IsNull } from 'typeorm';
+import { IsNull, Not } from 'typeorm';
 import { UserService } from '../user/user.service.js';
 import { type LOG_TYPES, UserAuditLog } from './audit-log.entity.js';
 
@@ -30,7 +30,7 @@ export class AuditLogService extends EntityService(UserAuditLog) {
       (side) => !userFilter || side === userFilter.toLowerCase(),
     );
     if (sides.length === 0) throw LysError.at('userFilter', 'must be author or target');
-    return this.query(ctx)
+    return this.shownTo(ctx)
       .whereGiven({ logTypeId: logTypeCode, deletedAt: includeDeleted ? undefined : IsNull() })
       .contains(
         sides.map((side) => `${side}User.emailAddress.address` as const),
@@ -51,7 +51,9 @@ export class AuditLogService extends EntityService(UserAuditLog) {
 
   observe(ctx: Context, targetUserId: string, message: string): Promise<UserAuditLog> {
     return this.database.transaction(ctx, async (ctx) => {
-      await this.users.lock(ctx, targetUserId);
+      const { isSuperUser } = await this.users.lock(ctx, targetUserId);
+      if (isSuperUser && staffIdOf(ctx))
+        throw new LysError('PERMISSION_DENIED', 'Only a super user notes something about a super user.');
       return this.record(ctx, 'OBSERVATION', targetUserId, message);
     });
   }
@@ -67,6 +69,17 @@ export class AuditLogService extends EntityService(UserAuditLog) {
     await this.update(ctx, id, { deletedAt: this.clock.date() });
   }
 
+  /** Staff see nothing about super users, and not what others have noted about them. */
+  private shownTo(ctx: Context): Query<UserAuditLog> {
+    const [entries, staffId] = [this.query(ctx), staffIdOf(ctx)];
+    if (!staffId) return entries;
+    return entries
+      .where({ targetUserId: Not(staffId) })
+      .orWhere({ logTypeId: Not('OBSERVATION') })
+      .orWhere({ authorUserId: staffId })
+      .where({ targetUser: { isSuperUser: false } });
+  }
+
   private async checkIsObservation(ctx: Context, id: string): Promise<void> {
     const { logTypeId, targetUserId, authorUserId } = await this.query(ctx)
       .where({ id, deletedAt: IsNull() })
@@ -77,4 +90,8 @@ export class AuditLogService extends EntityService(UserAuditLog) {
       throw new LysError('PERMISSION_DENIED', "You cannot change someone else's observation about you.");
     }
   }
+}
+
+function staffIdOf({ caller }: Context): string | undefined {
+  return caller.kind === 'user' && !caller.grants.superUser ? caller.userId : undefined;
 }

@@ -8,6 +8,7 @@ import {
   LysMutation,
   OWNER,
   type Query,
+  ROLE,
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
 import { OutcomeNode, succeeded } from '../outcome.node.js';
@@ -16,6 +17,7 @@ import { AuditLogArgs, CreateUserObservationInput, UpdateUserAuditLogInput } fro
 import { UserAuditLogNode } from './audit-log.node.js';
 import { AuditLogService } from './audit-log.service.js';
 
+const staff = { accessLevels: [ROLE], licensed: false };
 const author = { accessLevels: [OWNER], licensed: false };
 
 @Resolver()
@@ -23,14 +25,16 @@ export class AuditLogWebservices {
   constructor(private readonly auditLogs: AuditLogService) {}
 
   @LysConnection(UserAuditLogNode, {
-    licensed: false,
+    ...staff,
+    orderBy: ['createdAt'],
+    orderByPaths: { logType: 'logTypeId' },
     description: 'Lists what was done to users and noted about them, newest first.',
   })
   listUserAuditLogs(@Ctx() ctx: Context, @Args() filter: AuditLogArgs): Query<UserAuditLog> {
     return this.auditLogs.list(ctx, filter);
   }
 
-  @LysCreation(UserAuditLogNode, { licensed: false, description: 'Notes something about a user.' })
+  @LysCreation(UserAuditLogNode, { ...staff, description: 'Notes something about a user.' })
   createUserObservation(
     @Ctx() ctx: Context,
     @Args('inputs') inputs: CreateUserObservationInput,

@@ -5,10 +5,15 @@ export interface Failures {
 
 export const FORGOTTEN_AFTER_MS = 24 * 3600_000;
 
-/** Three failures lock for a minute, and five for a quarter of an hour, from the last of them. */
-export function secondsLocked({ failures, lastFailureAt }: Failures, now: number): number {
-  const lockMs = failures >= 5 ? 15 * 60_000 : failures >= 3 ? 60_000 : undefined;
-  return lockMs ? Math.max(0, Math.ceil((lastFailureAt.getTime() + lockMs - now) / 1000)) : 0;
+/** The highest step of the schedule that has been reached counts, from the last failure. */
+export function secondsLocked(
+  { failures, lastFailureAt }: Failures,
+  now: number,
+  schedule: Readonly<Record<number, number>>,
+): number {
+  // Keys that are whole numbers come in ascending order.
+  const [, seconds] = Object.entries(schedule).findLast(([least]) => failures >= Number(least)) ?? [];
+  return seconds ? Math.max(0, Math.ceil((lastFailureAt.getTime() - now) / 1000 + seconds)) : 0;
 }
 
 export function afterFailure(before: Failures | undefined, now: number): Failures {

@@ -1,5 +1,6 @@
 import { Clock, Context, Database, LysError, type Query, Sealer } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { UserAuthSettings } from '../user-auth-settings.js';
 import { normalizeAddress } from '../user/email-address.js';
 import { afterFailure, secondsLocked } from './lockout-rule.js';
 import { LoginFailure } from './login-failure.entity.js';
@@ -15,6 +16,7 @@ export class Lockout {
     private readonly database: Database,
     private readonly sealer: Sealer,
     private readonly clock: Clock,
+    private readonly settings: UserAuthSettings,
   ) {}
 
   /**
@@ -22,6 +24,7 @@ export class Lockout {
    * before it is made, so neither a rollback nor guesses in parallel on other instances get past the count.
    */
   attempt(address: string, guess: () => Promise<boolean>): Promise<boolean> {
+    if (!this.settings.lockout) return guess();
     const fingerprint = this.fingerprintOf(address);
     const ctx = Context.anonymous();
     // Taking turns lets a right password clear its own count before the next attempt reads it.
@@ -47,9 +50,11 @@ export class Lockout {
       await this.database.transaction(outside.asSystem('failed logins are restricted'), async (ctx) => {
         const record = await this.recordOf(ctx, fingerprint).forUpdate().first();
         const now = this.clock.now();
-        const wait = record ? secondsLocked(record, now) : 0;
+        const wait = record ? secondsLocked(record, now, this.settings.lockout || {}) : 0;
         if (wait > 0)
-          throw new LysError('RATE_LIMIT_ERROR', `Too many failed attempts. Try again in ${wait} seconds.`);
+          throw new LysError('RATE_LIMIT_ERROR', `Too many failed attempts. Try again in ${wait} seconds.`, {
+            extensions: { remaining_seconds: wait, attempt_count: record?.failures },
+          });
         if (record) await this.recordOf(ctx, fingerprint).updateAll(afterFailure(record, now));
         else await this.database.create(ctx, LoginFailure, { fingerprint, ...afterFailure(undefined, now) });
       });

@@ -1,4 +1,8 @@
-import { Field, Int, ObjectType } from '@nestjs/graphql';
+import { Json, toGlobalId } from '@lys/core';
+import { Field, GraphQLISODateTime, ID, Int, ObjectType } from '@nestjs/graphql';
+import type { NotificationType } from './notification.entity.js';
+import { NotificationTypeNode } from './notification.node.js';
+import type { Dispatch } from './notification.service.js';
 
 /** The answer of a webservice that sends a notification. */
 @ObjectType()
@@ -7,8 +11,21 @@ export class DispatchNode {
   @Field() message: string;
   @Field(() => Int) recipientCount: number;
 
+  @Field(() => ID, { nullable: true, description: "The batch's, like the fields that follow." }) id?: string;
+  @Field(() => GraphQLISODateTime, { nullable: true }) createdAt?: Date;
+  @Field(() => GraphQLISODateTime, { nullable: true }) updatedAt?: Date;
+  @Field(() => Json, { nullable: true }) data?: unknown;
+  @Field(() => NotificationTypeNode, { nullable: true }) type?: NotificationType;
+
   constructor(recipientCount: number) {
     this.message = `Users told: ${recipientCount}.`;
     this.recipientCount = recipientCount;
+  }
+
+  /** From what `NotificationService.dispatch` gives. */
+  static of({ recipientCount, id, ...batch }: Dispatch): DispatchNode {
+    return Object.assign(new DispatchNode(recipientCount), batch, {
+      id: toGlobalId('NotificationBatchNode', id),
+    });
   }
 }

@@ -14,6 +14,6 @@ export class DispatchWebservices {
     description: 'Tells users of an event.',
   })
   async dispatchNotificationBatch(@Ctx() ctx: Context, @Args() args: DispatchArgs): Promise<DispatchNode> {
-    return new DispatchNode(await this.notifications.send(ctx, args.toNotice()));
+    return DispatchNode.of(await this.notifications.dispatch(ctx, args.toNotice()));
   }
 }

@@ -1,4 +1,7 @@
+import type { EmailTemplate } from '@lys/base';
 import type { Context } from '@lys/core';
+import type { NotificationEmailVariables } from './notification-email.js';
+import type { NotificationBatch } from './notification.entity.js';
 
 /** One event, and whom it concerns. */
 export interface Notice {
@@ -11,6 +14,10 @@ export interface Notice {
   readonly userIds?: readonly string[];
   /** Their owners are told, and those of their members who hold one of the type's roles. */
   readonly clientIds?: readonly string[];
+  /** In place of `notificationEmail`. */
+  readonly email?: EmailTemplate<NotificationEmailVariables>;
+  /** @internal It has been stored already. */
+  readonly batch?: NotificationBatch;
 }
 
 /** Provide a subclass to add recipients to notices. User-role and organization each have one. */

@@ -1,5 +1,6 @@
 import { type EmailContent, EmailTemplate, simpleEmail } from '@lys/base';
 
+/** What the e-mail of a notification is written from. */
 export interface NotificationEmailVariables {
   readonly typeId: string;
   /** The type's description, or else its code. */

@@ -12,6 +12,7 @@ export class NotificationSeverityNode extends ParametricNode(NotificationSeverit
 
 @ObjectType()
 export class NotificationTypeNode extends ParametricNode(NotificationType) {
+  @Field() severityId!: string;
   @Field() severity!: NotificationSeverityNode;
 }
 

@@ -11,6 +11,16 @@ import { Notification, NotificationBatch, NotificationType } from './notificatio
 const MAX_DATA_BYTES = 32 * 1024;
 const USERS_AT_ONCE = 500;
 
+/** A batch that was sent, and how many users it reached. */
+export interface Dispatch {
+  readonly recipientCount: number;
+  readonly id: string;
+  readonly createdAt: Date;
+  readonly updatedAt: Date;
+  readonly type: NotificationType;
+  readonly data: object | null;
+}
+
 /** Sends notifications, and finds the caller's own. */
 @Injectable()
 export class NotificationService extends EntityService(Notification) {
@@ -32,30 +42,53 @@ export class NotificationService extends EntityService(Notification) {
    */
   send(ctx: Context, notice: Notice): Promise<number> {
     return this.database.transaction(ctx, async (ctx) => {
-      const { typeId, triggeredByUserId } = notice;
-      const json = JSON.stringify(notice.data ?? null);
-      if (Buffer.byteLength(json) > MAX_DATA_BYTES)
-        throw LysError.at('data', `must fit in ${MAX_DATA_BYTES} bytes`);
-      const type = await this.database.query(ctx, NotificationType).withId(typeId).first();
-      if (!type) throw LysError.at('typeId', 'names no notification type', 'NOT_FOUND');
+      const { type, json } = await this.contentOf(ctx, notice);
       const userIds = await this.recipientsOf(ctx, notice);
       if (!type.enabled || userIds.length === 0) return 0;
 
+      const batch = notice.batch ?? (await this.store(ctx, notice, json));
       const system = ctx.asSystem('a notification belongs to its recipient');
-      const batch = await this.database.create(system, NotificationBatch, {
-        typeId,
-        triggeredByUserId,
-        json,
-      });
       let told = 0;
-      for (const some of inChunks(userIds)) told += await this.tell(system, some, type, batch);
+      for (const some of inChunks(userIds)) told += await this.tell(system, some, type, batch, notice.email);
       return told;
+    });
+  }
+
+  /** The same as `send`, but it stores the batch even if nobody is told, and gives it. */
+  dispatch(ctx: Context, notice: Notice): Promise<Dispatch> {
+    return this.database.transaction(ctx, async (ctx) => {
+      const { type, json } = await this.contentOf(ctx, notice);
+      const batch = await this.store(ctx, notice, json);
+      const { id, createdAt, updatedAt } = batch;
+      const recipientCount = await this.send(ctx, { ...notice, batch });
+      return { recipientCount, id, createdAt, updatedAt, type, data: notice.data ?? null };
     });
   }
 
   /** The caller's own, even for a super user. */
   own(ctx: Context): Query<Notification> {
     return this.query(ctx).where({ userId: ctx.userId });
+  }
+
+  private async contentOf(
+    ctx: Context,
+    { typeId, data }: Notice,
+  ): Promise<{ type: NotificationType; json: string }> {
+    const json = JSON.stringify(data ?? null);
+    if (Buffer.byteLength(json) > MAX_DATA_BYTES)
+      throw LysError.at('data', `must fit in ${MAX_DATA_BYTES} bytes`);
+    const type = await this.database.query(ctx, NotificationType).withId(typeId).first();
+    if (!type) throw LysError.at('typeId', 'names no notification type', 'NOT_FOUND');
+    return { type, json };
+  }
+
+  private store(
+    ctx: Context,
+    { typeId, triggeredByUserId }: Notice,
+    json: string,
+  ): Promise<NotificationBatch> {
+    const system = ctx.asSystem('a batch is read through a notification');
+    return this.database.create(system, NotificationBatch, { typeId, triggeredByUserId, json });
   }
 
   private async recipientsOf(ctx: Context, notice: Notice): Promise<string[]> {
@@ -90,6 +123,7 @@ export class NotificationService extends EntityService(Notification) {
     userIds: string[],
     type: NotificationType,
     batch: NotificationBatch,
+    email = notificationEmail,
   ): Promise<number> {
     const users = await this.database
       .query(ctx, User)
@@ -116,7 +150,7 @@ export class NotificationService extends EntityService(Notification) {
       if (byEmail)
         await this.emailings.send(
           ctx,
-          notificationEmail,
+          email,
           { address: emailAddress.address, languageId, userId },
           variables,
         );

@@ -1,3 +1,4 @@
+import { CODE_ORDER } from '@lys/base';
 import {
   CONNECTED,
   Context,
@@ -28,6 +29,7 @@ export class NotificationWebservices {
   @LysConnection(NotificationSeverityNode, {
     public: true,
     licensed: false,
+    ...CODE_ORDER,
     description: 'Lists the severities.',
   })
   allNotificationSeverities(@Ctx() ctx: Context): Query<NotificationSeverity> {
@@ -37,6 +39,7 @@ export class NotificationWebservices {
   @LysConnection(NotificationNode, {
     accessLevels: [OWNER],
     licensed: false,
+    orderBy: ['createdAt'],
     description: "Lists the caller's notifications, newest first.",
   })
   allNotifications(

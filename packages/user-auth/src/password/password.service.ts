@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Database, Events, LysError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { AccountMailer } from '../account/account-mailer.js';
+import { AccountService } from '../account/account.service.js';
 import { PasswordChanged, UserActivated } from '../events.js';
 import { Lockout } from '../lockout/lockout.js';
 import { SessionService } from '../session/session.service.js';
@@ -21,6 +22,7 @@ const RESET_ANSWER_MS = 250;
 export class PasswordService {
   constructor(
     private readonly users: UserService,
+    private readonly accounts: AccountService,
     private readonly hasher: PasswordHasher,
     private readonly policy: PasswordPolicy,
     private readonly tokens: OneTimeTokenService,
@@ -62,6 +64,8 @@ export class PasswordService {
       .withId(id)
       .with('emailAddress')
       .one();
+    // Before the guess too, which would tell staff whether it was right.
+    await this.accounts.refuseStronger(ctx, id);
     await this.policy.check(newPassword, 'newPassword');
     const wrong = LysError.at('currentPassword', 'is wrong', 'INVALID_CREDENTIALS_ERROR');
     if (
@@ -71,6 +75,7 @@ export class PasswordService {
     const passwordHash = await this.hasher.hash(newPassword);
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, id);
+      await this.accounts.refuseStronger(ctx, id);
       if (user.passwordHash !== current) throw wrong;
       return this.set(ctx, user, passwordHash, ctx.caller.kind === 'user' ? ctx.caller.sessionId : undefined);
     });

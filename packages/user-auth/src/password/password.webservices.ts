@@ -1,4 +1,4 @@
-import { Context, Ctx, IdArg, LysEdition, LysMutation, OWNER } from '@lys/core';
+import { Context, Ctx, IdArg, LysEdition, LysMutation, OWNER, ROLE } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
 import { OutcomeNode, succeeded } from '../outcome.node.js';
 import type { User } from '../user/user.entity.js';
@@ -55,7 +55,7 @@ export class PasswordWebservices {
   }
 
   @LysEdition(UserNode, {
-    accessLevels: [OWNER],
+    accessLevels: [OWNER, ROLE],
     licensed: false,
     transaction: false,
     description: 'Changes a password, and ends the other sessions.',

@@ -10,6 +10,19 @@ export class LoginNode {
   @Field(() => Float, { description: 'When the access token expires, in seconds since the epoch.' })
   accessTokenExpireIn!: number;
   @Field({ description: 'To send in the header X-XSRF-TOKEN.' }) xsrfToken!: string;
+
+  @Field({
+    nullable: true,
+    description:
+      'For a client with no cookies, to send as Authorization: Bearer. Null after a refresh by cookie.',
+  })
+  accessToken?: string;
+
+  @Field({
+    nullable: true,
+    description: 'For that client to give to refreshAccessToken. Null after a refresh by cookie.',
+  })
+  refreshToken?: string;
 }
 
 @ObjectType()

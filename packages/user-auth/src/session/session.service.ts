@@ -1,14 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { Clock, type Context, EntityService, GrantCache, LysError, type Query, type Values } from '@lys/core';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { IsNull, MoreThan, Not } from 'typeorm';
+import { UserAuthSettings } from '../user-auth-settings.js';
 import { UserService } from '../user/user.service.js';
 import { refreshOutcome } from './refresh-rule.js';
 import { type OpenSession, SessionCookies } from './session-cookies.js';
 import { UserSession } from './session.entity.js';
-
-const IDLE_MS = 24 * 3600 * 1000;
-const LIFETIME_MS = 30 * IDLE_MS;
 
 /** Opens, refreshes and ends sessions. */
 @Injectable()
@@ -21,6 +19,9 @@ export class SessionService extends EntityService(UserSession) {
   ) {
     super();
   }
+
+  // A property, so that a subclass's constructor need not hand it on.
+  @Inject(UserAuthSettings) private readonly settings!: UserAuthSettings;
 
   /** The sessions that have neither expired nor been ended. */
   live(ctx: Context): Query<UserSession> {
@@ -38,10 +39,13 @@ export class SessionService extends EntityService(UserSession) {
     return this.cookies.issue(ctx, session, randomBytes(24).toString('base64url'));
   }
 
-  /** Spends the refresh cookie for new tokens. Spending one twice, past a short grace, ends the session. */
-  async refresh(ctx: Context): Promise<OpenSession> {
-    const claims = this.cookies.read(ctx);
-    if (!claims) throw this.cookies.refusal(ctx);
+  /**
+   * Spends the refresh cookie for new cookies or, given a token, that token for new ones and no cookie.
+   * Spending one twice, past a short grace, ends the session.
+   */
+  async refresh(ctx: Context, refreshToken?: string): Promise<OpenSession> {
+    const claims = this.cookies.read(ctx, refreshToken);
+    if (!claims) throw this.cookies.refusal(ctx, refreshToken);
     const session = await this.database.transaction(
       ctx.asSystem('the refresh token is the proof'),
       async (system) => {
@@ -49,12 +53,15 @@ export class SessionService extends EntityService(UserSession) {
         if (!current) return undefined;
         // Blocking a user ends their sessions, and they should still be told why.
         await this.refuseBlocked(system, current.userId);
-        if (current.revokedAt) return undefined;
+        const fresh = this.freshState(ctx, current.createdAt);
+        // The second is past if the lifetime has been shortened since the login.
+        if (current.revokedAt || Math.min(+current.expiresAt, +fresh.expiresAt) <= this.clock.now())
+          return undefined;
         switch (refreshOutcome(current, claims.generation, this.clock.now())) {
           case 'rotate':
             return this.update(system, current.id, {
-              generation: current.generation + 1,
-              ...this.freshState(ctx, current.createdAt),
+              generation: current.generation + Number(this.settings.sessions.singleUseRefresh),
+              ...fresh,
             });
           case 'repeat':
             return current;
@@ -63,13 +70,15 @@ export class SessionService extends EntityService(UserSession) {
         }
       },
     );
-    if (!session) throw this.cookies.refusal(ctx);
-    return this.cookies.issue(ctx, session, claims.xsrf);
+    if (!session) throw this.cookies.refusal(ctx, refreshToken);
+    return this.cookies.issue(ctx, session, claims.xsrf, refreshToken === undefined);
   }
 
-  /** Ends the caller's session, whether its access token or only its refresh cookie still names it. */
-  async close(ctx: Context): Promise<void> {
-    const sessionId = ctx.caller.kind === 'user' ? ctx.caller.sessionId : this.cookies.read(ctx)?.sid;
+  /** Ends the caller's session, whether its access token or only its refresh token still names it. */
+  async close(ctx: Context, refreshToken?: string): Promise<void> {
+    const named = this.cookies.read(ctx, refreshToken)?.sid;
+    const own = ctx.caller.kind === 'user' ? ctx.caller.sessionId : undefined;
+    const sessionId = refreshToken === undefined ? (own ?? named) : (named ?? own);
     const system = ctx.asSystem('the token is the proof');
     if (sessionId) await this.end(system, this.query(system).withId(sessionId));
     this.cookies.clear(ctx);
@@ -104,11 +113,15 @@ export class SessionService extends EntityService(UserSession) {
       throw new LysError('BLOCKED_USER_ERROR', 'This account is blocked.', { status: 403 });
   }
 
-  private freshState({ http }: Context, openedAt = this.clock.date()): Values<UserSession> {
+  private freshState(
+    { http }: Context,
+    openedAt = this.clock.date(),
+  ): Values<UserSession> & { expiresAt: Date } {
+    const { idleSeconds, lifetimeSeconds } = this.settings.sessions;
     const now = this.clock.now();
     return {
       refreshedAt: new Date(now),
-      expiresAt: new Date(Math.min(now + IDLE_MS, openedAt.getTime() + LIFETIME_MS)),
+      expiresAt: new Date(Math.min(now + idleSeconds * 1000, openedAt.getTime() + lifetimeSeconds * 1000)),
       userAgent: http?.header('user-agent')?.slice(0, 255),
       ipAddress: http?.address.slice(0, 64),
     };

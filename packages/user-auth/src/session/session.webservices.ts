@@ -16,6 +16,9 @@ import { LoginInput } from './session.inputs.js';
 import { LoginNode, UserSessionNode } from './session.node.js';
 import { SessionService } from './session.service.js';
 
+const RefreshToken = (): ParameterDecorator =>
+  Args('refreshToken', { type: () => String, nullable: true, description: 'In place of the cookie.' });
+
 @Resolver()
 export class SessionWebservices {
   constructor(
@@ -27,10 +30,12 @@ export class SessionWebservices {
     public: 'signed-out',
     licensed: false,
     transaction: false,
+    xsrf: false,
     description: 'Signs in, and sets the cookies.',
   })
   async login(@Ctx() ctx: Context, @Args('inputs') { login, password }: LoginInput): Promise<LoginNode> {
-    return { success: true, message: 'Signed in.', ...(await this.logins.login(ctx, login, password)) };
+    const session = await this.logins.login(ctx, login, password);
+    return { success: true, message: 'Signed in.', ...session, refreshToken: session.refreshToken };
   }
 
   // Ending a session whose token was stolen must outlast the error that reports it.
@@ -38,15 +43,20 @@ export class SessionWebservices {
     public: true,
     licensed: false,
     transaction: false,
-    description: 'Renews the cookies.',
+    xsrf: false,
+    description: 'Renews the cookies or, given a refresh token, the tokens.',
   })
-  async refreshAccessToken(@Ctx() ctx: Context): Promise<LoginNode> {
-    return { success: true, message: 'Refreshed.', ...(await this.sessions.refresh(ctx)) };
+  async refreshAccessToken(@Ctx() ctx: Context, @RefreshToken() token?: string | null): Promise<LoginNode> {
+    const session = await this.sessions.refresh(ctx, token ?? undefined);
+    const { accessToken, refreshToken, accessTokenExpireIn, xsrfToken } = session;
+    // A script that is injected into a page must not be able to trade its HttpOnly cookies for tokens.
+    const tokens = token ? { accessToken, refreshToken } : {};
+    return { success: true, message: 'Refreshed.', accessTokenExpireIn, xsrfToken, ...tokens };
   }
 
   @LysMutation(() => SuccessNode, { public: true, licensed: false, description: 'Ends the session.' })
-  async logout(@Ctx() ctx: Context): Promise<SuccessNode> {
-    await this.sessions.close(ctx);
+  async logout(@Ctx() ctx: Context, @RefreshToken() token?: string | null): Promise<SuccessNode> {
+    await this.sessions.close(ctx, token ?? undefined);
     return { succeed: true, message: 'Signed out.' };
   }
 

@@ -11,13 +11,14 @@ export class OneTimeTokenWebservices {
 
   @LysConnection(UserOneTimeTokenNode, {
     licensed: false,
+    orderBy: ['createdAt'],
     description: 'Lists the links that were sent, newest first, without their tokens.',
   })
   allUserOneTimeTokens(
     @Ctx() ctx: Context,
     @Args('statusId', { nullable: true }) statusId?: string,
     @Args('typeId', { nullable: true }) typeId?: string,
-    @IdArg('userId', () => UserNode, { nullable: true }) userId?: string,
+    @IdArg('userId', () => UserNode, { nullable: true, bare: true }) userId?: string,
     @Args('startDate', { nullable: true }) startDate?: Date,
     @Args('endDate', { nullable: true }) endDate?: Date,
   ): Query<UserOneTimeToken> {

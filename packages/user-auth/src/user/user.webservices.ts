@@ -1,3 +1,4 @@
+import { CODE_ORDER } from '@lys/base';
 import {
   CONNECTED,
   Context,
@@ -10,6 +11,7 @@ import {
   LysQuery,
   OWNER,
   type Query,
+  ROLE,
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
 import { AccountService } from '../account/account.service.js';
@@ -19,7 +21,7 @@ import { GenderNode, UserNode, UserStatusNode } from './user.node.js';
 import { UserService } from './user.service.js';
 
 const everyone = { public: true, licensed: false };
-const owner = { accessLevels: [OWNER], licensed: false };
+const ownerOrStaff = { accessLevels: [OWNER, ROLE], licensed: false };
 
 /** What users do with their own account. */
 @Resolver()
@@ -40,7 +42,11 @@ export class UserWebservices {
     return ctx.caller.kind === 'user' ? this.users.get(ctx, ctx.userId) : null;
   }
 
-  @LysConnection(UserStatusNode, { ...everyone, description: 'Lists the statuses that a user can have.' })
+  @LysConnection(UserStatusNode, {
+    ...everyone,
+    ...CODE_ORDER,
+    description: 'Lists the statuses that a user can have.',
+  })
   allUserStatuses(
     @Ctx() ctx: Context,
     @Args('enabled', { nullable: true }) enabled?: boolean,
@@ -48,17 +54,21 @@ export class UserWebservices {
     return this.database.query(ctx, UserStatus).whereGiven({ enabled });
   }
 
-  @LysConnection(GenderNode, { ...everyone, description: 'Lists the genders.' })
+  @LysConnection(GenderNode, { ...everyone, ...CODE_ORDER, description: 'Lists the genders.' })
   allGenders(@Ctx() ctx: Context): Query<Gender> {
     return this.database.query(ctx, Gender);
   }
 
-  @LysGetter(UserNode, { ...owner, description: 'Gets one user.' })
+  @LysGetter(UserNode, { ...ownerOrStaff, description: 'Gets one user.' })
   user(@Ctx() ctx: Context, @IdArg() id: string): Promise<User> {
-    return this.users.get(ctx, id);
+    const isStaff = ctx.caller.kind === 'user' && !ctx.caller.grants.superUser;
+    return isStaff ? this.users.query(ctx).where({ id, isSuperUser: false }).one() : this.users.get(ctx, id);
   }
 
-  @LysEdition(UserNode, { ...owner, description: "Changes a user's address, and sends a link to verify it." })
+  @LysEdition(UserNode, {
+    ...ownerOrStaff,
+    description: "Changes a user's address, and sends a link to verify it.",
+  })
   updateUserEmail(
     @Ctx() ctx: Context,
     @IdArg() id: string,
@@ -67,12 +77,14 @@ export class UserWebservices {
     return this.accounts.changeAddress(ctx, id, inputs.newEmail);
   }
 
-  @LysEdition(UserNode, { ...owner, description: "Changes the given parts of a user's profile." })
-  updateUserPrivateData(
+  @LysEdition(UserNode, { ...ownerOrStaff, description: "Changes the given parts of a user's profile." })
+  async updateUserPrivateData(
     @Ctx() ctx: Context,
     @IdArg() id: string,
     @Args('inputs') inputs: UpdateUserPrivateDataInput,
   ): Promise<User> {
+    await this.users.lock(ctx, id);
+    await this.accounts.refuseStronger(ctx, id);
     return this.accounts.updateProfile(ctx, id, inputs);
   }
 }

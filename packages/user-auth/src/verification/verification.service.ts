@@ -1,6 +1,7 @@
 import { Clock, type Context, Database, Events, LysError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { AccountMailer } from '../account/account-mailer.js';
+import { AccountService } from '../account/account.service.js';
 import { EmailVerified } from '../events.js';
 import { OneTimeTokenService } from '../token/one-time-token.service.js';
 import { type User, UserEmailAddress } from '../user/user.entity.js';
@@ -11,6 +12,7 @@ import { UserService } from '../user/user.service.js';
 export class VerificationService {
   constructor(
     private readonly users: UserService,
+    private readonly accounts: AccountService,
     private readonly tokens: OneTimeTokenService,
     private readonly mailer: AccountMailer,
     private readonly database: Database,
@@ -20,8 +22,9 @@ export class VerificationService {
 
   send(ctx: Context, userId: string): Promise<User> {
     return this.database.transaction(ctx, async (ctx) => {
-      const user = unverified(await this.users.lock(ctx, userId));
-      await this.mailer.verification(ctx, user);
+      const user = await this.users.lock(ctx, userId);
+      await this.accounts.refuseStronger(ctx, userId);
+      await this.mailer.verification(ctx, unverified(user));
       return user;
     });
   }

@@ -1,4 +1,4 @@
-import { Context, Ctx, IdArg, LysEdition, LysMutation } from '@lys/core';
+import { Context, Ctx, IdArg, LysEdition, LysMutation, OWNER, ROLE } from '@lys/core';
 import { Args, Field, InputType, Resolver } from '@nestjs/graphql';
 import { OutcomeNode, succeeded } from '../outcome.node.js';
 import type { User } from '../user/user.entity.js';
@@ -24,7 +24,11 @@ export class VerificationWebservices {
     return succeeded('The address is verified.');
   }
 
-  @LysEdition(UserNode, { licensed: false, description: 'Sends a user a new link to verify their address.' })
+  @LysEdition(UserNode, {
+    accessLevels: [OWNER, ROLE],
+    licensed: false,
+    description: 'Sends a user a new link to verify their address.',
+  })
   sendEmailVerification(@Ctx() ctx: Context, @IdArg() id: string): Promise<User> {
     return this.verifications.send(ctx, id);
   }

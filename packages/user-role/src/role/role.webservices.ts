@@ -1,4 +1,4 @@
-import { WebserviceNode, type WebserviceRecord, WebserviceService } from '@lys/base';
+import { CODE_ORDER, WebserviceNode, type WebserviceRecord, WebserviceService } from '@lys/base';
 import {
   CONNECTED,
   Context,
@@ -27,7 +27,12 @@ export class RoleAdministrationWebservices {
     private readonly database: Database,
   ) {}
 
-  @LysConnection(RoleNode, { accessLevels: [CONNECTED], licensed: false, description: 'Lists the roles.' })
+  @LysConnection(RoleNode, {
+    accessLevels: [CONNECTED],
+    licensed: false,
+    ...CODE_ORDER,
+    description: 'Lists the roles.',
+  })
   allRoles(
     @Ctx() ctx: Context,
     @Args('enabled', { nullable: true }) enabled?: boolean,
@@ -57,6 +62,8 @@ export class RoleAdministrationWebservices {
     replaces: true,
     public: true,
     licensed: false,
+    ...CODE_ORDER,
+    unpaged: true,
     description: 'Lists the webservices that the caller may use, or those of them that a role names.',
   })
   async allAccessibleWebservices(

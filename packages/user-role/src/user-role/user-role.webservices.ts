@@ -1,5 +1,5 @@
 import { Context, Ctx, IdArg, LysConnection, LysCreation, LysEdition, type Query, ROLE } from '@lys/core';
-import { type User, UserNode } from '@lys/user-auth';
+import { type User, USER_ORDER, UserNode } from '@lys/user-auth';
 import { Args, Resolver } from '@nestjs/graphql';
 import { CreateUserWithRolesInput, UpdateUserRolesInput } from './user-role.inputs.js';
 import { UserRoleService } from './user-role.service.js';
@@ -13,7 +13,8 @@ export class UserRoleWebservices {
   @LysConnection(UserNode, {
     ...staff,
     replaces: true,
-    orderBy: ['createdAt'],
+
+    ...USER_ORDER,
     description: 'Lists the users who are not super users.',
   })
   allUsers(

@@ -1,4 +1,4 @@
-import { CalendarDate, Decimal, EntityNode } from '@lys/core';
+import { CalendarDate, Decimal, EntityNode, ReferenceField } from '@lys/core';
 import { Field, ID, ObjectType } from '@nestjs/graphql';
 import { ProductCategoryNode } from '../category/category.node.js';
 import { Product } from './product.entity.js';
@@ -10,5 +10,6 @@ export class ProductNode extends EntityNode(Product) {
   @Field(() => Decimal) price!: string;
   @Field(() => CalendarDate, { nullable: true }) availableFrom?: string;
   @Field(() => ID) clientId!: string;
+  @ReferenceField('ClientNode') client!: unknown;
   @Field() category!: ProductCategoryNode;
 }

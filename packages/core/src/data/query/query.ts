@@ -236,8 +236,15 @@ export class Query<E extends Row> {
   }
 
   /** One page, found by key and not by offset, so that the last costs what the first does. */
-  async page(request: PageRequest = {}): Promise<Page<E>> {
-    const { stretch, pageOf } = paging(this.#model, this.#order, request, this.#store.limits);
+  page(request: PageRequest = {}): Promise<Page<E>> {
+    return this.paged(request, false);
+  }
+
+  /** @internal With `whole`, a request that names no size gets every row. */
+  async paged(request: PageRequest, whole: boolean): Promise<Page<E>> {
+    const { limits } = this.#store;
+    const sizes = whole ? { ...limits, defaultPageSize: limits.cost } : limits;
+    const { stretch, pageOf } = paging(this.#model, this.#order, request, sizes);
     return pageOf(await this.#read(stretch)) as unknown as Page<E>;
   }
 

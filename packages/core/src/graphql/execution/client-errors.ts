@@ -62,7 +62,8 @@ export function formatError(
 ): GraphQLFormattedError {
   // Clients of persisted queries look for Apollo's own message.
   if (at && String(at.extensions?.code).startsWith('PERSISTED_QUERY_')) return at;
-  const { code, detail, fields } = refusalFor(error, config);
+  const refusal = refusalFor(error, config);
+  const { code, detail, fields } = refusal;
   const cause = rootCause(error);
   const stack =
     code === 'INTERNAL_ERROR' && config.traits.errorDetail && cause instanceof Error
@@ -72,7 +73,7 @@ export function formatError(
     message: code,
     locations: at?.locations,
     path: at?.path,
-    extensions: { code, detail, fields, stack: stack?.split('\n') },
+    extensions: { ...LysError.extensionsOf(refusal), code, detail, fields, stack: stack?.split('\n') },
   };
 }
 

@@ -12,6 +12,7 @@ import {
   valueFromASTUntyped,
 } from 'graphql';
 import type { Limits } from '../../config/options.js';
+import { LOOKUP_EXTENSION } from '../schema/nodes/node.js';
 import { fragmentsOf } from './fragments.js';
 import { CONNECTION_EXTENSION } from '../schema/lists/connection-types.js';
 import { tooComplex } from '../../config/too-complex.js';
@@ -74,7 +75,8 @@ export function costOf(
         type,
         type?.extensions[CONNECTION_EXTENSION] ? pageSize(node) : undefined,
       );
-      const length = page && node.name.value === 'edges' ? page : () => LIST_LENGTH;
+      const { list } = (field?.extensions[LOOKUP_EXTENSION] ?? {}) as { list?: string };
+      const length = page && node.name.value === 'edges' ? page : lengthOf(node, list);
       nested.push(
         isListType(getNullableType(field?.type)) ? (variables) => length(variables) * each(variables) : each,
       );
@@ -84,6 +86,12 @@ export function costOf(
 
   const cost = ofSelections(operation.selectionSet, schema.getRootType(operation.operation));
   return (variables) => cost({ ...defaults, ...variables });
+}
+
+/** That of the argument that says how long a list is, if it has one. */
+function lengthOf({ arguments: args }: FieldNode, argument: string | undefined): Cost {
+  const value = args?.find(({ name }) => name.value === argument)?.value;
+  return (variables) => (value ? [valueFromASTUntyped(value, variables)].flat().length : LIST_LENGTH);
 }
 
 export function refuseCost(fields: number, limits: Limits): void {

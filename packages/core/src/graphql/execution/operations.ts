@@ -4,10 +4,11 @@ import { ModuleRef } from '@nestjs/core';
 import { AbstractGraphQLDriver } from '@nestjs/graphql';
 import type { Context } from '../../access/context.js';
 import { GrantCache } from '../../access/grant-cache.js';
+import { LysConfig } from '../../config/lys-config.js';
 import { transactionOf } from '../../data/store.js';
 import { LysError, receivedError } from '../../errors/lys-error.js';
 import { Exchange } from '../../http/exchange.js';
-import { type GraphqlContext, RequestState } from './request-state.js';
+import { type GraphqlContext, RequestState, withHostContext } from './request-state.js';
 
 interface Driver {
   readonly instance?: ApolloServer<GraphqlContext>;
@@ -19,6 +20,7 @@ export class Operations {
   constructor(
     private readonly grants: GrantCache,
     private readonly moduleRef: ModuleRef,
+    private readonly config: LysConfig,
   ) {}
 
   /** With the rights that the caller has now, whatever the scope of `ctx`. Throws the first error. */
@@ -37,7 +39,7 @@ export class Operations {
     const native = ctx.http instanceof Exchange ? ctx.http.native : undefined;
     const { body } = await apollo.executeOperation(
       { query, variables },
-      { contextValue: { req: { headers: {} }, res: {}, ...native, lys } },
+      { contextValue: await withHostContext({ req: { headers: {} }, res: {}, ...native, lys }, this.config) },
     );
     if (body.kind !== 'single') throw new Error('Incremental delivery is not supported.');
 

@@ -6,8 +6,14 @@ import {
 } from '@nestjs/common/constants.js';
 import { type ContextId, ContextIdFactory, MetadataScanner, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
-import { type FieldMiddleware, RESOLVER_PROPERTY_METADATA, UseFieldMiddleware } from '@nestjs/graphql';
+import {
+  type FieldMiddleware,
+  RESOLVER_PROPERTY_METADATA,
+  RESOLVER_REFERENCE_METADATA,
+  UseFieldMiddleware,
+} from '@nestjs/graphql';
 import { isObservable, lastValueFrom } from 'rxjs';
+import { LysConfig } from '../../config/lys-config.js';
 import { LysLogger } from '../../runtime/lys-logger.js';
 
 type Guard = CanActivate | Type<CanActivate>;
@@ -30,6 +36,7 @@ export class FieldGuards {
     private readonly modules: ModulesContainer,
     private readonly moduleRef: ModuleRef,
     private readonly logger: LysLogger,
+    private readonly config: LysConfig,
   ) {}
 
   /** Nest reads a resolver's middleware when it builds the schema, so this comes first. */
@@ -42,6 +49,11 @@ export class FieldGuards {
         const prototype = Object.getPrototypeOf(instance) as Record<string, Method> | null;
         for (const name of scanner.getAllMethodNames(prototype)) {
           const method = prototype?.[name] as Method;
+          if (Reflect.getMetadata(RESOLVER_REFERENCE_METADATA, method)) {
+            this.logger.warn('@ResolveReference is never called: an entity is resolved by its @LysGetter', {
+              resolver: `${instance.constructor.name}.${name}`,
+            });
+          }
           if (Reflect.getMetadata(RESOLVER_PROPERTY_METADATA, method))
             this.attachTo(module, instance, name, method);
         }
@@ -52,12 +64,21 @@ export class FieldGuards {
   private attachTo(module: Module, instance: object, name: string, method: Method): void {
     const resolver = instance.constructor as Type;
     const guards = [resolver, method].flatMap((target) => listed<Guard>(GUARDS_METADATA, target));
-    if (guards.length > 0)
+    const enhancers = this.config.options.graphql.fieldResolverEnhancers;
+    if (guards.length > 0 && !enhancers.includes('guards'))
       UseFieldMiddleware(this.middleware(module, resolver, method, guards))(instance, name);
-    if ([INTERCEPTORS_METADATA, EXCEPTION_FILTERS_METADATA].some((key) => listed(key, method).length > 0)) {
-      this.logger.warn('Interceptors and filters do not run on a field resolver. Use field middleware', {
-        resolver: `${resolver.name}.${name}`,
-      });
+    const kinds = [
+      ['interceptors', INTERCEPTORS_METADATA],
+      ['filters', EXCEPTION_FILTERS_METADATA],
+    ] as const;
+    const idle = kinds.filter(([kind, key]) => listed(key, method).length > 0 && !enhancers.includes(kind));
+    if (idle.length > 0) {
+      this.logger.warn(
+        'Interceptors and filters do not run on a field resolver without graphql.fieldResolverEnhancers',
+        {
+          resolver: `${resolver.name}.${name}`,
+        },
+      );
     }
   }
 

@@ -1,30 +1,42 @@
 import { Injectable } from '@nestjs/common';
+import { TypeMetadataStorage } from '@nestjs/graphql';
 import {
   getNamedType,
   type GraphQLField,
   type GraphQLFieldConfigMap,
+  type GraphQLInterfaceType,
   type GraphQLNamedType,
   GraphQLObjectType,
   GraphQLSchema,
+  isAbstractType,
   isObjectType,
   validateSchema,
 } from 'graphql';
 import { PermissionChain } from '../../access/permission-chain.js';
 import { Composition } from '../../app/composition.js';
 import { GivenWay } from '../../app/gives-way.js';
+import { LysConfig } from '../../config/lys-config.js';
 import { LysLogger } from '../../runtime/lys-logger.js';
 import { Store } from '../../data/store.js';
 import type { EntityClass } from '../../data/model/base-entities.js';
 import type { EntityModel, Fields } from '../../data/model/entity-model.js';
 import { refuseBootOn } from '../../errors/boot-error.js';
+import { ServiceClient } from '../../services/service-client.js';
+import { problemsOfAliases } from './aliases.js';
+import { RemoteNodes } from './federation/remote-nodes.js';
+import { subgraphFields } from './federation/subgraph-fields.js';
+import { Subgraph } from './federation/subgraph.js';
 import { Lists } from './lists/lists.js';
 import { RelatedFields } from './lists/related-fields.js';
 import { WireValues } from './lists/wire-values.js';
+import { resolveRowsOf } from './nodes/abstract-types.js';
 import { guardHiddenColumns } from './nodes/hidden-columns.js';
 import { NodeFields } from './nodes/node-fields.js';
-import { createNodeInterface, type Getter, nodeQuery } from './nodes/node-query.js';
-import { ENTITY_EXTENSION, isNode, type NodeClass, typeNameOf } from './nodes/node.js';
+import { NodeLookup } from './nodes/node-lookup.js';
+import { createNodeInterface, nodeQuery, nodesQuery } from './nodes/node-query.js';
+import { ENTITY_EXTENSION, isNode } from './nodes/node.js';
 import type { GraphqlContext } from '../execution/request-state.js';
+import { type FindTarget, ReferenceFields } from './nodes/reference-fields.js';
 import { DeclaredWebservices } from './webservices/declared-webservices.js';
 import { RootFields } from './webservices/root-fields.js';
 import { RequiredRelations } from './nodes/required-relations.js';
@@ -45,16 +57,26 @@ export class SchemaAssembler {
     private readonly store: Store,
     private readonly givenWay: GivenWay,
     private readonly logger: LysLogger,
+    private readonly config: LysConfig,
+    private readonly lookup: NodeLookup,
+    private readonly subgraph: Subgraph,
+    private readonly services: ServiceClient,
   ) {}
 
-  get listedNodes(): NodeClass[] {
-    return this.composition.listed('nodes').filter((node): node is NodeClass => isNode(node));
+  /** The types that belong in the schema even if no field leads to them. */
+  get orphanedTypes(): object[] {
+    const { orphanedTypes = [] } = this.config.options.graphql.buildSchemaOptions;
+    return [...this.composition.listed('nodes').filter((node) => isNode(node)), ...orphanedTypes];
   }
 
   assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[]): GraphQLSchema {
-    const problems = [...this.declared.problems];
+    const problems = [...this.declared.problems, ...this.subgraph.problems];
+    const isDeclared = (name: string): boolean =>
+      !!draft.getType(name) || this.declared.all.some(({ webservice }) => webservice.name === name);
+    problems.push(...problemsOfAliases(this.composition.apps, isDeclared));
     settleTypeNames(draft, this.givenWay, problems);
-    const lists = new Lists(this.store, new WireValues(draft, this.store.models, this.givenWay));
+    const wire = new WireValues(draft, this.store.models, this.givenWay);
+    const lists = new Lists(this.store, wire);
     const related = new RelatedFields(this.store, lists, problems);
     const roots = new RootFields(this.store, lists, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
@@ -65,15 +87,29 @@ export class SchemaAssembler {
     const nodeInterface = createNodeInterface(
       (row) => [...nodes].find(([, { entity }]) => row instanceof entity)?.[0].name,
     );
+    const remote = new RemoteNodes(nodeInterface, this.services, this.config.options.graphql.federation);
+    const withGetters = this.typesWithGetters(queries);
+    const references = new ReferenceFields(
+      this.lookup,
+      wire.nodes,
+      this.targets(withGetters, wire, remote),
+      problems,
+    );
     const query = new GraphQLObjectType({
       name: 'Query',
-      fields: { node: nodeQuery(nodeInterface, this.getters(queries)), ...queries },
+      fields: { ...this.lookupFields(nodeInterface, remote, withGetters), ...queries },
     });
     const [mutation, subscription] = [
       rootType('Mutation', mutations),
       rootType('Subscription', subscriptions),
     ];
-    const listed = this.listedNodes.flatMap((node) => draft.getType(typeNameOf(node)) ?? []);
+    const listed = [
+      ...orphanNamesOf(this.orphanedTypes).flatMap((name) => draft.getType(name) ?? []),
+      ...remote.stubs,
+    ];
+    for (const { name } of remote.stubs.filter((stub) => isComposed(wire, stub.name)))
+      problems.push(`Option graphql.federation.remoteNodes names ${name}, which this service has itself.`);
+    if (remote.stubs.some(({ name }) => isComposed(wire, name))) refuseBootOn(problems);
     const schemaWith = (types: GraphQLNamedType[]): GraphQLSchema =>
       new GraphQLSchema({ query, mutation, subscription, types, directives: draft.getDirectives() });
 
@@ -87,7 +123,7 @@ export class SchemaAssembler {
 
     const required = new RequiredRelations(this.store, this.logger);
     const permissions = new RowPermissions(this.store, this.declared, this.chain);
-    const fields = new NodeFields(this.store, nodes, required, permissions, related, problems);
+    const fields = new NodeFields(this.store, nodes, required, permissions, related, references, problems);
     // A type that gave way has another name in the draft.
     const draftNames = new Map(Object.entries(draft.getTypeMap()).map(([name, type]) => [type, name]));
     for (const [type, model] of nodes) {
@@ -95,13 +131,16 @@ export class SchemaAssembler {
         if (!ownResolvers.some((resolvers) => resolvers[draftNames.get(type) ?? '']?.[field.name]))
           fields.wire(type, model, field);
       }
+      for (const sentence of references.dropped.get(type) ?? []) this.logger.warn(`Field ${sentence}`);
       // Through Nest, the interface would pull in every node that the process has ever loaded.
       (type.getInterfaces() as GraphQLNamedType[]).push(nodeInterface);
     }
     refuseBootOn(problems);
+    const schema = schemaWith(types);
+    for (const type of types.filter(isAbstractType))
+      if (draftNames.has(type)) resolveRowsOf(type, schema, nodes);
     guardHiddenColumns(this.store, types.filter(isObjectType), nodes);
     required.guardLists(types.filter(isObjectType));
-    const schema = schemaWith(types);
     refuseBootOn(validateSchema(schema).map(({ message }) => message));
     return schema;
   }
@@ -118,21 +157,46 @@ export class SchemaAssembler {
         fields[declaration.webservice.name] = roots.complete(declaration, draft);
       } else if (!declaration && name !== PLACEHOLDER_QUERY) {
         problems.push(
-          `${root?.name}.${name} does not say who may call it. Declare it with @LysQuery, @LysMutation or another Lys decorator.`,
+          `${root?.name}.${name} does not say who may call it. Declare it with @LysQuery, @LysMutation or another Lys decorator, or name it in the option graphql.adopt.`,
         );
       }
     }
     return fields;
   }
 
-  private getters(queries: FieldMap): Getter[] {
-    return Object.entries(queries).flatMap(([name, { type, resolve, args = {} }]) => {
-      if (!resolve || this.declared.served.get(name)?.kind !== 'getter') return [];
-      const defaults = Object.fromEntries(
-        Object.entries(args).map(([key, { defaultValue }]) => [key, defaultValue]),
-      );
-      return { name, type: getNamedType(type).name, resolve, defaults };
-    });
+  private typesWithGetters(queries: FieldMap): GraphQLObjectType[] {
+    const getters = Object.entries(queries).filter(
+      ([name]) => this.declared.served.get(name)?.kind === 'getter',
+    );
+    return [...new Set(getters.map(([, { type }]) => getNamedType(type) as GraphQLObjectType))];
+  }
+
+  private targets(
+    withGetters: readonly GraphQLObjectType[],
+    wire: WireValues,
+    remote: RemoteNodes,
+  ): FindTarget {
+    return (name) => {
+      const type = withGetters.find((each) => each.name === name || `Lys${each.name}` === name);
+      if (type) return { type, isRemote: false };
+      const isRemote = !!this.config.options.graphql.federation && !isComposed(wire, name);
+      return isRemote ? { type: remote.stubOf(name), isRemote } : undefined;
+    };
+  }
+
+  private lookupFields(
+    node: GraphQLInterfaceType,
+    remote: RemoteNodes,
+    entities: readonly GraphQLObjectType[],
+  ): FieldMap {
+    const { lookup, subgraph } = this;
+    const nodes = this.givenWay.nameOf('query', 'nodes', 'lysNodes', this.declared.served.has('nodes'));
+    return {
+      node: nodeQuery(node, lookup, remote),
+      [nodes]: nodesQuery(node, lookup, remote),
+      ...(this.config.options.graphql.federation &&
+        subgraphFields(entities, lookup, (...args) => subgraph.sdlFor(...args))),
+    };
   }
 
   private collectNode(
@@ -146,6 +210,25 @@ export class SchemaAssembler {
     else if (entity)
       problems.push(`Node ${type.name} shows ${entity.name}, which no composed app lists in its entities.`);
   }
+}
+
+const isComposed = (wire: WireValues, name: string): boolean =>
+  [...wire.nodes.values()].flat().some((type) => type.name === name);
+
+function orphanNamesOf(orphans: readonly unknown[]): string[] {
+  const storage = TypeMetadataStorage;
+  const classes = [
+    ...storage.getObjectTypesMetadata(),
+    ...storage.getInputTypesMetadata(),
+    ...storage.getInterfacesMetadata(),
+  ];
+  return orphans.flatMap(
+    (orphan) =>
+      classes.find(({ target }) => target === orphan)?.name ??
+      storage.getEnumsMetadata().find(({ ref }) => ref === orphan)?.name ??
+      storage.getUnionsMetadata().find(({ id }) => id === orphan)?.name ??
+      [],
+  );
 }
 
 function rootType(name: string, fields: FieldMap): GraphQLObjectType | undefined {

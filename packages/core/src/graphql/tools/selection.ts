@@ -9,7 +9,7 @@ import {
 import { isSecretName } from '../../runtime/redact.js';
 import { type EntityClass, ParametricEntity } from '../../data/model/base-entities.js';
 import { CONNECTION_EXTENSION } from '../schema/lists/connection-types.js';
-import { ENTITY_EXTENSION } from '../schema/nodes/node.js';
+import { ENTITY_EXTENSION, LOOKUP_EXTENSION } from '../schema/nodes/node.js';
 
 const MAX_DEPTH = 3;
 
@@ -18,8 +18,11 @@ export function selectionOf(type: GraphQLNamedType, depth = 1): string {
   const fields = isUnionType(type) || !('getFields' in type) ? [] : Object.values(type.getFields());
   const selected = (fields as GraphQLField<unknown, unknown>[])
     .filter(
-      ({ name, args, deprecationReason }) =>
-        !isSecretName(name) && !deprecationReason && !args.some(isRequiredArgument),
+      ({ name, args, deprecationReason, extensions }) =>
+        !isSecretName(name) &&
+        !deprecationReason &&
+        !extensions[LOOKUP_EXTENSION] &&
+        !args.some(isRequiredArgument),
     )
     .flatMap(({ name, type: wrapped }) => {
       const inner = getNamedType(wrapped);

@@ -1,17 +1,18 @@
 import { type ApolloServer, HeaderMap } from '@apollo/server';
 import { Injectable } from '@nestjs/common';
 import type { FormattedExecutionResult } from 'graphql';
+import { ANONYMOUS } from '../../access/caller.js';
 import { LysConfig } from '../../config/lys-config.js';
 
 import { LysError } from '../../errors/lys-error.js';
-import { Authenticator, type Credential } from '../../http/authenticator.js';
+import { Authenticator, contextFor, type Credential, proofOf } from '../../http/authenticator.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Reply } from '../../http/platform.js';
 import { RateLimiter, retryHeaders } from '../../http/rate-limiter.js';
 import { API_HEADERS, jsonReply } from '../../http/replies.js';
 import { readJson } from '../../http/request-body.js';
 import { tooComplex } from '../../config/too-complex.js';
-import { type GraphqlContext, RequestState } from '../execution/request-state.js';
+import { type GraphqlContext, RequestState, withHostContext } from '../execution/request-state.js';
 import { formatError, refusalFor, withRequestId } from '../execution/client-errors.js';
 import { ErrorReporter } from '../execution/error-reporter.js';
 import { Playground } from './playground.js';
@@ -38,14 +39,19 @@ export class GraphqlRoute {
     try {
       const credential = this.authenticator.credentialOf(exchange);
       await this.rateLimiter.count(exchange, credential);
-      const body =
-        exchange.method === 'POST' ? await readJson(exchange, this.config.limits.bodyBytes) : undefined;
+      const body = exchange.method === 'POST' ? await this.bodyOf(exchange) : undefined;
       return await (Array.isArray(body)
         ? this.runBatch(apollo, exchange, credential, body)
         : this.run(apollo, exchange, credential, body));
     } catch (error) {
       return this.refuse(exchange, error);
     }
+  }
+
+  /** On Express, the host's middleware may have replaced it. */
+  private async bodyOf(exchange: Exchange): Promise<unknown> {
+    const sent = await readJson(exchange, this.config.limits.bodyBytes);
+    return (exchange.request as { body?: unknown }).body ?? sent;
   }
 
   /** One after another, each as if it were a request of its own. */
@@ -76,17 +82,21 @@ export class GraphqlRoute {
     credential: Credential,
     body: unknown,
   ): Promise<Reply> {
-    const lys = new RequestState(await this.authenticator.contextOf(exchange, credential), () =>
+    const caller = await this.authenticator.callerOf(exchange, credential);
+    const proof = caller.kind === 'user' ? proofOf(credential) : 'token';
+    const lys = new RequestState(contextFor(exchange, proof === 'none' ? ANONYMOUS : caller), () =>
       this.rateLimiter.count(exchange, credential),
     );
+    lys.proof = proof;
     const text = body
       ? (body as { query?: unknown }).query
       : new URLSearchParams(exchange.search).get('query');
     this.persisted.admit(text, lys.unauthorized.caller);
     const { req = {}, res = {} } = exchange.native ?? {};
-    const context = { req: Object.assign(req, { body }), res, lys };
+    const context = await withHostContext({ req: Object.assign(req, { body }), res, lys }, this.config);
     const accept = exchange.header('accept') ?? '';
-    let reply = await this.shortcut.answer(accept, body, context);
+    // Apollo's plugin is what refuses a request with no proof.
+    let reply = proof === 'none' ? undefined : await this.shortcut.answer(accept, body, context);
     if (!reply) {
       reply = await throughApollo(apollo, exchange, body, context);
       if (reply.status === 200 && reply.body.startsWith('{"data"'))

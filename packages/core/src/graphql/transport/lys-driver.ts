@@ -1,17 +1,22 @@
 import { ApolloServer, type ApolloServerOptions } from '@apollo/server';
-import { ApolloServerPluginCacheControlDisabled } from '@apollo/server/plugin/disabled';
+import {
+  ApolloServerPluginCacheControlDisabled,
+  ApolloServerPluginInlineTraceDisabled,
+} from '@apollo/server/plugin/disabled';
 import { ApolloDriver, type ApolloDriverConfig } from '@nestjs/apollo';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
-import { Query, Resolver } from '@nestjs/graphql';
+import { GraphQLModule, Query, Resolver } from '@nestjs/graphql';
 import type { GraphQLSchema } from 'graphql';
 import { LysConfig } from '../../config/lys-config.js';
+import { BootError } from '../../errors/boot-error.js';
 import { HttpEdge } from '../../http/http-edge.js';
-import { documentLimitsRule } from '../execution/document-limits.js';
 import type { GraphqlContext } from '../execution/request-state.js';
+import { ValidationRules } from '../execution/validation-rules.js';
 import { type OwnResolvers, PLACEHOLDER_QUERY, SchemaAssembler } from '../schema/schema-assembler.js';
 import { formatError } from '../execution/client-errors.js';
 import { ErrorReporter } from '../execution/error-reporter.js';
+import { SchemaFinisher } from '../schema/schema-finisher.js';
 import { GraphqlRoute } from './graphql-route.js';
 import { requestPlugin } from './request-plugin.js';
 import { Executor } from '../execution/executor.js';
@@ -28,6 +33,12 @@ export class PlaceholderResolver {
   }
 }
 
+/** What Nest's own services read from its module's options. */
+export function nestOptionsOf({ options: { graphql } }: LysConfig): ApolloDriverConfig {
+  const { buildSchemaOptions, fieldResolverEnhancers, inheritResolversFromInterfaces } = graphql;
+  return { buildSchemaOptions, fieldResolverEnhancers, inheritResolversFromInterfaces };
+}
+
 /** Nest's Apollo driver, with Lys's schema and one route that is the same on Express and Fastify. */
 @Injectable()
 export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
@@ -38,6 +49,7 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     private readonly config: LysConfig,
     private readonly edge: HttpEdge,
     private readonly assembler: SchemaAssembler,
+    private readonly finisher: SchemaFinisher,
     private readonly route: GraphqlRoute,
     private readonly reporter: ErrorReporter,
     private readonly executor: Executor,
@@ -45,14 +57,21 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     private readonly tools: Tools,
     private readonly known: KnownOperations,
     private readonly persisted: PersistedOperations,
+    private readonly rules: ValidationRules,
   ) {
     super(modules);
+    if ([...modules.values()].filter(({ metatype }) => metatype === GraphQLModule).length > 1) {
+      throw new BootError([
+        "LysModule brings its own GraphQLModule. Take yours out of the imports, and move its options to LysModule's option graphql.",
+      ]);
+    }
   }
 
   override async mergeDefaultOptions(options: ApolloDriverConfig): Promise<ApolloDriverConfig> {
     const { path, plugins } = this.config.options.graphql;
     const merged = await super.mergeDefaultOptions({
       ...options,
+      ...nestOptionsOf(this.config),
       path,
       plugins,
       graphiql: false,
@@ -70,13 +89,19 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     const draft = super.generateSchema({
       ...options,
       autoSchemaFile: true,
-      buildSchemaOptions: { orphanedTypes: this.assembler.listedNodes, skipCheck: true },
+      buildSchemaOptions: {
+        skipCheck: true,
+        ...options.buildSchemaOptions,
+        orphanedTypes: this.assembler.orphanedTypes,
+      },
       transformResolvers: (resolvers) => {
         ownResolvers = [resolvers].flat() as OwnResolvers[];
         return resolvers;
       },
     });
-    return draft?.then((schema) => this.assembler.assemble(schema, ownResolvers)) ?? null;
+    return (
+      draft?.then((schema) => this.finisher.finish(this.assembler.assemble(schema, ownResolvers))) ?? null
+    );
   }
 
   override async registerServer({ schema, plugins = [] }: ApolloDriverConfig): Promise<void> {
@@ -93,6 +118,8 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
       plugins: [
         requestPlugin(config, this.reporter, this.known, this.executor, compiles),
         ApolloServerPluginCacheControlDisabled(),
+        // Apollo would turn it on for any subgraph, though the fast executor gives it no fields to trace.
+        ...(isFollowed ? [] : [ApolloServerPluginInlineTraceDisabled()]),
         ...plugins,
       ],
       introspection: config.traits.introspection,
@@ -102,7 +129,7 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
       documentStore: this.known.documentStore,
       persistedQueries: { cache: this.persisted.cache },
       parseOptions: { maxTokens: config.limits.tokens },
-      validationRules: [documentLimitsRule(config.limits)],
+      validationRules: schema && this.rules.of(schema),
       formatError: (formatted, error) => formatError(error, config, formatted),
     } as ApolloServerOptions<GraphqlContext>);
     await apollo.start();

@@ -13,7 +13,7 @@ export function toGlobalId(type: string, id: string): string {
   return /[^ -~]/.test(id) ? Buffer.from(text).toString('base64') : btoa(text);
 }
 
-function decode(globalId: unknown): GlobalId | undefined {
+export function decodeGlobalId(globalId: unknown): GlobalId | undefined {
   // A bare UUID is base64 too, and could decode to anything.
   if (typeof globalId !== 'string' || isUuid(globalId) || !/^[\w+/-]{1,1000}={0,2}$/.test(globalId))
     return undefined;
@@ -22,7 +22,7 @@ function decode(globalId: unknown): GlobalId | undefined {
 }
 
 export function parseGlobalId(globalId: unknown, path: string): GlobalId {
-  const parsed = decode(globalId);
+  const parsed = decodeGlobalId(globalId);
   if (!parsed) throw malformed(path);
   return parsed;
 }
@@ -34,7 +34,7 @@ export function fromGlobalId(
   path: string,
 ): string {
   // Clients know a parametric row by its plain code too.
-  if (accepted[0]?.parametric && typeof globalId === 'string' && !decode(globalId)) return globalId;
+  if (accepted[0]?.parametric && typeof globalId === 'string' && !decodeGlobalId(globalId)) return globalId;
   const { type, id } = parseGlobalId(globalId, path);
   const expected = accepted.find((each) => each.type === type);
   if (!expected) {

@@ -11,6 +11,7 @@ import { withoutHidden } from '../../../data/query/hidden-values.js';
 import type { Store } from '../../../data/store.js';
 import { followerOf } from '../../execution/readers.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
+import { LOOKUP_EXTENSION } from './node.js';
 
 type Field = GraphQLField<unknown, GraphqlContext>;
 
@@ -29,7 +30,13 @@ export function guardHiddenColumns(
   if (hiding.size === 0) return;
   for (const field of types.flatMap((type) => Object.values(type.getFields()) as Field[])) {
     const [type, resolve] = [getNamedType(field.type), field.resolve ?? defaultFieldResolver];
-    if (followerOf(resolve) || !(isAbstractType(type) || hiding.has(type.name))) continue;
+    // A getter has hidden what it must, in its own context.
+    if (
+      field.extensions[LOOKUP_EXTENSION] ||
+      followerOf(resolve) ||
+      !(isAbstractType(type) || hiding.has(type.name))
+    )
+      continue;
     field.resolve = (source, args, context, info) =>
       mapRows(resolve(source, args, context, info), (row) => {
         const asType = (name: string | undefined): unknown => {

@@ -21,6 +21,7 @@ import type { GraphqlContext } from '../../execution/request-state.js';
 import type { RelatedFields } from '../lists/related-fields.js';
 import { hasMiddleware, propertyOf, withinMiddleware } from './field-middleware.js';
 import { toGlobalId } from './global-id.js';
+import type { ReferenceFields } from './reference-fields.js';
 import type { RequiredRelations } from './required-relations.js';
 import type { RowPermissions } from './row-permissions.js';
 
@@ -35,6 +36,7 @@ export class NodeFields {
     private readonly required: RequiredRelations,
     private readonly permissions: RowPermissions,
     private readonly related: RelatedFields,
+    private readonly references: ReferenceFields,
     private readonly problems: string[],
   ) {}
 
@@ -53,6 +55,7 @@ export class NodeFields {
 
     const resolve =
       this.related.resolverOf(field) ??
+      this.references.resolverOf(field) ??
       (relation
         ? this.relationResolver(label, field, relation)
         : (this.idResolver(type, model, field.name) ?? this.permissionResolver(model, field.name)));

@@ -17,6 +17,8 @@ export interface NodeClass<E extends Row = Row> {
 export type NodeReference = (() => NodeClass) | string;
 
 export const ENTITY_EXTENSION = 'lysEntity';
+/** Marks a field whose rows come from getters. `list` is the argument that has one item for each. */
+export const LOOKUP_EXTENSION = 'lysLookup';
 
 /**
  * The base class for an entity's GraphQL type, with `id`, `createdAt` and `updatedAt`. A field named after

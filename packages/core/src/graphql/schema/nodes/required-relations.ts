@@ -87,7 +87,9 @@ export class RequiredRelations {
   }
 
   private needsOf(type: GraphQLObjectType, nodes: readonly FieldNode[], info: GraphQLResolveInfo): Need[] {
-    const selected = collectSubfields(info.schema, info.fragments, info.variableValues, type, nodes);
+    // After transformSchema, the served type is a copy, and fragments are matched against that.
+    const served = (info.schema.getType(type.name) ?? type) as GraphQLObjectType;
+    const selected = collectSubfields(info.schema, info.fragments, info.variableValues, served, nodes);
     return [...selected.values()].flatMap((fieldNodes) => {
       const field = type.getFields()[fieldNodes[0]?.name.value ?? ''] as Field;
       if (!this.#relations.has(field)) return [];

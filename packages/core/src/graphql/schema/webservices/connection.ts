@@ -8,9 +8,15 @@ import { resolverArguments } from '../../execution/request-state.js';
 import type { Totalled } from '../lists/aggregate-types.js';
 import { listOf } from '../lists/list.js';
 import type { ListArguments, ServedList } from '../lists/lists.js';
+import type { Declaration } from './declaration.js';
 
 /** Turns the query that a connection's method returns into a page, before the host's interceptors see it. */
 export class PaginationInterceptor implements NestInterceptor {
+  constructor(
+    private readonly orderBy: Declaration['orderBy'],
+    private readonly unpaged = false,
+  ) {}
+
   intercept(host: ExecutionContext, next: CallHandler): Observable<unknown> {
     const [, args, { lys }, info] = resolverArguments(host);
     const field = info.parentType.getFields()[info.fieldName];
@@ -23,46 +29,46 @@ export class PaginationInterceptor implements NestInterceptor {
           );
         // A row in the trash is shown with its relations, and its children are hidden there with it.
         if (query.seesDeleted) lys.authorize(info, lys.contextAt(info).withDeleted);
-        return paginate(query as Query<Row>, args, lys.contextAt(info), list);
+        return this.paginate(query as Query<Row>, args, lys.contextAt(info), list);
       }),
     );
   }
-}
 
-// GraphQL calls a function only if its field is selected, so an unused count or cursor costs nothing.
-async function paginate(
-  returned: Query<Row>,
-  args: ListArguments,
-  { viewer }: Context,
-  list?: ServedList,
-): Promise<object> {
-  const asked = (args.filter ?? args.sort) ? list?.refinementOf(args, viewer) : undefined;
-  const query = asked ? returned.refined(asked) : returned;
-  const inOrder = ordered(query, args, !!asked?.order);
-  if (inOrder.exposedByOrder) {
-    throw new Error(
-      `A connection is ordered by ${inOrder.exposedByOrder}, so its cursors would show what a rule or select: false hides. Order by something else or, for a rule, query with the caller's context.`,
-    );
+  // GraphQL calls a function only if its field is selected, so an unused count or cursor costs nothing.
+  private async paginate(
+    returned: Query<Row>,
+    args: ListArguments,
+    { viewer }: Context,
+    list?: ServedList,
+  ): Promise<object> {
+    const asked = (args.filter ?? args.sort) ? list?.refinementOf(args, viewer) : undefined;
+    const query = asked ? returned.refined(asked) : returned;
+    const inOrder = this.ordered(query, args, !!asked?.order);
+    if (inOrder.exposedByOrder) {
+      throw new Error(
+        `A connection is ordered by ${inOrder.exposedByOrder}, so its cursors would show what a rule or select: false hides. Order by something else or, for a rule, query with the caller's context.`,
+      );
+    }
+    const { rows, hasNextPage, hasPreviousPage, cursorOf } = await inOrder.paged(args, this.unpaged);
+    const edges = rows.map((node) => ({ node, cursor: () => cursorOf(node) }));
+    let total: Promise<number> | undefined;
+    const totalCount = (): Promise<number> => (total ??= query.count());
+    const pageInfo = {
+      hasNextPage,
+      hasPreviousPage,
+      startCursor: edges[0]?.cursor,
+      endCursor: edges.at(-1)?.cursor,
+      totalCount,
+    };
+    if (!list?.hasTotals) return { edges, pageInfo };
+    const totals: Totalled['totals'] = (request) => query.totals({ ...request, viewer });
+    return { edges, pageInfo, list, totals };
   }
-  const { rows, hasNextPage, hasPreviousPage, cursorOf } = await inOrder.page(args);
-  const edges = rows.map((node) => ({ node, cursor: () => cursorOf(node) }));
-  let total: Promise<number> | undefined;
-  const totalCount = (): Promise<number> => (total ??= query.count());
-  const pageInfo = {
-    hasNextPage,
-    hasPreviousPage,
-    startCursor: edges[0]?.cursor,
-    endCursor: edges.at(-1)?.cursor,
-    totalCount,
-  };
-  if (!list?.hasTotals) return { edges, pageInfo };
-  const totals: Totalled['totals'] = (request) => query.totals({ ...request, viewer });
-  return { edges, pageInfo, list, totals };
-}
 
-function ordered(query: Query<Row>, { orderBy }: ListArguments, isSorted: boolean): Query<Row> {
-  const [chosen, another] = Object.entries(orderBy ?? {}).filter(([, ascending]) => ascending !== null);
-  if (another) throw LysError.at('orderBy', 'takes one field');
-  if (chosen && isSorted) throw LysError.at('orderBy', 'cannot be given with sort');
-  return chosen ? query.orderBy(chosen[0] as 'id', chosen[1] ? 'asc' : 'desc') : query;
+  private ordered(query: Query<Row>, { orderBy }: ListArguments, isSorted: boolean): Query<Row> {
+    const [chosen, another] = Object.entries(orderBy ?? {}).filter(([, ascending]) => ascending !== null);
+    if (another) throw LysError.at('orderBy', 'takes one field');
+    if (chosen && isSorted) throw LysError.at('orderBy', 'cannot be given with sort');
+    return chosen ? query.orderBy(this.orderBy.get(chosen[0]) as 'id', chosen[1] ? 'asc' : 'desc') : query;
+  }
 }

@@ -11,12 +11,15 @@ export interface Declaration {
   readonly webservice: Webservice;
   readonly kind: WebserviceKind;
   readonly node?: NodeClass;
-  readonly orderBy: readonly string[];
+  /** The path of the column behind each field of the argument `orderBy`. */
+  readonly orderBy: ReadonlyMap<string, string>;
   readonly list: ListOptions<never>;
   readonly enabled: boolean;
   readonly replaces: boolean;
   readonly transaction: boolean;
   readonly aiTool?: ToolOptions;
+  /** It has Nest's own decorator, and its access is in the option `graphql.adopt`. */
+  readonly isAdopted?: boolean;
   readonly resolver: Type;
   readonly method: string;
   /** The name under which Nest builds the field, so that a replacement can stand beside its original. */

@@ -7,6 +7,7 @@ import { GivenWay, givesWay } from '../../../app/gives-way.js';
 import { Rights } from '../../../app/rights.js';
 import { LysConfig } from '../../../config/lys-config.js';
 import { namesakes } from '../../../runtime/names.js';
+import { adoptedBy } from './adopted.js';
 import { type Declaration, declarationsOf } from './declaration.js';
 
 export interface PlacedDeclaration extends Declaration {
@@ -38,7 +39,7 @@ export class DeclaredWebservices {
         if (metatype) appByResolver.set(metatype, definitionOf(module));
     }
     const declared = [...appByResolver].flatMap(([resolver, app]) =>
-      declarationsOf(resolver).map((each) => ({
+      [...declarationsOf(resolver), ...adoptedBy(resolver, config)].map((each) => ({
         ...each,
         app,
         webservice: { ...each.webservice, app: app && composition.nameOf(app) },
@@ -70,6 +71,12 @@ export class DeclaredWebservices {
         .map(
           ({ webservice: { name, code } }) =>
             `The right ${code} has the code of the webservice ${name}, so a role could not grant one without the other. Rename the right.`,
+        ),
+      ...Object.keys(config.options.graphql.adopt)
+        .filter((name) => !this.all.some(({ isAdopted, draftName }) => isAdopted && draftName === name))
+        .map(
+          (name) =>
+            `Option graphql.adopt names ${name}, which no resolver declares with Nest's own decorators.`,
         ),
       ...disabled
         .filter((name) => !latest.has(name))

@@ -3,7 +3,7 @@ import { Mutation, Query, type QueryOptions, type ReturnTypeFunc, Subscription }
 import { Context } from '../../../access/context.js';
 import { type Webservice, webserviceCode } from '../../../access/webservice.js';
 import type { ColumnKey, Row } from '../../../data/model/base-entities.js';
-import type { ListOptions } from '../lists/list.js';
+import type { ListOptions, ListPath } from '../lists/list.js';
 import type { NodeClass } from '../nodes/node.js';
 import { PaginationInterceptor } from './connection.js';
 import { type Declaration, declare, type WebserviceKind } from './declaration.js';
@@ -36,15 +36,30 @@ export interface WebserviceOptions {
 export interface MutationOptions extends WebserviceOptions {
   /** `false` for a mutation that opens its own transactions, such as one that must record a failure. */
   readonly transaction?: boolean;
+  /**
+   * `false` for a public mutation that opens or renews a session. A request whose cookie comes with no XSRF
+   * token is then served as signed out, and not refused.
+   */
+  readonly xsrf?: boolean;
 }
 
 /** What a connection takes beside the options of every webservice. */
 export interface ConnectionOptions<E> extends WebserviceOptions, ListOptions<E> {
   /** The argument `orderBy` takes one of these columns, and orders text by code point. `sort` does more. */
   readonly orderBy?: readonly ColumnKey<E>[];
+  /** Further fields of `orderBy`, and the column behind each: `{ teamName: 'team.name' }`. */
+  readonly orderByPaths?: Readonly<Record<string, ListPath<E>>>;
+  /** Gives every row when the caller names no page size. Only for a list that your code keeps short. */
+  readonly unpaged?: boolean;
 }
 
 type Nullability = Pick<QueryOptions, 'nullable'>;
+
+interface Paging {
+  readonly orderBy?: readonly string[];
+  readonly orderByPaths?: Readonly<Record<string, string>>;
+  readonly unpaged?: boolean;
+}
 
 /** A query for one row by `id`, which also opens `node(id)` for its type. The method returns the row. */
 export function LysGetter(node: NodeClass, options: WebserviceOptions = {}): MethodDecorator {
@@ -112,7 +127,7 @@ function webservice(
   operation: Webservice['operation'],
   kind: WebserviceKind,
   returns: ReturnTypeFunc,
-  options: MutationOptions & Nullability & { readonly orderBy?: readonly string[] },
+  options: MutationOptions & Nullability & Paging,
   node?: NodeClass,
 ): MethodDecorator {
   return (prototype, key, descriptor) => {
@@ -128,11 +143,15 @@ function webservice(
         licensed,
         description,
         isAiTool: !!options.aiTool,
+        ...(options.xsrf === false && { xsrf: false }),
       },
       kind,
       aiTool: options.aiTool === true ? {} : options.aiTool || undefined,
       node,
-      orderBy: options.orderBy ?? [],
+      orderBy: new Map([
+        ...(options.orderBy ?? []).map((column) => [column, column] as const),
+        ...Object.entries(options.orderByPaths ?? {}),
+      ]),
       list: kind === 'connection' ? (options as ListOptions<never>) : {},
       enabled: options.enabled ?? true,
       replaces: options.replaces ?? false,
@@ -148,7 +167,8 @@ function webservice(
     const parameters = (Reflect.getMetadata('design:paramtypes', prototype, key) ?? []) as unknown[];
     if (parameters.some((type) => !NEEDS_NO_VALIDATION.includes(type)))
       decorators.push(UsePipes(new InputPipe(declaration)));
-    if (kind === 'connection') decorators.push(UseInterceptors(new PaginationInterceptor()));
+    if (kind === 'connection')
+      decorators.push(UseInterceptors(new PaginationInterceptor(declaration.orderBy, options.unpaged)));
     if (declaration.transaction) decorators.push(UseInterceptors(new RollbackInterceptor()));
     for (const decorate of decorators) decorate(prototype, key, descriptor);
   };

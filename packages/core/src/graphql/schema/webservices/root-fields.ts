@@ -5,11 +5,13 @@ import {
   type GraphQLObjectType,
   isNonNullType,
 } from 'graphql';
+import { valuePath } from '../../../data/query/paths.js';
 import type { Store } from '../../../data/store.js';
-import { hasOrder } from '../../../data/model/entity-model.js';
+import { type ColumnModel, type EntityModel, hasOrder } from '../../../data/model/entity-model.js';
 import { notFound } from '../../../data/write/refusals.js';
 import type { GraphqlContext, Resolve } from '../../execution/request-state.js';
 import { pascalCase } from '../../../runtime/names.js';
+import { NO_XSRF_EXTENSION } from '../../transport/xsrf-exemption.js';
 import type { Lists } from '../lists/lists.js';
 import type { Declaration } from './declaration.js';
 import { inTransaction } from './mutation.js';
@@ -28,14 +30,23 @@ export class RootFields {
   complete(declaration: Declaration, draft: RootField): RootField {
     const { kind, webservice, transaction } = declaration;
     this.check(declaration, draft);
-    // An event is the field's value. The guard ran when the stream was opened.
+    // It holds the directives, under the name that the draft had.
+    const astNode = draft.astNode && {
+      ...draft.astNode,
+      name: { ...draft.astNode.name, value: webservice.name },
+    };
+    const extensions = {
+      ...draft.extensions,
+      ...(webservice.xsrf === false && { [NO_XSRF_EXTENSION]: true }),
+    };
+    // An event is the field's value, unless Nest's own decorator says how to read it. The guard ran when the stream was opened.
     if (webservice.operation === 'subscription')
-      return { ...draft, astNode: undefined, resolve: (event) => event };
+      return { ...draft, astNode, resolve: declaration.isAdopted ? draft.resolve : (event) => event };
     const resolve = this.withResultOf(declaration, draft.resolve ?? defaultFieldResolver);
     const transacted = transaction ? inTransaction(this.store.connections, resolve) : resolve;
     const limited =
       webservice.public && webservice.operation === 'mutation' ? rateLimited(transacted) : transacted;
-    const field = { ...draft, astNode: undefined, resolve: this.measured(declaration, limited) };
+    const field = { ...draft, astNode, extensions, resolve: this.measured(declaration, limited) };
     return kind === 'connection' ? this.asConnection(declaration, field) : field;
   }
 
@@ -50,7 +61,7 @@ export class RootFields {
     ];
     const list =
       model && this.lists.declare({ name: pascalCase(name), node: type, model }, options, complain);
-    const { args, extensions, ...rest } = this.lists.fieldOf(type, name, list, orderBy);
+    const { args, extensions, ...rest } = this.lists.fieldOf(type, name, list, [...orderBy.keys()]);
     for (const taken of ['filter', 'sort'].filter((each) => field.args?.[each] && args[each]))
       complain(`has an argument ${taken} of its own, and the option of that name. Rename the argument.`);
     return {
@@ -83,6 +94,8 @@ export class RootFields {
   private check({ webservice, kind, node, orderBy }: Declaration, { args = {} }: RootField): void {
     const complain = (text: string): void => void this.problems.push(`Webservice ${webservice.name} ${text}`);
     if (webservice.name === 'node') complain('has the name of the built-in node(id). Rename it.');
+    if (webservice.xsrf === false && !webservice.public)
+      complain('has xsrf: false, which serves a caller as signed out. Make it public.');
     for (const level of webservice.accessLevels.filter((each) => !this.accessLevels.includes(each))) {
       complain(
         `names the access level ${level}, which no permission brings. Known: ${this.accessLevels.join(', ')}.`,
@@ -97,14 +110,22 @@ export class RootFields {
       }
     }
     const model = this.store.models.find(node?.entity);
-    for (const property of model ? orderBy : []) {
-      const column = model?.columns.get(property);
-      if (!column || !hasOrder(column)) {
-        complain(`orders by ${property}, which is not a column of ${model?.entity.name} that has an order.`);
-      } else if (column.unselected) {
-        complain(`orders by ${property}, which has select: false. Its cursors would show the values.`);
+    for (const path of orderBy.values()) {
+      const column = model && columnAt(model, path);
+      if (model && !(column && hasOrder(column))) {
+        complain(`orders by ${path}, which is not a column of ${model.entity.name} that has an order.`);
+      } else if (column?.unselected) {
+        complain(`orders by ${path}, which has select: false. Its cursors would show the values.`);
       }
     }
+  }
+}
+
+function columnAt(model: EntityModel, path: string): ColumnModel | undefined {
+  try {
+    return valuePath(model, path).column;
+  } catch {
+    return undefined;
   }
 }
 

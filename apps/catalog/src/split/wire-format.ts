@@ -1,0 +1,62 @@
+import type { GatewayPlugin } from '@graphql-hive/gateway-runtime';
+import { type ExecutionResult, GraphQLError } from 'graphql';
+
+const OWN_CODES = /^(GRAPHQL_|PERSISTED_QUERY_|OPERATION_RESOLUTION_FAILURE|BAD_REQUEST)/;
+
+/** Has the gateway's own errors look as a service's do, so that a front end cannot tell that it is there. */
+export function useWireFormat(): GatewayPlugin {
+  return {
+    onResultProcess({ request, result, setResult }) {
+      const requestId = request.headers.get('x-request-id') ?? '';
+      if (Array.isArray(result)) setResult(result.map((each) => onWire(each, requestId, 200)));
+      else if (!(Symbol.asyncIterator in result)) setResult(onWire(result, requestId));
+    },
+    onResponse({ response }) {
+      response.headers.set('cache-control', 'no-store');
+      response.headers.set('x-content-type-options', 'nosniff');
+    },
+  };
+}
+
+function onWire(
+  { data, errors, ...rest }: ExecutionResult,
+  requestId: string,
+  status?: number,
+): ExecutionResult {
+  if (!errors) return { data, ...rest };
+  // The services' queries are nullable here, but Relay notices a refusal only if there is no data at all.
+  const hasAnswer = Object.values(data ?? {}).some((value) => value !== null);
+  return {
+    ...rest,
+    errors: errors.map((error) => inLysFormat(error, requestId, status)),
+    data: hasAnswer ? data : data && null,
+  };
+}
+
+function inLysFormat(error: GraphQLError, requestId: string, status: number | undefined): GraphQLError {
+  const { path, nodes, extensions } = error;
+  // Clients of persisted queries look for the message that it has.
+  if (String(extensions.code).startsWith('PERSISTED_QUERY_')) return error;
+  const { code, detail, http, ...others } = extensions;
+  const own = detail === undefined ? ownRefusal(error) : { ...others, code: String(code), detail };
+  const isOverLimit = own.code === 'RATE_LIMIT_ERROR' && !!http;
+  return new GraphQLError(own.code, {
+    path,
+    nodes,
+    extensions: {
+      ...own,
+      requestId,
+      http: status ? { status } : isOverLimit ? { status: 429 } : path ? undefined : http,
+    },
+  });
+}
+
+function ownRefusal({ message, path, extensions: { code } }: GraphQLError): { code: string; detail: string } {
+  if (OWN_CODES.test(String(code))) return { code: String(code), detail: message };
+  if (path) return { code: 'SERVICE_UNAVAILABLE', detail: 'A service is not available. Try again shortly.' };
+  // GraphQL's message repeats the variable's whole value, password and all.
+  const variable = /^Variable "\$(\w+)"/.exec(message)?.[1];
+  return variable
+    ? { code: 'INVALID_INPUT', detail: `${variable} does not fit its type.` }
+    : { code: 'BAD_REQUEST', detail: message };
+}

@@ -1,0 +1,19 @@
+import { Fixtures, GivesWay, type Values } from '@lys/core';
+import { NotificationSeverityFixtures, NotificationType } from '@lys/user-auth';
+
+/** The types of notification that licensing sends. */
+@GivesWay()
+export class LicensingEventFixtures extends Fixtures(NotificationType, {
+  dependsOn: () => [NotificationSeverityFixtures],
+}) {
+  rows(): Values<NotificationType>[] {
+    const fixed = { emailConfigurable: false, notificationConfigurable: false };
+    return [
+      { id: 'LICENSE_GRANTED', description: 'You were given a seat', severityId: 'SUCCESS' },
+      { id: 'LICENSE_REVOKED', description: 'Your seat was taken back', severityId: 'WARNING', ...fixed },
+      { id: 'SUBSCRIPTION_PAYMENT_SUCCESS', description: 'A payment was received', severityId: 'SUCCESS' },
+      { id: 'SUBSCRIPTION_PAYMENT_FAILED', description: 'A payment failed', severityId: 'ERROR', ...fixed },
+      { id: 'SUBSCRIPTION_CANCELED', description: 'The subscription was cancelled', severityId: 'WARNING' },
+    ].map((type) => ({ ...type, emailDefault: true }));
+  }
+}
