@@ -1,5 +1,6 @@
 import type { RequestListener } from 'node:http';
 import { createGatewayRuntime, type GatewayPlugin } from '@graphql-hive/gateway-runtime';
+import http from '@graphql-mesh/transport-http';
 import { useAPQ } from '@graphql-yoga/plugin-apq';
 import { BootError } from '@lys/core';
 import { composeServices } from '@theguild/federation-composition';
@@ -32,6 +33,7 @@ export async function createSupergraph(services: Services, frontOrigin: string):
 
   const gateway = createGatewayRuntime({
     supergraph: supergraphSdl,
+    transports: { http },
     propagateHeaders: {
       fromClientToSubgraphs: ({ request }) =>
         Object.fromEntries(TO_SERVICES.map((name) => [name, request.headers.get(name)])),

@@ -53,7 +53,10 @@ function inLysFormat(error: GraphQLError, requestId: string, status: number | un
 
 function ownRefusal({ message, path, extensions: { code } }: GraphQLError): { code: string; detail: string } {
   if (OWN_CODES.test(String(code))) return { code: String(code), detail: message };
-  if (path) return { code: 'SERVICE_UNAVAILABLE', detail: 'A service is not available. Try again shortly.' };
+  if (path) {
+    console.error(`The gateway could not get ${path.join('.')}: ${message}`);
+    return { code: 'SERVICE_UNAVAILABLE', detail: 'A service is not available. Try again shortly.' };
+  }
   // GraphQL's message repeats the variable's whole value, password and all.
   const variable = /^Variable "\$(\w+)"/.exec(message)?.[1];
   return variable
