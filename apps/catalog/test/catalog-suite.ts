@@ -99,6 +99,45 @@ export function catalogSuite(start: () => Promise<string>) {
     expect([await alice.get(GET, { id: magnet.id }), (await alice.nodes(LIST)).length]).toEqual([magnet, 3]);
   });
 
+  it('goes from a product to its client, for those who may read the client', async () => {
+    const query = `{ product(id: "${magnet.id}") { name client { name subscription { isFree } } } }`;
+    expect(await alice.get(query)).toEqual({
+      name: 'Giant magnet',
+      client: { name: ACME.name, subscription: { isFree: true } },
+    });
+    const { data, errors } = await carol.send(query);
+    expect([data.product, errors[0].message]).toEqual([
+      { name: 'Giant magnet', client: null },
+      'PERMISSION_DENIED',
+    ]);
+    const all = await admin.nodes('{ allProducts { edges { node { clientId client { id createdAt } } } } }');
+    expect(all.map(({ client }) => client.id)).toEqual(all.map(({ clientId }) => clientId));
+  });
+
+  it('finds rows of any kind by their ids, for each caller their own', async () => {
+    const query = `{ nodes(ids: ${JSON.stringify([magnet.id, acmeId])}) { id } }`;
+    const answers = await Promise.all([alice, bob, alice, bob].map((client) => client.get(query)));
+    const [own, none] = [
+      [{ id: magnet.id }, { id: acmeId }],
+      [null, null],
+    ];
+    expect(answers).toEqual([own, none, own, none]);
+  });
+
+  it("answers with the request's id, and refuses a wrong XSRF value", async () => {
+    const headers = { 'x-request-id': 'trace-1', 'x-xsrf-token': 'wrong' };
+    const answer = await alice.send(LIST, {}, headers);
+    expect([answer.headers.get('x-request-id'), answer.headers.get('x-frame-options')]).toEqual([
+      'trace-1',
+      'DENY',
+    ]);
+    expect(answer.errors[0].extensions).toEqual({
+      code: 'INVALID_XSRF_TOKEN_ERROR',
+      detail: expect.any(String),
+      requestId: 'trace-1',
+    });
+  });
+
   it('keeps Carol from the products while she has no seat', async () => {
     const id = toGlobalId('UserNode', CAROL.id);
     await alice.do('removeClientUserFromSubscription', { id });

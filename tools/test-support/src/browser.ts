@@ -10,8 +10,10 @@ export function inBrowser(title: string, suite: () => void): void {
 
 export async function launchBrowser(): Promise<Browser> {
   const { chromium } = await import('playwright-core');
-  // No name resolves but localhost, which keeps the browser offline.
-  const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1'];
+  // No name resolves but localhost and its subdomains, which keeps the browser offline.
+  const args = [
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1',
+  ];
   const browser = await chromium.launch({ executablePath, args });
   whenFileEnds(() => browser.close());
   return browser;

@@ -3,17 +3,31 @@ import { type ExecutionResult, GraphQLError } from 'graphql';
 
 const OWN_CODES = /^(GRAPHQL_|PERSISTED_QUERY_|OPERATION_RESOLUTION_FAILURE|BAD_REQUEST)/;
 
+const HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy': "default-src 'none'; frame-ancestors 'none'",
+  'referrer-policy': 'no-referrer',
+  'x-content-type-options': 'nosniff',
+  'x-frame-options': 'DENY',
+};
+
 /** Has the gateway's own errors look as a service's do, so that a front end cannot tell that it is there. */
 export function useWireFormat(): GatewayPlugin {
+  const unanswered = new WeakSet<Request>();
   return {
     onResultProcess({ request, result, setResult }) {
       const requestId = request.headers.get('x-request-id') ?? '';
       if (Array.isArray(result)) setResult(result.map((each) => onWire(each, requestId, 200)));
-      else if (!(Symbol.asyncIterator in result)) setResult(onWire(result, requestId));
+      else if (!(Symbol.asyncIterator in result)) {
+        if (!hasAnswer(result.data)) unanswered.add(request);
+        setResult(onWire(result, requestId));
+      }
     },
-    onResponse({ response }) {
-      response.headers.set('cache-control', 'no-store');
-      response.headers.set('x-content-type-options', 'nosniff');
+    onResponse({ request, response: { body, headers }, setResponse, fetchAPI }) {
+      for (const [name, value] of Object.entries(HEADERS)) headers.set(name, value);
+      // Only a service's rate limit sends this header.
+      if (headers.has('retry-after') && unanswered.has(request))
+        setResponse(new fetchAPI.Response(body, { status: 429, headers }));
     },
   };
 }
@@ -25,28 +39,31 @@ function onWire(
 ): ExecutionResult {
   if (!errors) return { data, ...rest };
   // The services' queries are nullable here, but Relay notices a refusal only if there is no data at all.
-  const hasAnswer = Object.values(data ?? {}).some((value) => value !== null);
   return {
     ...rest,
     errors: errors.map((error) => inLysFormat(error, requestId, status)),
-    data: hasAnswer ? data : data && null,
+    data: hasAnswer(data) ? data : data && null,
   };
 }
+
+const hasAnswer = (data: object | null | undefined): boolean =>
+  Object.values(data ?? {}).some((value) => value !== null);
 
 function inLysFormat(error: GraphQLError, requestId: string, status: number | undefined): GraphQLError {
   const { path, nodes, extensions } = error;
   // Clients of persisted queries look for the message that it has.
   if (String(extensions.code).startsWith('PERSISTED_QUERY_')) return error;
   const { code, detail, http, ...others } = extensions;
+  // How the API is split is not the front end's concern.
+  delete others.serviceName;
   const own = detail === undefined ? ownRefusal(error) : { ...others, code: String(code), detail };
-  const isOverLimit = own.code === 'RATE_LIMIT_ERROR' && !!http;
   return new GraphQLError(own.code, {
     path,
     nodes,
     extensions: {
       ...own,
       requestId,
-      http: status ? { status } : isOverLimit ? { status: 429 } : path ? undefined : http,
+      http: status ? { status } : path ? undefined : http,
     },
   });
 }

@@ -100,7 +100,13 @@ const cors = z.strictObject({
 });
 
 const securityHeaders = z.union(
-  [z.literal(false), z.record(httpToken, z.union([z.literal(false), text.regex(/^[\t -~]+$/)]))],
+  [
+    z.literal(false),
+    z.record(
+      httpToken,
+      z.union([z.literal(false), text.regex(/^[\t -~]+$/, 'must be one line of ASCII text')]),
+    ),
+  ],
   'must be false, or give each header one line of ASCII text, or false',
 );
 

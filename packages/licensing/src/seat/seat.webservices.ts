@@ -15,7 +15,6 @@ export class SeatWebservices {
   @LysConnection(UserNode, {
     ...org,
     replaces: true,
-
     ...USER_ORDER,
     description: 'Lists members of clients, newest first.',
   })

@@ -41,7 +41,6 @@ export class MembershipWebservices {
   @LysConnection(UserNode, {
     ...staff,
     replaces: true,
-
     ...USER_ORDER,
     description: 'Lists the users who are not super users.',
   })
@@ -63,7 +62,6 @@ export class MembershipWebservices {
 
   @LysConnection(UserNode, {
     ...org,
-
     ...USER_ORDER,
     description: 'Lists members of clients, newest first.',
   })

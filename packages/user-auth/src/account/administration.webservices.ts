@@ -37,7 +37,6 @@ export class AdministrationWebservices {
 
   @LysConnection(UserNode, {
     ...superUsers,
-
     ...USER_ORDER,
     description: 'Lists the users who are not super users.',
   })

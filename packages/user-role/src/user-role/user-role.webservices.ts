@@ -13,7 +13,6 @@ export class UserRoleWebservices {
   @LysConnection(UserNode, {
     ...staff,
     replaces: true,
-
     ...USER_ORDER,
     description: 'Lists the users who are not super users.',
   })
