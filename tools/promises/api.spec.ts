@@ -18,7 +18,7 @@ describe('the public API', () => {
 describe('the comparison', () => {
   const RELEASED = `
     interface Part { size: number }
-    export interface Options { part: Part; label?: string }
+    export interface Options { part: Part; label?: string; log?: { level?: number } }
     export type Mode = 'a' | 'b';
     export declare abstract class Store { private secret; abstract get(key: string): Options; }
     export declare function open(mode: Mode, options: Options): Store;
@@ -38,6 +38,11 @@ describe('the comparison', () => {
     [true, '): Store', '): Store | undefined'],
     [true, 'more: More', 'more: Some'],
     [true, '): Some', '): More'],
+    [true, 'level?: number', 'level?: number; file: string'],
+    [true, 'level?: number', 'file?: string'],
+    [true, 'interface Part { size: number', 'export interface Part { size: number; weight: number'],
+    [false, 'level?: number', 'level?: number; file?: { path: string }'],
+    [false, 'interface Part', 'export interface Part'],
     [false, 'some: Some', 'some: More'],
     [false, 'label?: string', 'label?: string; colour?: string'],
     [false, 'options: Options', 'renamed?: Options, more?: number'],

@@ -131,15 +131,34 @@ function narrowerForms(line: string, lines: readonly string[]): string[] {
   return [line, ...members.map((member) => line.replace(`${union}<E>`, `${member}<E>`))];
 }
 
-/** What a program written against `recorded` could trip on. */
-export function breakingChanges(recorded: string[], current: string[]): string[] {
+/** Whether a line ends in an object type, to which `later` adds only optional members. */
+function gainsOptions(line: string, later: string): boolean {
+  if (!line.endsWith('; }') || !later.startsWith(line.slice(0, -1))) return false;
+  const added = `interface Added { ${later.slice(line.length - 1)}`;
+  const { statements } = ts.createSourceFile('added.ts', added, ts.ScriptTarget.Latest);
+  return (
+    statements.length === 1 &&
+    (statements[0] as ts.InterfaceDeclaration).members.every((member) => member.questionToken)
+  );
+}
+
+/** What a program written against `released` could trip on. */
+export function breakingChanges(released: string[], current: string[]): string[] {
   const pathOf = (line: string): string => line.split(' ', 1)[0];
+  const names = new Set(current.map(pathOf));
+  // A type may have come to be exported.
+  const recorded = released.map((line) =>
+    line.replace(/^~(\w+)/, (own, name) => (names.has(own) || !names.has(name) ? own : name)),
+  );
   const [before, paths] = [new Set(recorded), new Set(recorded.map(pathOf))];
   // A parameter belongs to the path on its line, and a member to the path before the dot.
   const ownerOf = (line: string): string =>
     /^\S+ [(<]\d/.test(line) ? pathOf(line) : pathOf(line).split('.')[0];
   const covered = new Set(current.flatMap((line) => narrowerForms(line, current)));
-  const isKept = (line: string): boolean => covered.has(line) || covered.has(line.replace(REQUIRED, ''));
+  const isKept = (line: string): boolean =>
+    covered.has(line) ||
+    covered.has(line.replace(REQUIRED, '')) ||
+    current.some((later) => gainsOptions(line, later));
   const isNew = (line: string): boolean => !narrowerForms(line, current).some((form) => before.has(form));
   return [
     ...recorded.filter((line) => !isKept(line)).map((line) => `removed or changed: ${line}`),
