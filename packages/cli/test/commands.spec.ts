@@ -78,7 +78,7 @@ describe('lys', () => {
     expect(['updateInvoice', 'allLanguages', 'user', 'allLogs'].map(callersOf)).toEqual([
       ['staff by role: all', "a client's owner, or a member by role: their client's", 'super user: all'],
       ['anyone: shared ones, to read', 'super user: all'],
-      ['any user: their own', 'super user: all'],
+      ['any user: their own', 'staff by role: all', 'super user: all'],
       ['super user: all'],
     ]);
     expect(entities).toContainEqual({ name: 'Invoice', rule: 'the client in clientId' });

@@ -17,9 +17,11 @@ const ACCESS = {
   public:      [OK,       OK,      OK,      OK,      OK,      OK],
   connected:   [IN,       OK,      OK,      OK,      OK,      OK],
   owner:       [IN,       HIDDEN,  HIDDEN,  HIDDEN,  HIDDEN,  OK],
+  account:     [IN,       HIDDEN,  HIDDEN,  HIDDEN,  OK,      OK],
   org:         [IN,       NO,      OK,      HIDDEN,  OK,      OK],
   orgList:     [IN,       NO,      OK,      OK,      OK,      OK],
   clientOwner: [IN,       NO,      NO,      HIDDEN,  NO,      OK],
+  nodes:       [IN,       OK,      OK,      OK,      OK,      OK],
   role:        [IN,       NO,      NO,      NO,      OK,      OK],
   // An owner is let in and then refused, and staff have no client to leave.
   leaving:     [IN,       OK,      OK,      NO,      HIDDEN,  HIDDEN],
@@ -205,13 +207,13 @@ function operations({ app, acme, root }) {
         newPassword: PASSWORD,
       }),
     ],
-    user: ['owner', async () => query(`user(id: "${(await member()).id}") { ${USER} }`)],
-    updateUserEmail: ['owner', onMember('updateUserEmail', () => ({ newEmail: newAddress() }))],
+    user: ['account', async () => query(`user(id: "${(await member()).id}") { ${USER} }`)],
+    updateUserEmail: ['account', onMember('updateUserEmail', () => ({ newEmail: newAddress() }))],
     updatePassword: [
-      'owner',
+      'account',
       onMember('updatePassword', () => ({ currentPassword: PASSWORD, newPassword: PASSWORD })),
     ],
-    updateUserPrivateData: ['owner', onMember('updateUserPrivateData', () => profile)],
+    updateUserPrivateData: ['account', onMember('updateUserPrivateData', () => profile)],
     updateUserAuditLog: [
       'owner',
       async () => mutation('updateUserAuditLog', { id: await observation(), message: 'Edited' }, AUDIT),
@@ -237,17 +239,17 @@ function operations({ app, acme, root }) {
       () =>
         list('allUserOneTimeTokens(endDate: "2040-01-01T00:00:00Z")', 'usedAt statusId typeId user { id }'),
     ],
-    sendEmailVerification: ['super', onMember('sendEmailVerification', () => ({}))],
+    sendEmailVerification: ['account', onMember('sendEmailVerification', () => ({}))],
     createSuperUser: ['super', () => mutation('createSuperUser', account(), USER)],
     updateSuperUserEmail: ['super', onSuperUser('updateSuperUserEmail', () => ({ newEmail: newAddress() }))],
     updateSuperUserPrivateData: ['super', onSuperUser('updateSuperUserPrivateData', () => profile)],
     updateUserStatus: [
-      'super',
+      'role',
       onMember('updateUserStatus', () => ({ statusCode: 'DISABLED', reason: 'A reason' })),
     ],
     anonymizeUser: ['super', onMember('anonymizeUser', () => ({ reason: 'A reason' }), 'success message')],
     listUserAuditLogs: [
-      'super',
+      'role',
       () =>
         list(
           'listUserAuditLogs(logTypeCode: "OBSERVATION", emailSearch: "person", userFilter: "target", includeDeleted: true)',
@@ -255,7 +257,7 @@ function operations({ app, acme, root }) {
         ),
     ],
     createUserObservation: [
-      'super',
+      'role',
       async () =>
         mutation('createUserObservation', { targetUserId: (await member()).id, message: 'Seen' }, AUDIT),
     ],
@@ -309,6 +311,7 @@ function operations({ app, acme, root }) {
     ],
 
     node: ['node', async () => query(`node(id: "${(await member()).id}") { ... on UserNode { ${USER} } }`)],
+    nodes: ['nodes', async () => query(`nodes(ids: ["${(await member()).id}"]) { id }`)],
     leaveClient: ['leaving', () => (client) => client.send('mutation { leaveClient { succeed } }')],
     logout: ['public', () => (client) => client.send('mutation { logout { succeed message } }')],
   };
@@ -363,7 +366,7 @@ onEachDatabase('every operation', (on) => {
           row.map((code, index) => [CALLERS[index], `200 ${code === OK ? whenLetIn : code}`]),
         ),
       );
-      if (name !== 'node' && name !== 'leaveClient')
+      if (!['node', 'nodes', 'leaveClient'].includes(name))
         expect(accessible.map((codes) => codes.includes(webserviceCode(name)))).toEqual(
           row.map((code) => code === OK || code === HIDDEN),
         );

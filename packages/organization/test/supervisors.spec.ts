@@ -55,6 +55,19 @@ onEachDatabase('a user supervisor', (on) => {
     expect(await root.nodes(list)).toHaveLength(3);
   });
 
+  it("reads a super user's entry, but not who they are", async () => {
+    const user = await person(app);
+    await observe(root, user, 'From the top.');
+    const found = (by, search, filter = null) =>
+      by.nodes(
+        'query ($search: String, $filter: String) { listUserAuditLogs(emailSearch: $search, userFilter: $filter) { edges { node { authorUser { id } } } } }',
+        { search, filter },
+      );
+    expect(await found(root, user.address)).toEqual([{ authorUser: { id: root.id } }]);
+    expect(await found(supervisor, user.address)).toEqual([{ authorUser: null }]);
+    for (const filter of [null, 'author']) expect(await found(supervisor, root.address, filter)).toEqual([]);
+  });
+
   it('shares none of this with other staff', async () => {
     const [administrator, user] = [await person(app, { staffRoles: ['USER_ADMIN_ROLE'] }), await person(app)];
     expect(await administrator.code(`{ user(id: "${user.id}") { id } }`)).toBe('NOT_FOUND');

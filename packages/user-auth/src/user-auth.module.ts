@@ -11,7 +11,7 @@ import { AnonymizationFields, AnonymizationWebservices } from './anonymization/a
 import { AuditLogEraser } from './audit-log/audit-log-eraser.js';
 import { UserAuditLog, UserAuditLogType } from './audit-log/audit-log.entity.js';
 import { AuditLogTypeFixtures } from './audit-log/audit-log.fixtures.js';
-import { UserAuditLogNode } from './audit-log/audit-log.node.js';
+import { AuditLogFields, UserAuditLogNode } from './audit-log/audit-log.node.js';
 import { AuditLogService } from './audit-log/audit-log.service.js';
 import { AuditLogWebservices } from './audit-log/audit-log.webservices.js';
 import { Lockout } from './lockout/lockout.js';
@@ -112,6 +112,7 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     UserSessionFields,
     UserOneTimeTokenNode,
     UserAuditLogNode,
+    AuditLogFields,
     AnonymizationFields,
     NotificationNode,
     NotificationBatchFields,

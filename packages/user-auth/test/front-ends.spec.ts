@@ -85,8 +85,12 @@ describe('a client', () => {
       const client = await user.signIn();
       app.clock.advance(301);
       const waiting = await client.fetch('/sse/signals');
-      expect([waiting.status, await waiting.text()]).toEqual([200, 'retry: 3000\n: ACCESS_DENIED_ERROR\n\n']);
+      expect([waiting.status, await waiting.text()]).toEqual([
+        200,
+        'retry: 3000\nid: 0\n: ACCESS_DENIED_ERROR\n\n',
+      ]);
       await client.get('mutation { logout { succeed } }');
+      client.cookies.set('refresh_token', 'forged');
       expect((await client.fetch('/sse/signals')).status).toBe(401);
     });
   });
@@ -115,48 +119,61 @@ const PAGE = `<!doctype html><title>Front end</title><script>
 </script>`;
 
 inBrowser('a front end on a sibling subdomain', () => {
+  let browser;
+  beforeAll(async () => void (browser = await launchBrowser()));
+
   it.each([
-    ['no option', undefined, ''],
-    ['a cookie domain', 'shop.localhost', expect.stringMatching(/^XSRF-TOKEN=[\w-]+$/)],
-  ])('signs in, reloads, outlives its token and keeps its signals, with %s', async (_, domain, readable) => {
-    const page = await serveOnLoopback((_request, response) =>
-      response.setHeader('content-type', 'text/html').end(PAGE),
-    );
-    const at = (name, url) => url.replace('127.0.0.1', `${name}.shop.localhost`);
-    const app = await TestApp.start({
-      imports: [BaseModule.forRoot(), UserAuthModule.forRoot({ cookies: { domain } })],
-      lys: { frontUrl: at('app', page) },
-    });
-    const [user, api] = [await newUser(app), at('api', app.url)];
-    const context = await (await launchBrowser()).newContext();
-    const [tab, blog] = [await context.newPage(), await context.newPage()];
-    const call = (query, from = tab) => from.evaluate((args) => globalThis.call(...args), [api, query]);
-    const hears = (signal) =>
-      eventually(async () => {
-        app.get(Signals).send(app.system, `user:${user.id}`, signal);
-        expect(await tab.evaluate('heard')).toContain(signal);
+    ['no option', undefined, '', false],
+    ["another server's cookies", undefined, 'XSRF-TOKEN=old', true],
+    ['a cookie domain', 'shop.localhost', expect.stringMatching(/^XSRF-TOKEN=[\w-]{4,}$/), true],
+  ])(
+    'signs in, reloads, outlives its token and keeps its signals, with %s',
+    async (_, domain, readable, hasLeftOvers) => {
+      const page = await serveOnLoopback((_request, response) =>
+        response.setHeader('content-type', 'text/html').end(PAGE),
+      );
+      const at = (name, url) => url.replace('127.0.0.1', `${name}.shop.localhost`);
+      const app = await TestApp.start({
+        imports: [BaseModule.forRoot(), UserAuthModule.forRoot({ cookies: { domain } })],
+        lys: { frontUrl: at('app', page) },
       });
+      const [user, api] = [await newUser(app), at('api', app.url)];
+      const context = await browser.newContext();
+      const [tab, blog] = [await context.newPage(), await context.newPage()];
+      const call = (query, from = tab) => from.evaluate((args) => globalThis.call(...args), [api, query]);
+      const hears = (signal) =>
+        eventually(async () => {
+          app.get(Signals).send(app.system, `user:${user.id}`, signal);
+          expect(await tab.evaluate('heard')).toContain(signal);
+        });
 
-    await tab.goto(at('app', page));
-    expect(await call(loginOf(user, 'xsrfToken'))).toBe('OK');
-    await tab.reload();
-    expect([await tab.evaluate('document.cookie'), await call(SESSIONS)]).toEqual([readable, 'OK']);
-    await blog.goto(at('blog', page));
-    await expect(call('mutation { logout { succeed } }', blog)).rejects.toThrow('Failed to fetch');
+      // What a server that had a cookie domain has left behind.
+      const leftOver = ['access_token', 'refresh_token', 'XSRF-TOKEN'].map((name) => ({
+        ...{ name, value: 'old', httpOnly: name !== 'XSRF-TOKEN' },
+        ...{ domain: '.shop.localhost', path: '/' },
+      }));
+      await context.addCookies(hasLeftOvers ? leftOver : []);
+      await tab.goto(at('app', page));
+      expect(await call(loginOf(user, 'xsrfToken'))).toBe('OK');
+      await tab.reload();
+      expect([await tab.evaluate('document.cookie'), await call(SESSIONS)]).toEqual([readable, 'OK']);
+      await blog.goto(at('blog', page));
+      await expect(call('mutation { logout { succeed } }', blog)).rejects.toThrow('Failed to fetch');
 
-    await tab.evaluate((url) => globalThis.listen(url), api);
-    await hears('BEFORE');
-    app.clock.advance(301);
-    await context.clearCookies({ name: 'access_token' });
-    const reconnected = tab.waitForResponse(`${api}/sse/signals`);
-    app.nest.getHttpServer().closeAllConnections();
-    await reconnected;
-    expect([await call(SESSIONS), await call(REFRESH), await call(SESSIONS)]).toEqual([
-      'ACCESS_DENIED_ERROR',
-      'OK',
-      'OK',
-    ]);
-    await hears('AFTER');
-    expect(await tab.evaluate('heard')).not.toContain('gave up');
-  });
+      await tab.evaluate((url) => globalThis.listen(url), api);
+      await hears('BEFORE');
+      app.clock.advance(301);
+      await context.clearCookies({ name: 'access_token' });
+      const reconnected = tab.waitForResponse(`${api}/sse/signals`);
+      app.nest.getHttpServer().closeAllConnections();
+      await reconnected;
+      expect([await call(SESSIONS), await call(REFRESH), await call(SESSIONS)]).toEqual([
+        'ACCESS_DENIED_ERROR',
+        'OK',
+        'OK',
+      ]);
+      await hears('AFTER');
+      expect(await tab.evaluate('heard')).not.toContain('gave up');
+    },
+  );
 });

@@ -55,8 +55,8 @@ export class AccessTokens {
   }
 
   /** @internal */
-  hasExpired(token: string): boolean {
-    return !this.verifyUser(token) && this.tokens.isGenuine('access', token);
+  mayBeRenewed(accessToken = '', refreshToken = ''): boolean {
+    return !!this.tokens.verify('refresh', refreshToken) || this.tokens.isGenuine('access', accessToken);
   }
 
   /** @internal */

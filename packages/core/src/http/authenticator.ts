@@ -50,7 +50,7 @@ export class Authenticator {
   /** Whether a browser that has no valid access token holds a session that its page may yet refresh. */
   awaitsRefresh(exchange: Exchange): boolean {
     if (exchange.header('authorization')) return false;
-    return !!exchange.cookie(REFRESH_COOKIE) || this.tokens.hasExpired(exchange.cookie(ACCESS_COOKIE) ?? '');
+    return this.tokens.mayBeRenewed(exchange.cookie(ACCESS_COOKIE), exchange.cookie(REFRESH_COOKIE));
   }
 
   /** Throws if a signed-in caller's request has no proof. */
@@ -67,8 +67,10 @@ export class Authenticator {
 
   private proofOf(exchange: Exchange, xsrf: string): Proof {
     const [given, origin] = [exchange.header('x-xsrf-token'), exchange.header('origin') ?? ''];
-    if (given) return matches(given, xsrf) ? 'token' : 'none';
-    // A front end on another host cannot read the cookie. No page can forge these two headers.
+    if (given && matches(given, xsrf)) return 'token';
+    // A front end on another host cannot read the cookie, but may find an older session's on a parent domain.
+    if (given && !exchange.cookiesNamed('XSRF-TOKEN').includes(given)) return 'none';
+    // No page can forge these two headers.
     const isFrontEnd = this.config.trustsOrigin(origin) && !!exchange.header('sec-fetch-site');
     const hostname = exchange.header('host')?.replace(/:\d+$/, '');
     return isFrontEnd && new URL(origin).hostname !== hostname ? 'origin' : 'none';

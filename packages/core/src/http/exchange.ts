@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parseCookie, stringifySetCookie } from 'cookie';
 import proxyAddress from 'proxy-addr';
+import { ACCESS_COOKIE, REFRESH_COOKIE } from '../access/access-tokens.js';
 import type { Context, CookieOptions, HttpRequest } from '../access/context.js';
 
 /** What an exchange needs from the application that received it. */
@@ -79,7 +80,15 @@ export class Exchange implements HttpRequest {
   }
 
   cookie(name: string): string | undefined {
+    // A browser sends the oldest first, and an older session's may be left on a parent domain.
+    if (name === ACCESS_COOKIE || name === REFRESH_COOKIE) return this.cookiesNamed(name).at(-1);
     return (this.#cookies ??= parseCookie(this.header('cookie') ?? ''))[name];
+  }
+
+  cookiesNamed(name: string): string[] {
+    return (this.header('cookie') ?? '')
+      .split(';')
+      .flatMap((pair) => (pair.includes(name) ? (parseCookie(pair)[name] ?? []) : []));
   }
 
   setCookie(name: string, value: string, options: CookieOptions): void {

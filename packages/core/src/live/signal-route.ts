@@ -99,5 +99,5 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
 
 /** An `EventSource` gives up for good on any status but 200. After a stream that ends at once, it asks again. */
 function askAgain(code: string, milliseconds = RETRY_MS): Reply {
-  return eventStreamReply(`retry: ${milliseconds}\n: ${code}\n\n`);
+  return eventStreamReply(`retry: ${milliseconds}\nid: 0\n: ${code}\n\n`);
 }

@@ -1,6 +1,7 @@
 import { Clock, type Context, EntityService, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
+import { staffIdOf } from '../user/staff.js';
 import { UserService } from '../user/user.service.js';
 import { type LOG_TYPES, UserAuditLog } from './audit-log.entity.js';
 
@@ -30,7 +31,7 @@ export class AuditLogService extends EntityService(UserAuditLog) {
       (side) => !userFilter || side === userFilter.toLowerCase(),
     );
     if (sides.length === 0) throw LysError.at('userFilter', 'must be author or target');
-    return this.shownTo(ctx)
+    return this.shownTo(ctx, emailSearch, sides.includes('target'))
       .whereGiven({ logTypeId: logTypeCode, deletedAt: includeDeleted ? undefined : IsNull() })
       .contains(
         sides.map((side) => `${side}User.emailAddress.address` as const),
@@ -70,14 +71,23 @@ export class AuditLogService extends EntityService(UserAuditLog) {
   }
 
   /** Staff see nothing about super users, and not what others have noted about them. */
-  private shownTo(ctx: Context): Query<UserAuditLog> {
+  private shownTo(
+    ctx: Context,
+    search: string | null | undefined,
+    searchesTargets: boolean,
+  ): Query<UserAuditLog> {
     const [entries, staffId] = [this.query(ctx), staffIdOf(ctx)];
     if (!staffId) return entries;
-    return entries
+    const shown = entries
       .where({ targetUserId: Not(staffId) })
       .orWhere({ logTypeId: Not('OBSERVATION') })
       .orWhere({ authorUserId: staffId })
       .where({ targetUser: { isSuperUser: false } });
+    if (!search?.trim()) return shown;
+    // A search would spell out a super user's address, so it finds their entries only by the target's.
+    const theirs = entries.where({ authorUser: { isSuperUser: true } });
+    const byTarget = entries.contains('targetUser.emailAddress.address', search);
+    return shown.whereNotIn('id', searchesTargets ? theirs.whereNotIn('id', byTarget, 'id') : theirs, 'id');
   }
 
   private async checkIsObservation(ctx: Context, id: string): Promise<void> {
@@ -90,8 +100,4 @@ export class AuditLogService extends EntityService(UserAuditLog) {
       throw new LysError('PERMISSION_DENIED', "You cannot change someone else's observation about you.");
     }
   }
-}
-
-function staffIdOf({ caller }: Context): string | undefined {
-  return caller.kind === 'user' && !caller.grants.superUser ? caller.userId : undefined;
 }

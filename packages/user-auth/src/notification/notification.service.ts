@@ -142,7 +142,7 @@ export class NotificationService extends EntityService(Notification) {
     for (const { id: userId, languageId, emailAddress } of users) {
       const inApp = wants(userId, 'notification');
       // An address that was never verified may be someone else's.
-      const byEmail = wants(userId, 'email') && !!emailAddress.validatedAt;
+      const byEmail = wants(userId, 'email') && !!emailAddress?.validatedAt;
       if (inApp) {
         await this.create(ctx, { userId, batchId: batch.id });
         this.signals.send(ctx, `user:${userId}`, 'NEW_NOTIFICATION', { type_id: type.id, data });

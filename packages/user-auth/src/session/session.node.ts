@@ -14,13 +14,13 @@ export class LoginNode {
   @Field({
     nullable: true,
     description:
-      'For a client with no cookies, to send as Authorization: Bearer. Null after a refresh by cookie.',
+      'For an app with no cookies, to send as Authorization: Bearer. Null after a refresh by cookie.',
   })
   accessToken?: string;
 
   @Field({
     nullable: true,
-    description: 'For that client to give to refreshAccessToken. Null after a refresh by cookie.',
+    description: 'For that app to give to refreshAccessToken. Null after a refresh by cookie.',
   })
   refreshToken?: string;
 }

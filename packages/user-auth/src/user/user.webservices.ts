@@ -18,6 +18,7 @@ import { AccountService } from '../account/account.service.js';
 import { Gender, type User, UserStatus } from './user.entity.js';
 import { UpdateUserEmailInput, UpdateUserPrivateDataInput } from './user.inputs.js';
 import { GenderNode, UserNode, UserStatusNode } from './user.node.js';
+import { staffIdOf } from './staff.js';
 import { UserService } from './user.service.js';
 
 const everyone = { public: true, licensed: false };
@@ -61,8 +62,9 @@ export class UserWebservices {
 
   @LysGetter(UserNode, { ...ownerOrStaff, description: 'Gets one user.' })
   user(@Ctx() ctx: Context, @IdArg() id: string): Promise<User> {
-    const isStaff = ctx.caller.kind === 'user' && !ctx.caller.grants.superUser;
-    return isStaff ? this.users.query(ctx).where({ id, isSuperUser: false }).one() : this.users.get(ctx, id);
+    return staffIdOf(ctx)
+      ? this.users.query(ctx).where({ id, isSuperUser: false }).one()
+      : this.users.get(ctx, id);
   }
 
   @LysEdition(UserNode, {
