@@ -19,7 +19,7 @@ const underApollo = {
     'tools/(installs|promises)',
     'ai/test/providers',
     'helpdesk/test/(command|isolation)',
-    'catalog/test/(assistant|awkward-input|command|import|limits|playground|process|query-plans|split)',
+    'catalog/test/(assistant|awkward-input|command|global-pipe|import|limits|playground|process|query-plans|split)',
     'core/test/(batch-writes|boot-refusals|connections|contention|entity-habits|fast-path|fixtures|jobs|list-model|migrations|options|policy-model|read-batches|repository|rule-refusals|schema-changes|sealer|workers)',
     'file-management/test/(formats|storage)',
     'mollie/test/(browser|client|double|provider-contract|reseller|simulation)',

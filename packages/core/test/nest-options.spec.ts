@@ -5,13 +5,14 @@ import {
   Ctx,
   Database,
   IdArg,
+  LysConnection,
   LysError,
   LysGetter,
   LysQuery,
   ORGANIZATION_ROLE,
   Routes,
 } from '@lys/core';
-import { PLATFORMS, TestApp } from '@lys/test-support';
+import { eventually, PLATFORMS, subscribe, TestApp } from '@lys/test-support';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Injectable, Module, UseGuards, UseInterceptors } from '@nestjs/common';
 import {
@@ -24,6 +25,7 @@ import {
   Query,
   ResolveField,
   Resolver,
+  Subscription,
 } from '@nestjs/graphql';
 import { defaultFieldResolver, DirectiveLocation, extendSchema, GraphQLDirective, parse } from 'graphql';
 import { map } from 'rxjs';
@@ -188,6 +190,27 @@ describe("Nest's other options", () => {
     expect(warningsOf(app)).toEqual([]);
   });
 
+  it('give every time as a number, and take it so in a filter', async () => {
+    @Resolver()
+    class Recent {
+      constructor(private readonly database: Database) {}
+
+      @LysConnection(ProjectNode, { accessLevels: [ORGANIZATION_ROLE], filter: ['createdAt'] })
+      recent(@Ctx() ctx: Context) {
+        return this.database.query(ctx, Project);
+      }
+    }
+    const graphql = { buildSchemaOptions: { dateScalarMode: 'timestamp' } } as const;
+    const acme = newTenant(await startSample({ providers: [Recent], lys: { graphql } }));
+    const { createdAt } = await acme.get(create('Project', 'createdAt'), { inputs: { name: 'Moon' } });
+    const since = (time) =>
+      acme.nodes(`{ recent(filter: { createdAt: { gte: ${time} } }) { edges { node { createdAt } } } }`);
+    expect([await since(createdAt), await since(createdAt + 1)]).toEqual([
+      [{ createdAt: expect.any(Number) }],
+      [],
+    ]);
+  });
+
   it('are named when Lys does not know them', async () => {
     const graphql = { autoSchemaFile: true, buildSchemaOptions: { dateMode: 'timestamp' } };
     const refusal = await TestApp.refusal({ lys: { graphql } });
@@ -263,13 +286,24 @@ describe('resolvers that a host already has', () => {
       return 'as before';
     }
 
+    @UseGuards({ canActivate: (host) => host.getArgs()[2].req.connectionParams.key === 'open' })
+    @Subscription(() => Number, { filter: ({ ticks }) => ticks > 1, resolve: ({ ticks }) => ticks * 10 })
+    async *ticks() {
+      yield* [{ ticks: 1 }, { ticks: 2 }];
+    }
+
     @Mutation(() => Boolean)
     wipe() {
       return true;
     }
   }
 
-  const adopt = { orderCount: { accessLevels: [ORGANIZATION_ROLE] }, legacy: { public: true }, wipe: {} };
+  const adopt = {
+    orderCount: { accessLevels: [ORGANIZATION_ROLE] },
+    legacy: { public: true },
+    ticks: { public: true },
+    wipe: {},
+  };
   const start = (named) => startSample({ providers: [Orders], lys: { graphql: { adopt: named } } });
 
   it('get the access and the scope that the option gives them, and keep their guards', async () => {
@@ -282,10 +316,14 @@ describe('resolvers that a host already has', () => {
     expect(await app.client().code('{ legacy }')).not.toBe('OK');
     expect(await acme.code('mutation { wipe }')).toBe('PERMISSION_DENIED');
     expect(await signIn(app, { superUser: true }).get('mutation { wipe }')).toBe(true);
+    const [open, shut] = ['open', 'shut'].map((key) =>
+      subscribe(app.client({ key }), 'subscription { ticks }'),
+    );
+    await eventually(() => expect([open.events, shut.error]).toEqual([[20], 'PERMISSION_DENIED']));
   });
 
   it.each([
-    [{ orderCount: {}, legacy: {} }, 'Mutation.wipe does not say who may call it'],
+    [{ orderCount: {}, legacy: {}, ticks: {} }, 'Mutation.wipe does not say who may call it'],
     [{ ...adopt, wype: {} }, 'graphql.adopt names wype'],
     [{ ...adopt, allProjects: { public: true } }, 'graphql.adopt names allProjects'],
     [{ ...adopt, wipe: { accessLevels: ['BOSS'] } }, 'BOSS'],

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { ApolloServerPluginInlineTrace } from '@apollo/server/plugin/inlineTrace';
 import {
   Context,
   Ctx,
@@ -187,7 +188,10 @@ describe('a subgraph', () => {
   const SDL = '{ _service { sdl } }';
 
   it('composes with a service that is not Lys', async () => {
-    const app = await startSample({ imports, lys: { graphql: { federation: { omit: ['work'] } } } });
+    const app = await startSample({
+      imports,
+      lys: { graphql: { federation: { omit: ['work', 'allLabels'] } } },
+    });
     const { sdl } = await app.client().get(SDL);
     const other = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ["@key"])
       type Query { best: ProjectNode }
@@ -199,7 +203,17 @@ describe('a subgraph', () => {
     ]);
     expect(errors).toBeUndefined();
     expect(publicSdl).toMatch(/allProjects/);
-    expect(publicSdl).not.toMatch(/\bwork:/);
+    expect(publicSdl).not.toMatch(/\bwork:|union Work|LabelNodeConnection/);
+  });
+
+  it("gives Apollo's traces only if the host adds the plugin", async () => {
+    const traceOf = async (plugin) => {
+      const app = await startSample({ lys: { graphql: { federation: true, plugins: [plugin] } } });
+      const answer = await app.client({ 'apollo-federation-include-trace': 'ftv1' }).send('{ __typename }');
+      return answer['extensions']?.ftv1;
+    };
+    expect(await traceOf({ requestDidStart: async () => undefined })).toBeUndefined();
+    expect(await traceOf(ApolloServerPluginInlineTrace())).toEqual(expect.any(String));
   });
 
   it('shows its schema only to services where introspection is off', async () => {

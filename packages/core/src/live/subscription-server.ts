@@ -115,6 +115,8 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
     params: Readonly<Record<string, unknown>> = {},
   ): Promise<Peer> {
     const exchange = this.edge.exchangeOfUpgrade(request);
+    // Where a host's guards find them under Nest's own driver.
+    Object.assign(request, { connectionParams: params });
     const authorization = params.authorization ?? params.Authorization;
     if (typeof authorization === 'string') request.headers.authorization = authorization;
     // CORS does not apply to WebSockets, and a browser adds its cookies whichever page asks.

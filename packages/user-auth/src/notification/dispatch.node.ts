@@ -1,5 +1,5 @@
 import { Json, toGlobalId } from '@lys/core';
-import { Field, GraphQLISODateTime, ID, Int, ObjectType } from '@nestjs/graphql';
+import { Field, ID, Int, ObjectType } from '@nestjs/graphql';
 import type { NotificationType } from './notification.entity.js';
 import { NotificationTypeNode } from './notification.node.js';
 import type { Dispatch } from './notification.service.js';
@@ -12,8 +12,8 @@ export class DispatchNode {
   @Field(() => Int) recipientCount: number;
 
   @Field(() => ID, { nullable: true, description: "The batch's, like the fields that follow." }) id?: string;
-  @Field(() => GraphQLISODateTime, { nullable: true }) createdAt?: Date;
-  @Field(() => GraphQLISODateTime, { nullable: true }) updatedAt?: Date;
+  @Field(() => Date, { nullable: true }) createdAt?: Date;
+  @Field(() => Date, { nullable: true }) updatedAt?: Date;
   @Field(() => Json, { nullable: true }) data?: unknown;
   @Field(() => NotificationTypeNode, { nullable: true }) type?: NotificationType;
 

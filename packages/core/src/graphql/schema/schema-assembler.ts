@@ -75,7 +75,12 @@ export class SchemaAssembler {
       !!draft.getType(name) || this.declared.all.some(({ webservice }) => webservice.name === name);
     problems.push(...problemsOfAliases(this.composition.apps, isDeclared));
     settleTypeNames(draft, this.givenWay, problems);
-    const wire = new WireValues(draft, this.store.models, this.givenWay);
+    const wire = new WireValues(
+      draft,
+      this.store.models,
+      this.givenWay,
+      this.config.options.graphql.buildSchemaOptions,
+    );
     const lists = new Lists(this.store, wire);
     const related = new RelatedFields(this.store, lists, problems);
     const roots = new RootFields(this.store, lists, this.chain.accessLevels, problems);

@@ -33,6 +33,9 @@ export class PlaceholderResolver {
   }
 }
 
+const isInlineTrace = (plugin: object): boolean =>
+  Reflect.get(plugin, '__internal_plugin_id__') === 'InlineTrace';
+
 /** What Nest's own services read from its module's options. */
 export function nestOptionsOf({ options: { graphql } }: LysConfig): ApolloDriverConfig {
   const { buildSchemaOptions, fieldResolverEnhancers, inheritResolversFromInterfaces } = graphql;
@@ -118,8 +121,8 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
       plugins: [
         requestPlugin(config, this.reporter, this.known, this.executor, compiles),
         ApolloServerPluginCacheControlDisabled(),
-        // Apollo would turn it on for any subgraph, though the fast executor gives it no fields to trace.
-        ...(isFollowed ? [] : [ApolloServerPluginInlineTraceDisabled()]),
+        // Apollo would turn it on for any subgraph, and give timings to whoever asks.
+        ...(plugins.some(isInlineTrace) ? [] : [ApolloServerPluginInlineTraceDisabled()]),
         ...plugins,
       ],
       introspection: config.traits.introspection,

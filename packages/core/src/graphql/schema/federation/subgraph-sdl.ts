@@ -1,8 +1,12 @@
 import {
   type ConstDirectiveNode,
   type DefinitionNode,
+  getNamedType,
+  type GraphQLNamedType,
   type GraphQLSchema,
+  type GraphQLType,
   type GraphQLUnionType,
+  isAbstractType,
   isObjectType,
   isTypeDefinitionNode,
   Kind,
@@ -12,13 +16,20 @@ import {
   type TypeDefinitionNode,
 } from 'graphql';
 import { directivesOn, membersOf } from '../directives.js';
-import { isRootType } from '../root-types.js';
+import { isRootType, rootTypesOf } from '../root-types.js';
+import { REMOTE_EXTENSION } from './remote-nodes.js';
 
 /** Those that a host may apply with `@Directive`. They only instruct the gateway. */
 export const PASSED_DIRECTIVES = ['shareable', 'inaccessible', 'tag', 'override'];
 const OWN_DIRECTIVES = ['key', ...PASSED_DIRECTIVES];
 const OWN_NAMES = ['_service', '_entities', '_Service', '_Entity', '_Any'];
 const LINK = `extend schema @link(url: "https://specs.apollo.dev/federation/v2.3", import: ${JSON.stringify(OWN_DIRECTIVES.map((name) => `@${name}`))})`;
+
+interface Field {
+  readonly name: string;
+  readonly type: GraphQLType;
+  readonly args?: readonly Field[];
+}
 
 export interface SubgraphShape {
   /** Root fields that the gateway is not told of. */
@@ -28,12 +39,32 @@ export interface SubgraphShape {
 
 /** The schema as a gateway composes it. */
 export function subgraphSdl(schema: GraphQLSchema, shape: SubgraphShape): string {
+  const reached = typesReached(schema, shape.omitted);
   const definitions = parse(printSchema(schema)).definitions.flatMap((node): DefinitionNode | [] => {
     if (node.kind === Kind.DIRECTIVE_DEFINITION) return OWN_DIRECTIVES.includes(node.name.value) ? [] : node;
-    if (!isTypeDefinitionNode(node) || OWN_NAMES.includes(node.name.value)) return [];
+    if (!isTypeDefinitionNode(node) || OWN_NAMES.includes(node.name.value) || !reached.has(node.name.value))
+      return [];
     return forGateway(schema, node, shape) ?? [];
   });
   return `${LINK}\n\n${print({ kind: Kind.DOCUMENT, definitions })}\n`;
+}
+
+/** Any other type could only clash with another service's. */
+function typesReached(schema: GraphQLSchema, omitted: ReadonlySet<string>): Set<string> {
+  const argumentsOf = schema
+    .getDirectives()
+    .flatMap(({ args }) => args.map(({ type }) => getNamedType(type)));
+  const types = new Set<GraphQLNamedType>([...rootTypesOf(schema), ...argumentsOf]);
+  for (const type of types) {
+    const fields = 'getFields' in type ? Object.values<Field>(type.getFields()) : [];
+    for (const field of fields.filter(({ name }) => !isRootType(schema, type) || !omitted.has(name)))
+      for (const each of [field, ...(field.args ?? [])]) types.add(getNamedType(each.type));
+    for (const each of 'getInterfaces' in type ? type.getInterfaces() : []) types.add(each);
+    // Every node implements Node, but node(id) gives only entities, and the types of other services.
+    for (const each of isAbstractType(type) ? schema.getPossibleTypes(type) : [])
+      if (type.name !== 'Node' || each.extensions[REMOTE_EXTENSION]) types.add(each);
+  }
+  return new Set([...types].map(({ name }) => name));
 }
 
 function forGateway(

@@ -1,4 +1,4 @@
-import { GraphQLISODateTime } from '@nestjs/graphql';
+import { type BuildSchemaOptions, GraphQLISODateTime, GraphQLTimestamp } from '@nestjs/graphql';
 import {
   getNamedType,
   GraphQLBoolean,
@@ -45,6 +45,7 @@ export class WireValues {
     private readonly draft: GraphQLSchema,
     models: EntityModels,
     private readonly givenWay: GivenWay,
+    private readonly options: Pick<BuildSchemaOptions, 'dateScalarMode'>,
   ) {
     for (const type of Object.values(draft.getTypeMap()).filter(isObjectType)) {
       const model = models.find(type.extensions[ENTITY_EXTENSION]);
@@ -63,8 +64,10 @@ export class WireValues {
 
   /** The schema may have its own copy of a scalar. */
   scalar(type: ColumnType): GraphQLLeafType {
-    const own = this.draft.getType(SCALARS[type].name);
-    return isLeafType(own) ? own : SCALARS[type];
+    const isNumeric = type === 'timestamp' && this.options.dateScalarMode === 'timestamp';
+    const scalar = isNumeric ? GraphQLTimestamp : SCALARS[type];
+    const own = this.draft.getType(scalar.name);
+    return isLeafType(own) ? own : scalar;
   }
 
   typeOf(model: EntityModel, column: ColumnModel): GraphQLLeafType {

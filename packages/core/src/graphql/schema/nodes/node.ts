@@ -1,4 +1,4 @@
-import { Extensions, Field, GraphQLISODateTime, ID, ObjectType, TypeMetadataStorage } from '@nestjs/graphql';
+import { Extensions, Field, ID, ObjectType, TypeMetadataStorage } from '@nestjs/graphql';
 import { givesWay, plainName } from '../../../app/gives-way.js';
 import {
   type EntityClass,
@@ -31,8 +31,8 @@ export function EntityNode<E extends LysEntity>(entity: EntityClass<E>): NodeCla
   class Node {
     static readonly entity = entity;
     @Field(() => ID) id!: string;
-    @Field(() => GraphQLISODateTime) createdAt!: Date;
-    @Field(() => GraphQLISODateTime) updatedAt!: Date;
+    @Field(() => Date) createdAt!: Date;
+    @Field(() => Date) updatedAt!: Date;
   }
   return Node;
 }

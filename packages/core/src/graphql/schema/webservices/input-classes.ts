@@ -1,5 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { TypeMetadataStorage as storage } from '@nestjs/graphql';
+import { Allow, getMetadataStorage } from 'class-validator';
 import type { Declaration } from './declaration.js';
 
 /**
@@ -30,6 +31,21 @@ export function propertyOf(input: Type<object>, field: string): { name: string; 
     return { name: property.name, input: inputMetadataOf(type) ? type : undefined };
   }
   return { name: field };
+}
+
+const allowed = new WeakSet<object>();
+
+/** A host's global `ValidationPipe({ whitelist: true })` would drop each field that has no validator, in silence. */
+export function allowFieldsOf(input: Type<object> | undefined): void {
+  if (typeof input !== 'function' || allowed.has(input)) return;
+  allowed.add(input);
+  const validated = getMetadataStorage().getTargetValidationMetadatas(input, '', true, false);
+  for (const { name, typeFn } of inputMetadataOf(input)?.properties ?? []) {
+    if (!validated.some(({ propertyName }) => propertyName === name))
+      Allow()(input.prototype as object, name);
+    allowFieldsOf(typeFn() as Type<object>);
+  }
+  allowFieldsOf(Object.getPrototypeOf(input) as Type<object>);
 }
 
 function inputMetadataOf(type: Type<object>): ReturnType<typeof storage.getInputTypeMetadataByTarget> {

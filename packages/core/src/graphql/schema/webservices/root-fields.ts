@@ -14,6 +14,7 @@ import { pascalCase } from '../../../runtime/names.js';
 import { NO_XSRF_EXTENSION } from '../../transport/xsrf-exemption.js';
 import type { Lists } from '../lists/lists.js';
 import type { Declaration } from './declaration.js';
+import { allowFieldsOf, inputClassOf } from './input-classes.js';
 import { inTransaction } from './mutation.js';
 
 export type RootField = GraphQLFieldConfig<unknown, GraphqlContext>;
@@ -30,6 +31,8 @@ export class RootFields {
   complete(declaration: Declaration, draft: RootField): RootField {
     const { kind, webservice, transaction } = declaration;
     this.check(declaration, draft);
+    for (const argument of declaration.isAdopted ? [] : [undefined, ...Object.keys(draft.args ?? {})])
+      allowFieldsOf(inputClassOf(declaration, argument));
     // It holds the directives, under the name that the draft had.
     const astNode = draft.astNode && {
       ...draft.astNode,
