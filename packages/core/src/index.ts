@@ -116,7 +116,7 @@ export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
 export { migrate, startWorker } from './app/entry-points.js';
 export { type AppOverrides, overrideApp } from './app/override-app.js';
-export { GivesWay } from './app/gives-way.js';
+export { GivesWay } from './runtime/gives-way.js';
 export { OptionRisks } from './app/protections.js';
 export { Rights } from './app/rights.js';
 export { Registry } from './app/registry.js';

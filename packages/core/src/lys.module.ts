@@ -9,7 +9,7 @@ import { Sealer } from './access/sealer.js';
 import { Tokens } from './access/tokens.js';
 import { Composition, CORE_APP } from './app/composition.js';
 import { Events } from './app/events.js';
-import { GivenWay } from './app/gives-way.js';
+import { GivenWay } from './runtime/gives-way.js';
 import { CoreRisks, Protections } from './app/protections.js';
 import { Rights } from './app/rights.js';
 import { CrossingDiagnostic } from './app/crossing-diagnostic.js';

@@ -15,19 +15,22 @@ const HEADERS = {
 export function useWireFormat(): GatewayPlugin {
   const unanswered = new WeakSet<Request>();
   return {
-    onResultProcess({ request, result, setResult }) {
+    onResultProcess(event) {
+      const { request, result } = event;
       const requestId = request.headers.get('x-request-id') ?? '';
-      if (Array.isArray(result)) setResult(result.map((each) => onWire(each, requestId, 200)));
+      if (Array.isArray(result)) event.setResult(result.map((each) => onWire(each, requestId, 200)));
       else if (!(Symbol.asyncIterator in result)) {
         if (!hasAnswer(result.data)) unanswered.add(request);
-        setResult(onWire(result, requestId));
+        event.setResult(onWire(result, requestId));
       }
     },
-    onResponse({ request, response: { body, headers }, setResponse, fetchAPI }) {
+    onResponse(event) {
+      const { request, response, fetchAPI } = event;
+      const { body, headers } = response;
       for (const [name, value] of Object.entries(HEADERS)) headers.set(name, value);
       // Only a service's rate limit sends this header.
       if (headers.has('retry-after') && unanswered.has(request))
-        setResponse(new fetchAPI.Response(body, { status: 429, headers }));
+        event.setResponse(new fetchAPI.Response(body, { status: 429, headers }));
     },
   };
 }
@@ -46,8 +49,7 @@ function onWire(
   };
 }
 
-const hasAnswer = (data: object | null | undefined): boolean =>
-  Object.values(data ?? {}).some((value) => value !== null);
+const hasAnswer = (data: unknown): boolean => Object.values(data ?? {}).some((value) => value !== null);
 
 function inLysFormat(error: GraphQLError, requestId: string, status: number | undefined): GraphQLError {
   const { path, nodes, extensions } = error;

@@ -4,7 +4,7 @@ import { inDependencyOrder } from '../runtime/dependency-order.js';
 import { namesakes } from '../runtime/names.js';
 import { refuseBootOn } from '../errors/boot-error.js';
 import type { MigrationOwner } from '../data/migrations/migrator.js';
-import { GivenWay, givesWay, plainName } from './gives-way.js';
+import { GivenWay, givesWay, plainName } from '../runtime/gives-way.js';
 import { type AppDefinition, definitionOf } from './lys-app.js';
 
 export const CORE_APP = Symbol('lys:core-app');

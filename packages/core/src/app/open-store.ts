@@ -9,7 +9,7 @@ import { Migrator } from '../data/migrations/migrator.js';
 import { EntityModels } from '../data/entity-models.js';
 import { BootError, refuseBootOn } from '../errors/boot-error.js';
 import type { Composition } from './composition.js';
-import { givesWay } from './gives-way.js';
+import { givesWay } from '../runtime/gives-way.js';
 import type { Inspection, MigrationRun } from './entry-points.js';
 
 /** Opens the database and sees to its migrations, before any service can use it. */

@@ -14,7 +14,7 @@ import {
 } from 'graphql';
 import { PermissionChain } from '../../access/permission-chain.js';
 import { Composition } from '../../app/composition.js';
-import { GivenWay } from '../../app/gives-way.js';
+import { GivenWay } from '../../runtime/gives-way.js';
 import { LysConfig } from '../../config/lys-config.js';
 import { LysLogger } from '../../runtime/lys-logger.js';
 import { Store } from '../../data/store.js';

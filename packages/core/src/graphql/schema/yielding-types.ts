@@ -1,6 +1,6 @@
 import { TypeMetadataStorage } from '@nestjs/graphql';
 import type { GraphQLSchema } from 'graphql';
-import { type GivenWay, givesWay, plainName } from '../../app/gives-way.js';
+import { type GivenWay, givesWay, plainName } from '../../runtime/gives-way.js';
 
 /** Nest builds a type that gives way under its lasting name. It takes the plain one here, if that is free. */
 export function settleTypeNames(draft: GraphQLSchema, givenWay: GivenWay, problems: string[]): void {

@@ -15,7 +15,7 @@ import {
   isLeafType,
   isObjectType,
 } from 'graphql';
-import type { GivenWay } from '../../../app/gives-way.js';
+import type { GivenWay } from '../../../runtime/gives-way.js';
 import type { EntityModels } from '../../../data/entity-models.js';
 import type { ColumnModel, ColumnType, EntityModel } from '../../../data/model/entity-model.js';
 import { pascalCase } from '../../../runtime/names.js';

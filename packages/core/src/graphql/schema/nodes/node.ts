@@ -1,5 +1,5 @@
 import { Extensions, Field, ID, ObjectType, TypeMetadataStorage } from '@nestjs/graphql';
-import { givesWay, plainName } from '../../../app/gives-way.js';
+import { givesWay, plainName } from '../../../runtime/gives-way.js';
 import {
   type EntityClass,
   type LysEntity,

@@ -3,7 +3,7 @@ import { ModulesContainer } from '@nestjs/core';
 import { type AppDefinition, definitionOf, prerequisitesOf } from '../../../app/lys-app.js';
 import { webserviceCode } from '../../../access/webservice.js';
 import { Composition } from '../../../app/composition.js';
-import { GivenWay, givesWay } from '../../../app/gives-way.js';
+import { GivenWay, givesWay } from '../../../runtime/gives-way.js';
 import { Rights } from '../../../app/rights.js';
 import { LysConfig } from '../../../config/lys-config.js';
 import { namesakes } from '../../../runtime/names.js';

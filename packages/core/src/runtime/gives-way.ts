@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { CLASS_TYPE_METADATA } from '@nestjs/graphql';
-import { LysLogger } from '../runtime/lys-logger.js';
+import { LysLogger } from './lys-logger.js';
 
 const yielding = new WeakSet<object>();
 
