@@ -7,7 +7,7 @@ const suites = {
 
 // The same suites with Apollo executing every operation. Left out are those that start processes, which the
 // setting does not reach, the one that compares both executors itself, and those about jobs, the database,
-// file formats, awkward values, the tools and outside services' protocols.
+// file formats, awkward values, options, browsers' cookies, the tools and outside services' protocols.
 const underApollo = {
   ...suites,
   displayName: 'apollo',
@@ -22,6 +22,7 @@ const underApollo = {
     'catalog/test/(assistant|awkward-input|command|global-pipe|import|limits|playground|process|query-plans|split)',
     'core/test/(batch-writes|boot-refusals|connections|contention|entity-habits|fast-path|fixtures|jobs|list-model|migrations|options|policy-model|read-batches|repository|rule-refusals|schema-changes|sealer|workers)',
     'file-management/test/(formats|storage)',
+    'core/test/protections|user-auth/test/(front-ends|options)|licensing/test/notifications',
     'mollie/test/(browser|client|double|provider-contract|reseller|simulation)',
   ],
 };

@@ -2,6 +2,9 @@ import { DeclaredWebservices, Store } from '@lys/core/internal';
 import { describeWith, postgres } from '@lys/test-support';
 import { startDemo } from './demo.js';
 
+// Python Lys's orders that no index serves, as the docs say.
+const SORTED = ['emailAddress', 'firstName', 'lastName', 'logType'];
+
 const stepsOf = (plan) => [plan, ...(plan.Plans ?? []).flatMap(stepsOf)];
 
 describeWith('PostgreSQL', postgres.available, 'the first page of each built-in list', () => {
@@ -14,7 +17,8 @@ describeWith('PostgreSQL', postgres.available, 'the first page of each built-in 
     const plans = [];
     for (const { kind, webservice, node, orderBy } of app.get(DeclaredWebservices).served.values()) {
       const model = models.find(node?.entity);
-      for (const order of kind === 'connection' && !model.parametric ? ['', ...orderBy] : []) {
+      const orders = ['', ...orderBy.keys()].filter((order) => !SORTED.includes(order));
+      for (const order of kind === 'connection' && !model.parametric ? orders : []) {
         const list = webservice.name + (order && `(orderBy: { ${order}: true })`);
         const statements = await app.statementsOf(() => caller.send(`{ ${list} { edges { cursor } } }`));
         const page = statements.findLast(

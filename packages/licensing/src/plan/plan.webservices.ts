@@ -55,7 +55,8 @@ export class PlanWebservices {
 
   @LysConnection(LicensePlanVersionNode, {
     ...staff,
-    orderBy: ['createdAt'],
+    // Ids ascend with time, and have an index.
+    orderByPaths: { createdAt: 'id' },
     description: 'Lists plan versions, newest first.',
   })
   allLicensePlanVersions(

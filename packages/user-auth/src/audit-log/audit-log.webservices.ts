@@ -26,8 +26,8 @@ export class AuditLogWebservices {
 
   @LysConnection(UserAuditLogNode, {
     ...staff,
-    orderBy: ['createdAt'],
-    orderByPaths: { logType: 'logTypeId' },
+    // Ids ascend with time, and have an index.
+    orderByPaths: { createdAt: 'id', logType: 'logTypeId' },
     description: 'Lists what was done to users and noted about them, newest first.',
   })
   listUserAuditLogs(@Ctx() ctx: Context, @Args() filter: AuditLogArgs): Query<UserAuditLog> {

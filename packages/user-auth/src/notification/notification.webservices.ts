@@ -39,7 +39,8 @@ export class NotificationWebservices {
   @LysConnection(NotificationNode, {
     accessLevels: [OWNER],
     licensed: false,
-    orderBy: ['createdAt'],
+    // Ids ascend with time, and have an index.
+    orderByPaths: { createdAt: 'id' },
     description: "Lists the caller's notifications, newest first.",
   })
   allNotifications(

@@ -11,7 +11,8 @@ export class OneTimeTokenWebservices {
 
   @LysConnection(UserOneTimeTokenNode, {
     licensed: false,
-    orderBy: ['createdAt'],
+    // Ids ascend with time, and have an index.
+    orderByPaths: { createdAt: 'id' },
     description: 'Lists the links that were sent, newest first, without their tokens.',
   })
   allUserOneTimeTokens(
