@@ -97,9 +97,9 @@ onEachDatabase('the split demo', (on) => {
 
 describe("the split demo's gateway", () => {
   let demo, alice;
-  const post = (client, body) =>
-    client.fetch('/graphql', { method: 'POST', headers: { 'content-type': 'application/json' }, body });
-  const ask = async (body) => (await post(alice, JSON.stringify(body))).json();
+  const post = (body) =>
+    alice.fetch('/graphql', { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+  const ask = async (body) => (await post(JSON.stringify(body))).json();
 
   beforeAll(async () => {
     demo = await serve({ DATA_DIR: temporaryFolder(), DEMO_PASSWORD: PASSWORD }, 'split/main');
@@ -120,7 +120,7 @@ describe("the split demo's gateway", () => {
 
   it('refuses a body that is too large', async () => {
     const text = JSON.stringify({ query: `{ __typename }${' '.repeat(1024 * 1024)}` });
-    expect((await post(alice, text)).status).toBe(413);
+    expect((await post(text)).status).toBe(413);
   });
 
   it("passes on a service's rate limit", async () => {

@@ -29,11 +29,9 @@ import {
 } from '@nestjs/graphql';
 import { defaultFieldResolver, DirectiveLocation, extendSchema, GraphQLDirective, parse } from 'graphql';
 import { map } from 'rxjs';
-import { create, newTenant, NODE, signIn, startSample } from './sample/callers.js';
+import { create, newTenant, NODE, signIn, startSample, warningsOf } from './sample/callers.js';
 import { Project } from './sample/entities.js';
 import { ProjectNode } from './sample/nodes.js';
-
-const warningsOf = (app) => app.logs.filter(({ level }) => level === 'warn').map(({ msg }) => msg);
 
 describe('directives and transformSchema', () => {
   @ObjectType()

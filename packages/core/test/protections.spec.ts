@@ -1,12 +1,11 @@
 import { AccessTokens, Permission, RateLimit } from '@lys/core';
 import { PLATFORMS, SECRET, TestApp } from '@lys/test-support';
 import { Injectable } from '@nestjs/common';
-import { newStaff, newTenant, startSample } from './sample/callers.js';
+import { newStaff, newTenant, startSample, warningsOf } from './sample/callers.js';
 
 const FRONT = 'https://app.example.com';
 const PING = '{ __typename }';
 const LIST = '{ allProjects { edges { cursor } } }';
-const warningsOf = (app) => app.logs.filter(({ level }) => level === 'warn').map(({ msg }) => msg);
 
 describe.each(PLATFORMS)('on %s', (platform) => {
   const headersOf = async (lys, names) => {
@@ -165,7 +164,7 @@ describe('the boot', () => {
 });
 
 describe('tokens', () => {
-  // Signed by 0.1.0 with the tests' secret, to last until 2100.
+  // Signed with 0.1.0's library, key derivation and claims, from the tests' secret, to last until 2100.
   const RELEASED =
     'eyJhbGciOiJIUzI1NiIsInR5cCI6IkpXVCJ9.eyJzdWIiOiJ0aGUtdXNlciIsInNpZCI6InRoZS1zZXNzaW9uIiwieHNyZiI6InRoZS12YWx1ZSIsImV4cCI6NDEwMjQ0NDgwMH0.CXl9dMMa4wF8Qe89uHrh4suUI9tkaRmxGs-C18_P89c';
 

@@ -6,8 +6,8 @@ import { login, ME, newUser, PASSWORD, REFRESH } from './accounts.js';
 
 const start = (options, lys = {}) =>
   TestApp.start({ imports: [BaseModule.forRoot(), UserAuthModule.forRoot(options)], lys });
-const loginAnswer = (client, { address }, password = PASSWORD) =>
-  client.mutate('login', { login: address, password }, 'success');
+const loginAnswer = (client, { address }) =>
+  client.mutate('login', { login: address, password: PASSWORD }, 'success');
 
 describe('sessions', () => {
   it('last as long as the options say', async () => {

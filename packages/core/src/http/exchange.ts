@@ -26,7 +26,6 @@ export class Exchange implements HttpRequest {
   /** The platform's own request and response, which a host's guards expect. Set on Lys's routes. */
   native: { req: object; res: object } | undefined;
   #left: AbortController | undefined;
-  #cookies: Record<string, string | undefined> | undefined;
   #context: Promise<Context> | undefined;
 
   constructor(
@@ -81,8 +80,8 @@ export class Exchange implements HttpRequest {
 
   cookie(name: string): string | undefined {
     // A browser sends the oldest first, and an older session's may be left on a parent domain.
-    if (name === ACCESS_COOKIE || name === REFRESH_COOKIE) return this.cookiesNamed(name).at(-1);
-    return (this.#cookies ??= parseCookie(this.header('cookie') ?? ''))[name];
+    const takesNewest = name === ACCESS_COOKIE || name === REFRESH_COOKIE;
+    return this.cookiesNamed(name).at(takesNewest ? -1 : 0);
   }
 
   cookiesNamed(name: string): string[] {

@@ -65,3 +65,5 @@ export const outcomeOf = (work: Promise<unknown>) =>
     (error) =>
       error.code ? [error.code, error.fields?.[0].path].filter(Boolean).join(' at ') : Promise.reject(error),
   );
+
+export const warningsOf = (app) => app.logs.filter(({ level }) => level === 'warn').map(({ msg }) => msg);
