@@ -25,7 +25,7 @@ describeWith('PostgreSQL', postgres.available, 'the first page of each built-in 
           ({ text, values }) => text.includes(`FROM "${model.name}"`) && values.includes(51),
         );
         if (!page) continue;
-        const connection = await connections.writers.acquire();
+        const connection = await connections.writers.acquire({ tenant: '#plans' });
         for (const text of ['BEGIN', ...avoids(page.text).map((step) => `SET LOCAL enable_${step} = off`)])
           await connection.run({ text });
         const { rows } = await connection.run({ ...page, text: `EXPLAIN (FORMAT JSON) ${page.text}` });

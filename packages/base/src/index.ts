@@ -3,7 +3,7 @@ export { BaseModule } from './base.module.js';
 
 export { type EmailContent, EmailTemplate, type EmailWriters } from './emailing/email-template.js';
 export { Emailing } from './emailing/emailing.entity.js';
-export { EmailingService, type Recipient } from './emailing/emailing.service.js';
+export { EmailingService, type Recipient, type SendOptions } from './emailing/emailing.service.js';
 export { html, type Html } from './emailing/html.js';
 export { MailTransport, UndeliverableError } from './emailing/mail-transport.js';
 export type { EmailMessage } from './emailing/sealed-content.js';

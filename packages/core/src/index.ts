@@ -34,6 +34,7 @@ export type {
   UserCaller,
 } from './access/caller.js';
 export { Context, type CookieOptions, type HttpRequest } from './access/context.js';
+export { FairQueue, type FairQueueOptions } from './access/fair-queue.js';
 export { GrantCache, GrantSource } from './access/grant-cache.js';
 export { type Decision, Permission } from './access/permission.js';
 export { Right } from './access/right.js';

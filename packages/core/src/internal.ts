@@ -4,6 +4,7 @@ export { pascalCase, snakeCase } from './runtime/names.js';
 export { currentCaller, StandInGrants } from './access/grant-cache.js';
 export { contextWith } from './access/context.js';
 export { Store } from './data/store.js';
+export { emptyWrite } from './data/database-health.js';
 export { EntityModels } from './data/entity-models.js';
 export { Migrator } from './data/migrations/migrator.js';
 export {

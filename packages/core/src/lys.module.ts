@@ -44,6 +44,8 @@ import { Playground } from './graphql/transport/playground.js';
 import { AccessGuard } from './graphql/schema/webservices/access.guard.js';
 import { DeclaredWebservices } from './graphql/schema/webservices/declared-webservices.js';
 import { Webservices } from './graphql/schema/webservices/webservices.js';
+import { DatabaseHealth } from './data/database-health.js';
+import { Admission } from './http/admission.js';
 import { Authenticator } from './http/authenticator.js';
 import { HealthRoutes } from './http/health-routes.js';
 import { HttpEdge } from './http/http-edge.js';
@@ -54,6 +56,7 @@ import { RedisConnections } from './runtime/redis-connections.js';
 import { JobHandlers } from './jobs/job-handlers.js';
 import { JobPruning } from './jobs/job-pruning.js';
 import { JobRelay } from './jobs/job-relay.js';
+import { JobReruns } from './jobs/job-reruns.js';
 import { JobRunner } from './jobs/job-runner.js';
 import { JobTable } from './jobs/job-table.js';
 import { JobWorker } from './jobs/job-worker.js';
@@ -120,9 +123,9 @@ export const storeProvider: FactoryProvider<Store> = {
 const INTERNAL: Provider[] = [
   InjectedRepositories,
   ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
-  ...[JobHandlers, JobPruning, JobRelay, JobRunner, JobTable, JobWorker, Scheduler],
+  ...[JobHandlers, JobPruning, JobRelay, JobReruns, JobRunner, JobTable, JobWorker, Scheduler],
   ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic, CoreRisks, Protections],
-  ...[Authenticator, HealthRoutes, Lifecycle, RateLimiter],
+  ...[Admission, Authenticator, DatabaseHealth, HealthRoutes, Lifecycle, RateLimiter],
   ...[DeclaredWebservices, NodeLookup, PlaceholderResolver, Playground, Shortcut, Subgraph],
   ...[OpenStreams, SignalBus, SignalRoute, SignalWebservices, SubscriptionRunner, SubscriptionServer],
   {

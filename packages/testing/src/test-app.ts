@@ -202,6 +202,7 @@ export class TestApp {
         ...hosts,
         // Whatever the host's variables say, a test reaches none of its data or its other services.
         redisUrl: undefined,
+        redisSentinels: undefined,
         services: undefined,
         authService: undefined,
         publicUrl: undefined,

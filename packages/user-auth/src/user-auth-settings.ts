@@ -23,6 +23,8 @@ export interface UserAuthOptions {
   };
   /** For how many seconds a number of failed logins locks an address, or `false`. Default `{ 3: 60, 5: 900 }`. */
   lockout?: false | Readonly<Record<number, number>>;
+  /** How long notifications are kept, read or not. By default, for good. */
+  keepNotificationsDays?: number;
 }
 
 const DAY = 86_400;
@@ -74,6 +76,7 @@ const schema = z.strictObject({
       LOCKOUT_RULE,
     )
     .default({ 3: 60, 5: 900 }),
+  keepNotificationsDays: option.whole(1, 36_500).optional(),
 });
 
 type Checked = z.output<typeof schema>;
@@ -82,12 +85,14 @@ export class UserAuthSettings {
   readonly sessions: Checked['sessions'];
   readonly cookies: Checked['cookies'];
   readonly lockout: Checked['lockout'];
+  readonly keepNotificationsDays: number | undefined;
 
   constructor(options: UserAuthOptions) {
     ({
       sessions: this.sessions,
       cookies: this.cookies,
       lockout: this.lockout,
+      keepNotificationsDays: this.keepNotificationsDays,
     } = readOptions('user-auth', schema, options));
   }
 }

@@ -20,6 +20,7 @@ import { createUsers } from './migrations/0001-create-users.js';
 import { createAccountRecords } from './migrations/0002-create-account-records.js';
 import { createNotifications } from './migrations/0003-create-notifications.js';
 import { DispatchWebservices } from './notification/dispatch.webservices.js';
+import { NotificationPruning } from './notification/notification-pruning.js';
 import { NotificationEraser } from './notification/notification-eraser.js';
 import {
   Notification,
@@ -102,6 +103,7 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     AuditLogService,
     AnonymizationService,
     AccountPruning,
+    NotificationPruning,
     NotificationService,
     EventPreferenceService,
   ],

@@ -41,9 +41,12 @@ export function promptFor(
 
   const messagesOf = (round: Round): LanguageModelV3Message[] => {
     const words = round.text.trim() ? [{ type: 'text', text: round.text } as const] : [];
+    const thoughts = (round.author === author && round.reasoning) || [];
     // Providers refuse an empty message.
     if (round.calls.length === 0)
-      return [{ role: 'assistant', content: words[0] ? words : [{ type: 'text', text: '(No answer.)' }] }];
+      return [
+        { role: 'assistant', content: [...thoughts, words[0] ?? { type: 'text', text: '(No answer.)' }] },
+      ];
     const calls = round.calls.map((call) => ({
       call,
       ids: { toolCallId: idOf(round, call.id), toolName: call.tool },
@@ -52,7 +55,7 @@ export function promptFor(
       {
         role: 'assistant',
         content: [
-          ...((round.author === author && round.reasoning) || []),
+          ...thoughts,
           ...words,
           ...calls.map(({ call, ids }) => ({
             type: 'tool-call' as const,

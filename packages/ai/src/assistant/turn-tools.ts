@@ -9,6 +9,7 @@ import type { FrontendTool } from '../tool/frontend-actions.js';
 import { refused, succeeded } from '../tool/outcome.js';
 import type { PlacedTool } from '../tool/remote-tools.js';
 import { isMutation, unknownTool } from '../tool/toolbox.js';
+import { CALL, definitionOf, definitionsOf, DESCRIBE } from './tool-directory.js';
 
 export interface Means {
   readonly checker: ArgumentChecker;
@@ -29,12 +30,17 @@ export class TurnTools {
     private readonly means: Means,
   ) {
     this.#byName = new Map(offered.map((tool) => [tool.name, tool]));
-    this.definitions = [...this.#byName.values()].map(({ name, description, inputSchema }) => ({
-      type: 'function',
-      name,
-      description,
-      inputSchema,
-    }));
+    this.definitions = definitionsOf([...this.#byName.values()]);
+  }
+
+  /** The tool that a call is really for. */
+  nameOf({ toolName, input }: LanguageModelV3ToolCall): string {
+    if (toolName !== CALL.name) return toolName;
+    try {
+      return this.named(String(parseArguments(input).name)).name;
+    } catch {
+      return toolName;
+    }
   }
 
   /** Whatever the model got wrong is the call's outcome, for it to correct. */
@@ -49,30 +55,43 @@ export class TurnTools {
       arguments: {},
       metadata,
     };
-    const { checker, limits } = this.means;
+    const { limits } = this.means;
     try {
       if (position >= limits.callsPerRound)
         throw new LysError(
           'QUERY_TOO_COMPLEX',
           `At most ${limits.callsPerRound} calls run in one round (limits.callsPerRound). Ask for this one again.`,
         );
-      const tool = this.#byName.get(toolName);
+      const tool = this.#byName.get(toolName) ?? [DESCRIBE, CALL].find(({ name }) => name === toolName);
       if (!tool) throw unknownTool(toolName);
       call.arguments = parseArguments(input);
-      return {
-        ...call,
-        ...(await this.perform(tool, await checker.check(tool, call.arguments))),
-      };
+      return { ...call, ...(await this.perform(tool, call.arguments)) };
     } catch (error) {
       return { ...call, outcome: refused(error) };
     }
+  }
+
+  private named(name: string): PlacedTool | FrontendTool {
+    const tool = this.#byName.get(name);
+    if (!tool) throw unknownTool(name);
+    return tool;
   }
 
   private async perform(
     tool: PlacedTool | FrontendTool,
     args: Arguments,
   ): Promise<Pick<Call, 'outcome' | 'actionId'>> {
-    const { limits, query, propose } = this.means;
+    const { checker, limits, query, propose } = this.means;
+    await checker.check(tool, args);
+    if (tool === CALL)
+      return this.perform(this.named(args.name as string), (args.arguments ?? {}) as Arguments);
+    if (tool === DESCRIBE)
+      return {
+        outcome: succeeded(
+          (args.names as string[]).map((name) => definitionOf(this.named(name))),
+          Infinity,
+        ),
+      };
     if (!('webservice' in tool)) {
       this.frontendActions.push({ type: tool.name, params: args });
       return { outcome: succeeded({ note: 'It goes to the page with your answer.' }, Infinity) };

@@ -38,7 +38,7 @@ export class Turn implements Exchange {
 
       const calls: Call[] = [];
       for (const [position, call] of this.shortfall ? [] : reply.calls.entries()) {
-        this.listener?.({ type: 'tool', tool: call.toolName });
+        this.listener?.({ type: 'tool', tool: tools.nameOf(call) });
         calls.push(await tools.answer(call, position));
       }
       this.rounds.push({ author: reply.author, reasoning: reply.reasoning, text: reply.text, calls });

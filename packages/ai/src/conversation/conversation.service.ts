@@ -3,7 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
 import { shorten } from '../text/shorten.js';
 import { AiConversation, AiTurn } from './conversation.entity.js';
-import { answerOf, type Exchange } from './round.js';
+import { answerOf, type Exchange, storable } from './round.js';
 
 const TITLE_LENGTH = 80;
 
@@ -46,7 +46,7 @@ export class AiConversationService extends EntityService(AiConversation) {
         conversationId: id,
         question,
         answer,
-        rounds: JSON.stringify(rounds.map((round) => ({ ...round, reasoning: undefined }))),
+        rounds: JSON.stringify(storable(rounds)),
         interrupted,
       });
     });

@@ -17,7 +17,7 @@ export interface Call {
 export interface Round {
   /** The provider and the model, or empty. */
   readonly author: string;
-  /** Only within its turn, and not stored: a signed thought is void once anything before it changes. */
+  /** What the provider may want back. `storable` says which of it outlasts the turn. */
   readonly reasoning?: readonly LanguageModelV3ReasoningPart[];
   readonly text: string;
   readonly calls: readonly Call[];
@@ -26,6 +26,19 @@ export interface Round {
 export interface Exchange {
   readonly question: string;
   readonly rounds: readonly Round[];
+}
+
+/**
+ * DeepSeek wants back, in every later turn, the thoughts of a turn that called tools. Other providers sign
+ * theirs, and a signed thought is void once anything before it changes.
+ */
+export function storable(rounds: readonly Round[]): Round[] {
+  const calledTools = rounds.some(({ calls }) => calls.length > 0);
+  return rounds.map(({ reasoning, ...round }) =>
+    calledTools && reasoning?.length && round.author.startsWith('openai-compatible ')
+      ? { ...round, reasoning }
+      : round,
+  );
 }
 
 export function answerOf(rounds: readonly Round[]): string {

@@ -2,10 +2,10 @@ import { essenceOf, type Exchange } from './round.js';
 
 const lengthOf = ({ question, rounds }: Exchange): number =>
   rounds.reduce(
-    (length, { text, calls }) =>
+    (length, { text, calls, reasoning = [] }) =>
       calls.reduce(
         (sum, call) => sum + JSON.stringify(call.arguments).length + call.outcome.json.length,
-        length + text.length,
+        reasoning.reduce((sum, thought) => sum + thought.text.length, length + text.length),
       ),
     question.length,
   );

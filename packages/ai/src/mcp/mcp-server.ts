@@ -2,6 +2,7 @@ import type { Arguments } from '../tool/argument-checker.js';
 import type { Outcome } from '../tool/outcome.js';
 import type { PlacedTool } from '../tool/remote-tools.js';
 import { isMutation, unknownTool } from '../tool/toolbox.js';
+import { portableSchema } from '../tool/portable-schema.js';
 
 /** One caller's tools. */
 export interface McpTools {
@@ -24,7 +25,7 @@ export async function answerMcp(
       tools: (await tools.list()).map((tool) => ({
         name: tool.name,
         description: tool.description,
-        inputSchema: { ...tool.inputSchema, type: 'object' as const },
+        inputSchema: { ...portableSchema(tool.inputSchema), type: 'object' as const },
         annotations: { readOnlyHint: !isMutation(tool), destructiveHint: tool.destructive },
       })),
     }));

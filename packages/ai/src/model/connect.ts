@@ -1,14 +1,12 @@
 import type { LanguageModelV3 } from '@ai-sdk/provider';
 import type { ModelSettings } from '../ai-settings.js';
+import { adapted, type Quirk } from './quirks.js';
 
 // A redirect could take the key elsewhere.
 const fetchInPlace: typeof fetch = (url, init) => fetch(url, { ...init, redirect: 'error' });
 
 /** Loads the provider's SDK. Key and URL are always given, so it reads neither from the environment. */
-export async function connect(
-  settings: ModelSettings,
-  refused: ReadonlySet<string>,
-): Promise<LanguageModelV3> {
+export async function connect(settings: ModelSettings, quirks: ReadonlySet<Quirk>): Promise<LanguageModelV3> {
   const { provider, model, apiKey, baseUrl } = settings;
   const common = { apiKey, fetch: fetchInPlace };
   switch (provider) {
@@ -30,11 +28,7 @@ export async function connect(
         name: 'google',
         baseURL: baseUrl ?? '',
         includeUsage: true,
-        transformRequestBody: ({ max_tokens: cap, ...body }: Record<string, unknown>) => ({
-          ...body,
-          [refused.has('maxTokens') ? 'max_completion_tokens' : 'max_tokens']: cap,
-          ...(refused.has('reasoning') && { reasoning_effort: 'none' }),
-        }),
+        transformRequestBody: (body: Record<string, unknown>) => adapted(body, quirks),
       })(model);
     }
   }

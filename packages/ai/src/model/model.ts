@@ -7,6 +7,7 @@ import type {
 import type { ModelSettings } from '../ai-settings.js';
 import { connect } from './connect.js';
 import type { ModelReply } from './model-reply.js';
+import { type Quirk, quirkNamedIn } from './quirks.js';
 
 export interface ModelRequest {
   /** Written for one model, since each refuses some of what another wrote. */
@@ -27,29 +28,24 @@ export class ModelFailure extends Error {
 }
 
 const MAX_WORDS = 500;
-// Newer models refuse these, and name them when they do.
-const REFUSABLE = {
-  temperature: /temperature/i,
-  maxTokens: /max_completion_tokens/,
-  reasoning: /reasoning_effort/,
-};
 const FAILED_FINISHES: readonly unknown[] = ['error', 'abort', 'insufficient_system_resource'];
 
 /** One configured model. */
 export class Model {
   readonly #settings: ModelSettings;
-  readonly #refused = new Set<string>();
+  readonly #quirks = new Set<Quirk>();
   #sdk: Promise<LanguageModelV3> | undefined;
 
   constructor(settings: ModelSettings) {
     this.#settings = settings;
+    if (/gemini/i.test(settings.model)) this.#quirks.add('signatures');
   }
 
   /** Fills `reply`, which keeps what came before a failure. */
   async answer(request: ModelRequest, reply: ModelReply, left: AbortSignal | undefined): Promise<void> {
     const { temperature, maxOutputTokens, timeoutSeconds } = this.#settings;
-    const sdk = await (this.#sdk ??= connect(this.#settings, this.#refused));
-    const refusedBefore = new Set(this.#refused);
+    const sdk = await (this.#sdk ??= connect(this.#settings, this.#quirks));
+    const knownBefore = new Set(this.#quirks);
 
     const ended = new AbortController();
     const end = (): void => ended.abort();
@@ -60,7 +56,7 @@ export class Model {
       // A provider's pings are no silence.
       includeRawChunks: true,
       tools: request.tools?.length ? request.tools : undefined,
-      temperature: refusedBefore.has('temperature') ? undefined : temperature,
+      temperature: knownBefore.has('temperature') ? undefined : temperature,
       maxOutputTokens,
       abortSignal: ended.signal,
     };
@@ -76,12 +72,9 @@ export class Model {
         throw new ModelFailure(`was silent for ${timeoutSeconds} seconds (timeoutSeconds)`);
       }
       const failure = this.failureOf(error, reply);
-      const [parameter] =
-        Object.entries(REFUSABLE).find(
-          ([name, naming]) => !refusedBefore.has(name) && naming.test(failure.words),
-        ) ?? [];
-      if (!parameter || ![400, 422].includes(statusOf(error))) throw failure;
-      this.#refused.add(parameter);
+      const quirk = quirkNamedIn(failure.words, knownBefore);
+      if (!quirk || ![400, 422].includes(statusOf(error))) throw failure;
+      this.#quirks.add(quirk);
     } finally {
       clearTimeout(silence);
       left?.removeEventListener('abort', end);

@@ -14,8 +14,12 @@ import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { IsUUID } from 'class-validator';
 import { Not } from 'typeorm';
 import { Emailing } from './emailing.entity.js';
-import { MailTransport, UndeliverableError } from './mail-transport.js';
+import { MailTransport, SMTP_CONNECTIONS, UndeliverableError } from './mail-transport.js';
 import { openMessage } from './sealed-content.js';
+
+// As long as mail servers try among themselves (RFC 5321, 4.5.4.1).
+const GIVE_UP_AFTER_MS = 5 * 86_400_000;
+const EXPIRED = 'It expired before it could be sent.';
 
 class EmailReference {
   @IsUUID() id!: string;
@@ -24,6 +28,8 @@ class EmailReference {
 // No transaction may stay open while a mail server takes its time.
 export const deliverEmail = new Job('base.deliver-email', EmailReference, {
   attempts: Infinity,
+  concurrency: SMTP_CONNECTIONS,
+  concurrencyPerClient: SMTP_CONNECTIONS - 1,
   transaction: false,
 });
 
@@ -55,7 +61,9 @@ export class EmailDelivery implements OnApplicationBootstrap {
     try {
       await this.send(emailing);
     } catch (error) {
-      const isFinal = error instanceof UndeliverableError;
+      const isFinal =
+        error instanceof UndeliverableError ||
+        this.clock.now() - emailing.createdAt.getTime() > GIVE_UP_AFTER_MS;
       const lastError = storableText(String(this.logger.redact((error as Error).message)), 1000);
       await record.updateAll({ statusId: isFinal ? 'ERROR' : 'PENDING', attempts, lastError });
       // The server's words may name the recipient, so they go only to the record, which anonymizing erases.
@@ -73,9 +81,14 @@ export class EmailDelivery implements OnApplicationBootstrap {
   }
 
   private async send(emailing: Emailing): Promise<void> {
-    const message = openMessage(this.sealer, emailing);
-    if (!message)
+    const content = openMessage(this.sealer, emailing);
+    if (!content)
       throw new UndeliverableError('It was sealed under a secret that is not among previousSecrets.');
-    await this.transport.send(message, emailing.id);
+    if (content.expiresAt <= this.clock.now()) {
+      const before =
+        emailing.lastError && !emailing.lastError.startsWith(EXPIRED) ? ` ${emailing.lastError}` : '';
+      throw new UndeliverableError(EXPIRED + before);
+    }
+    await this.transport.send(content.message, emailing.id);
   }
 }

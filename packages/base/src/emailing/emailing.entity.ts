@@ -8,7 +8,7 @@ export class Emailing extends LysEntity {
   @Column({ length: 100 }) typeId!: string;
   @Column() address!: string;
   @SoftReference('user', { nullable: true, external: true }) userId!: string | null;
-  /** `ERROR` is a refusal that trying again would not change. */
+  /** `ERROR` has been given up: its recipient was refused, or it grew too old. */
   @Column({ type: 'varchar', length: 20, enum: ['PENDING', 'SENT', 'ERROR'], default: 'PENDING' })
   statusId!: 'PENDING' | 'SENT' | 'ERROR';
   @Column({ default: 0 }) attempts!: number;

@@ -17,6 +17,14 @@ export interface Recipient {
   readonly userId?: string;
 }
 
+/** How urgent an e-mail is, and until when it is worth sending. */
+export interface SendOptions {
+  /** From -100 to 100. A higher one leaves first. Default 0. */
+  readonly priority?: number;
+  /** It is never sent after this, such as when the link in it has expired. */
+  readonly expiresAt?: Date;
+}
+
 /** Sends e-mails through a job, so that one leaves only if its transaction commits. */
 @Injectable()
 export class EmailingService extends EntityService(Emailing) {
@@ -42,7 +50,10 @@ export class EmailingService extends EntityService(Emailing) {
     template: EmailTemplate<Variables>,
     to: Recipient,
     variables: NoInfer<Variables>,
+    { priority, expiresAt }: SendOptions = {},
   ): Promise<void> {
+    if (expiresAt && Number.isNaN(expiresAt.getTime()))
+      throw LysError.at('expiresAt', 'must be a valid date');
     const { address, languageId = 'en', userId } = to;
     const overridden = this.settings.emailTemplates.find(({ type }) => type === template.type) as
       typeof template | undefined;
@@ -59,9 +70,9 @@ export class EmailingService extends EntityService(Emailing) {
         typeId: template.type,
         address,
         userId,
-        sealedContent: sealMessage(this.sealer, message),
+        sealedContent: sealMessage(this.sealer, message, expiresAt),
       });
-      if (!this.usesMailbox) await this.jobs.queue(system, deliverEmail, { id }, { key: id });
+      if (!this.usesMailbox) await this.jobs.queue(system, deliverEmail, { id }, { key: id, priority });
     });
   }
 
@@ -85,6 +96,6 @@ export class EmailingService extends EntityService(Emailing) {
       .where({ sealedContent: Not(IsNull()) })
       .orderBy('id', 'desc')
       .many(limit);
-    return records.flatMap((record) => openMessage(this.sealer, record) ?? []);
+    return records.flatMap((record) => openMessage(this.sealer, record)?.message ?? []);
   }
 }

@@ -1,18 +1,22 @@
 import { LysConfig } from '@lys/core';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { BaseSettings } from '../base-settings.js';
+import { isRecipientRefusal, type SmtpFailure } from './recipient-refusal.js';
 import type { EmailMessage } from './sealed-content.js';
 import type { Transporter } from 'nodemailer';
+
+export const SMTP_CONNECTIONS = 6;
 
 /** Thrown by a transport for a message that trying again would not deliver. */
 export class UndeliverableError extends Error {}
 
 /** Hands messages to the SMTP server. Replace it to send through something else. */
 @Injectable()
-export class MailTransport {
+export class MailTransport implements OnApplicationShutdown {
   // As properties, so that a subclass is free to have a constructor.
   @Inject() private readonly settings!: BaseSettings;
   @Inject() private readonly config!: LysConfig;
+  #pool: Promise<Transporter> | undefined;
 
   /** While false, messages wait, or go to the mailbox page in dev. */
   get configured(): boolean {
@@ -28,7 +32,7 @@ export class MailTransport {
 
   /** `id` is the same for each attempt at one message. Any error but `UndeliverableError` is tried again. */
   async send({ to, subject, text, html }: EmailMessage, id: string): Promise<void> {
-    const transporter = await this.#connect();
+    const transporter = await (this.#pool ??= this.#connect());
     const host = new URL(this.config.frontUrl ?? 'http://localhost').hostname;
     const from = this.settings.emailFrom ?? `no-reply@${host}`;
     try {
@@ -42,17 +46,15 @@ export class MailTransport {
         messageId: `<${id}@${host}>`,
       });
     } catch (error) {
-      const {
-        responseCode = 0,
-        command = '',
-        message,
-      } = error as Error & { responseCode?: number; command?: string };
-      // A refusal of the sender is a matter of configuration, although relays report it at the recipient.
-      const isAboutSender = !['RCPT TO', 'DATA'].includes(command) || /\b(530|5\.7\.\d+)\b/.test(message);
-      throw responseCode >= 500 && !isAboutSender ? new UndeliverableError(message) : error;
-    } finally {
-      transporter.close();
+      throw isRecipientRefusal(error as SmtpFailure)
+        ? new UndeliverableError((error as Error).message)
+        : error;
     }
+  }
+
+  /** @internal */
+  async onApplicationShutdown(): Promise<void> {
+    (await this.#pool)?.close();
   }
 
   async #connect(): Promise<Transporter> {
@@ -63,6 +65,8 @@ export class MailTransport {
       socketTimeout: 30_000,
       dnsTimeout: 10_000,
     };
-    return createTransport({ url: this.settings.smtpUrl, ...timeouts });
+    // The server may have closed a connection that was idle. Any further try is the job's.
+    const pooling = { pool: true, maxConnections: SMTP_CONNECTIONS, maxRequeues: 1 } as const;
+    return createTransport({ url: this.settings.smtpUrl, ...timeouts, ...pooling });
   }
 }

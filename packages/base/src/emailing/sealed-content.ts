@@ -9,11 +9,16 @@ export interface EmailMessage {
   readonly html: string;
 }
 
-export function sealMessage(sealer: Sealer, message: EmailMessage): string {
-  return sealer.seal('emailing', JSON.stringify(message));
+export function sealMessage(sealer: Sealer, message: EmailMessage, expiresAt?: Date): string {
+  return sealer.seal('emailing', JSON.stringify({ ...message, expiresAt: expiresAt?.getTime() }));
 }
 
-export function openMessage(sealer: Sealer, { sealedContent }: Emailing): EmailMessage | undefined {
+export function openMessage(
+  sealer: Sealer,
+  { sealedContent }: Emailing,
+): { message: EmailMessage; expiresAt: number } | undefined {
   const json = sealer.open('emailing', sealedContent ?? '');
-  return json === undefined ? undefined : (JSON.parse(json) as EmailMessage);
+  if (json === undefined) return undefined;
+  const { expiresAt = Infinity, ...message } = JSON.parse(json) as EmailMessage & { expiresAt?: number };
+  return { message, expiresAt };
 }

@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BootError, Context, Database, Diagnostic, Discovery, type Finding, LysLogger } from '@lys/core';
+import { BootError, Context, Diagnostic, Discovery, type Finding, LysLogger } from '@lys/core';
 import { buildSchema, inspect } from '@lys/core/internal';
 import type { INestApplication } from '@nestjs/common';
-import { openMigrator } from '../migrate/migrate.js';
 import { table } from '../output.js';
 import type { Project } from '../project/project.js';
+import { examineDatabase } from './examine-database.js';
 
 const TIMEOUT_SECONDS = 20;
 
@@ -33,10 +33,11 @@ export async function doctor(project: Project): Promise<void> {
   if (app) {
     const inspected = app;
     await check('schema', async () => (await buildSchema(inspected), ok('It builds.')));
-    const { level } = await check('database', () => examineDatabase(inspected));
+    let isReady = false;
+    await check('database', () => examineDatabase(inspected, () => (isReady = true)));
     const ctx = Context.anonymous().asSystem('a diagnostic looks at the whole deployment');
     for (const diagnostic of inspected.get(Discovery).all(Diagnostic)) {
-      if (diagnostic.readsRows && level !== 'ok')
+      if (diagnostic.readsRows && !isReady)
         findings.push([
           diagnostic.subject,
           { level: 'warning', text: 'Not checked, since the database is not ready.' },
@@ -46,18 +47,6 @@ export async function doctor(project: Project): Promise<void> {
   }
   console.log(table(findings.map(([subject, { level, text }]) => [level, subject, text])));
   if (findings.some(([, { level }]) => level === 'problem')) process.exitCode = 1;
-}
-
-async function examineDatabase(app: INestApplication): Promise<Finding> {
-  const migrator = await openMigrator(app);
-  const pending = await migrator.pending();
-  if (pending.length > 0)
-    return {
-      level: 'warning',
-      text: `It answers, but migrations are pending (${pending.length}). Run: npx lys migrate up`,
-    };
-  await migrator.checkTables();
-  return ok(`${app.get(Database).type} answers, and has every migration.`);
 }
 
 async function findingOf(examine: Examine, redact: (text: string) => string): Promise<Finding> {

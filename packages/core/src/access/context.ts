@@ -3,6 +3,7 @@ import { Logger } from '@nestjs/common';
 import { isUuid } from '../runtime/uuid.js';
 import { LysError } from '../errors/lys-error.js';
 import { ANONYMOUS, type Caller } from './caller.js';
+import { type Claimant, claimantOf } from './claimant.js';
 import type { Right } from './right.js';
 import { RowScope } from './row-scope.js';
 import { type NarrowedFrom, Viewer } from './viewer.js';
@@ -45,6 +46,8 @@ export interface ContextState {
   readonly requestId: string;
   readonly http?: HttpRequest;
   readonly webservice?: string;
+  /** Its webservice is a query, whose reads are of no use once the client has left. */
+  readonly isQuery?: boolean;
   readonly systemReason?: string;
   readonly narrowedFrom?: NarrowedFrom;
   readonly transaction?: UnitOfWork;
@@ -60,6 +63,7 @@ export interface ContextState {
 export class Context {
   readonly #state: ContextState;
   #viewer: Viewer | undefined;
+  #claimant: Claimant | undefined;
   #loaders: Map<object, unknown> | undefined;
   /** The same context with the trash, or without it. */
   #opposite: Context | undefined;
@@ -110,6 +114,11 @@ export class Context {
   /** @internal */
   get viewer(): Viewer {
     return (this.#viewer ??= new Viewer(this.#state));
+  }
+
+  /** @internal */
+  get claimant(): Claimant {
+    return (this.#claimant ??= claimantOf(this.#state));
   }
 
   /** @internal The data layer's batches. In a WeakMap, they would outlive the collections of young objects. */
@@ -179,6 +188,7 @@ export class Context {
       systemReason: undefined,
       narrowedFrom: undefined,
       seesDeleted: undefined,
+      isQuery: undefined,
       ...changes,
     });
   }
@@ -186,7 +196,7 @@ export class Context {
   /** @internal */
   with(changes: Partial<ContextState>): Context {
     // Each request makes several, and objects of one shape are much quicker to make and to read.
-    const { caller, scope, requestId, http, webservice, transaction } = this.#state;
+    const { caller, scope, requestId, http, webservice, isQuery, transaction } = this.#state;
     const { systemReason, narrowedFrom, seesDeleted, forgets } = this.#state;
     return new Context(
       Object.assign(
@@ -196,6 +206,7 @@ export class Context {
           requestId,
           http,
           webservice,
+          isQuery,
           systemReason,
           narrowedFrom,
           transaction,

@@ -52,7 +52,10 @@ export class PermissionChain {
       throw refusal(ctx, webservice);
     }
     if (!scope) throw refusal(ctx, webservice);
-    return ctx.with({ scope: withinLicense(ctx.caller, webservice, scope) });
+    return ctx.with({
+      scope: withinLicense(ctx.caller, webservice, scope),
+      isQuery: webservice.operation === 'query',
+    });
   }
 
   /** The same, but undefined for a caller who is refused. An outage is not a refusal, and still throws. */

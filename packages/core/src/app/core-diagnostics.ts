@@ -29,7 +29,10 @@ export class EnvironmentDiagnostic extends Diagnostic {
 export class RedisDiagnostic extends Diagnostic {
   readonly subject = 'Redis';
 
-  constructor(private readonly connections: RedisConnections) {
+  constructor(
+    private readonly connections: RedisConnections,
+    private readonly config: LysConfig,
+  ) {
     super();
   }
 
@@ -41,7 +44,10 @@ export class RedisDiagnostic extends Diagnostic {
         text: 'There is no redisUrl, so each process has its own signals and rate limits.',
       };
     await once(redis, 'ready');
-    await redis.ping();
-    return { level: 'ok', text: 'It answers.' };
+    // A replica answers a ping too, and so does an account that may run no script.
+    const key = `${this.config.options.redisPrefix}:doctor`;
+    await redis.eval("return redis.call('set', KEYS[1], '', 'PX', 1000)", 1, key);
+    await redis.publish(key, '');
+    return { level: 'ok', text: `${redis.isCluster ? 'The cluster' : 'It'} answers, and takes writes.` };
   }
 }

@@ -40,7 +40,7 @@ export async function openStore(
   if (inspection) return store;
   try {
     await connections.verify();
-    const migrator = new Migrator(store, migrationOwners);
+    const migrator = new Migrator(store, migrationOwners, (news) => logger.warnAtAnyLevel(news));
     if (run || config.traits.migratesAtBoot) {
       for (const migration of await migrator.applyPending()) {
         if (run) run.applied.push(migration);

@@ -1,20 +1,21 @@
 import { join } from 'node:path';
-import type { DatabaseOptions, DatabaseType, SslMode } from './options.js';
+import type { DatabaseOptions, DatabaseType } from './options.js';
+import { type Encryption, readParameters, type UrlParameters } from './url-parameters.js';
 
-export const SSL_MODES = ['disable', 'require', 'verify-ca', 'verify-full'] as const;
-
-export interface DatabaseAddress {
+export interface DatabaseAddress extends UrlParameters {
   readonly type: DatabaseType;
   readonly database: string;
-  readonly host?: string;
   readonly port?: number;
   readonly username?: string;
   readonly password?: string;
-  readonly sslMode: SslMode;
+  readonly sslMode: Encryption;
 }
 
-type Tuning = Omit<DatabaseOptions, keyof DatabaseAddress | 'url' | 'sslCa'>;
-export type DatabaseSettings = DatabaseAddress & Required<Tuning> & Pick<DatabaseOptions, 'sslCa'>;
+type Tuning = Omit<
+  DatabaseOptions,
+  'type' | 'database' | 'host' | 'port' | 'username' | 'password' | 'url' | 'sslMode' | 'sslCa'
+>;
+export type DatabaseSettings = DatabaseAddress & Required<Tuning>;
 
 const TYPES = new Map<string, DatabaseType>([
   ['postgres', 'postgres'],
@@ -43,8 +44,18 @@ export function locateDatabase(
   if (address?.type === 'sqlite' && ['', ':memory:'].includes(address.database)) {
     problems.push('Option database must name a SQLite file: readers and the writer each open it.');
   }
-  return address ? { ...address, sslMode: options.sslMode ?? address.sslMode } : fallback;
+  if (!address) return fallback;
+  if (address.channelBinding === 'require' && (options.sslMode ?? address.sslMode) === 'disable')
+    problems.push('Option database.url has channel_binding=require, which cannot work with SSL disabled.');
+  // An option that is given counts over what the URL says of it.
+  const given = (Object.keys(address) as (keyof DatabaseOptions)[]).filter(
+    (name) => name !== 'type' && options[name] !== undefined,
+  );
+  return { ...address, ...Object.fromEntries(given.map((name) => [name, options[name]])) };
 }
+
+// MySQL's default accounts need TLS, or the server's key, until it has cached their login.
+const defaultSslMode = (type: DatabaseType): Encryption => (type === 'mysql' ? 'prefer' : 'disable');
 
 function fromParts(options: DatabaseOptions, problems: string[]): DatabaseAddress | undefined {
   const { host = 'localhost', port, username, password, database } = options;
@@ -54,7 +65,7 @@ function fromParts(options: DatabaseOptions, problems: string[]): DatabaseAddres
   }
   const type = TYPES.get(options.type ?? '');
   return type && database
-    ? { type, host, port, username, password, database, sslMode: 'disable' }
+    ? { type, host, port, username, password, database, sslMode: defaultSslMode(type) }
     : undefined;
 }
 
@@ -76,14 +87,6 @@ function fromUrl(text: string, problems: string[]): DatabaseAddress | undefined 
   }
   if (!database) complain("must end with the database's name");
 
-  let sslMode: SslMode | undefined = 'disable';
-  for (const [name, value] of url.searchParams) {
-    if (name === 'host') host = value;
-    else if (name === 'sslmode' || name === 'ssl-mode') sslMode = readSslMode(value);
-    // Ignoring a parameter such as ssl=true would silently connect in clear.
-    else complain(`has the parameter ${name}, but only sslmode and host are understood`);
-  }
-  if (!sslMode) return complain(`has an sslmode that is not one of ${SSL_MODES.join(', ')}`);
   return {
     type,
     host: host || 'localhost',
@@ -91,12 +94,7 @@ function fromUrl(text: string, problems: string[]): DatabaseAddress | undefined 
     username: username || undefined,
     password: password || undefined,
     database,
-    sslMode,
+    sslMode: defaultSslMode(type),
+    ...readParameters(type, url.searchParams, complain),
   };
-}
-
-function readSslMode(text: string): SslMode | undefined {
-  const mode = text.toLowerCase().replace('_', '-');
-  const mysqlNames = ['disabled', 'required', 'verify-ca', 'verify-identity'];
-  return SSL_MODES.find((known, index) => mode === known || mode === mysqlNames[index]);
 }

@@ -28,11 +28,12 @@ export class LysConfig {
   /** @internal */
   readonly traits: EnvironmentTraits;
   /** @internal */
-  readonly options: Omit<Checked, 'secret' | 'previousSecrets' | 'database' | 'redisUrl'>;
+  readonly options: Omit<Checked, 'secret' | 'previousSecrets' | 'database' | 'redisUrl' | 'redisSentinels'>;
   // Private fields stay out of anything that logs or serializes the configuration.
   readonly #secrets: readonly string[];
   readonly #database: DatabaseSettings;
   readonly #redisUrl: string | undefined;
+  readonly #redisSentinels: readonly string[] | undefined;
 
   /** @internal */
   constructor(given: LysOptions | undefined) {
@@ -49,7 +50,7 @@ export class LysConfig {
     const address = locateDatabase(given?.database ?? {}, parsed.data?.dataDir ?? '', problems);
     if (!parsed.data || problems.length > 0) throw new BootError(problems);
 
-    const { secret, previousSecrets, database, redisUrl, ...options } = parsed.data;
+    const { secret, previousSecrets, database, redisUrl, redisSentinels, ...options } = parsed.data;
     this.environment = options.environment;
     this.dataDir = options.dataDir;
     this.publicUrl = options.publicUrl?.replace(/\/+$/, '');
@@ -69,6 +70,7 @@ export class LysConfig {
     this.#secrets = [secret ?? devSecret(options.dataDir), ...previousSecrets];
     this.#database = { ...database, ...address };
     this.#redisUrl = redisUrl;
+    this.#redisSentinels = redisSentinels;
   }
 
   /** @internal Whether a page of this origin may call with its user's cookies. */
@@ -90,11 +92,19 @@ export class LysConfig {
   get redisUrl(): string | undefined {
     return this.#redisUrl;
   }
+
+  /** @internal */
+  get redisSentinels(): readonly string[] | undefined {
+    return this.#redisSentinels;
+  }
 }
 
-function conflictsIn({ corsOrigins, cors, services, graphql }: Checked): string[] {
+function conflictsIn({ corsOrigins, cors, services, graphql, redisUrl, redisSentinels }: Checked): string[] {
   const unknown = Object.keys(graphql.federation?.remoteNodes ?? {}).filter((name) => !services[name]);
   return [
+    !!redisSentinels &&
+      !redisUrl &&
+      "Option redisSentinels needs redisUrl, with the master's name as its host.",
     corsOrigins.includes('*') &&
       cors.credentials &&
       'Option corsOrigins must not hold a wildcard while cors.credentials is true: any site could act as its visitor. List the origins, or set cors.credentials to false.',

@@ -1,10 +1,10 @@
 import proxyAddress from 'proxy-addr';
 import { z } from 'zod';
-import { SSL_MODES } from './database-settings.js';
 import { ENVIRONMENTS, LOG_LEVELS } from './environment.js';
 import { graphqlOptions } from './graphql-options-schema.js';
 import { option } from './option-rules.js';
 import type { LysOptions, PermissionLink } from './options.js';
+import { SSL_MODES } from './url-parameters.js';
 
 type LogOptions = Required<NonNullable<LysOptions['log']>>;
 
@@ -38,6 +38,9 @@ const database = z.strictObject({
   poolSize: option.whole(1).default(10),
   poolOverflow: option.whole(0).default(10),
   poolTimeoutSeconds: seconds.default(10),
+  connectionsPerRequest: option.whole(1).default(4),
+  slowReadsPerClient: option.whole(1).default(1),
+  migrationWaitSeconds: seconds.default(600),
   statementTimeoutSeconds: z
     .number('must be a number of seconds')
     .min(0, 'must be 0 or more')
@@ -67,6 +70,8 @@ const limits = z
     filterSize: option.whole(1).default(100),
     groups: option.whole(1).default(1000),
     ids: option.whole(1).default(1000),
+    inProgress: option.whole(1).default(1000),
+    bodyIdleSeconds: seconds.max(86_400, 'must be a day at most').default(30),
   })
   .refine(({ defaultPageSize, maxPageSize }) => defaultPageSize <= maxPageSize, {
     path: ['defaultPageSize'],
@@ -127,6 +132,10 @@ export const optionsSchema = z.strictObject({
   dataDir: text.default('data'),
   database: database.prefault({}),
   redisUrl: z.url({ protocol: /^rediss?$/, error: 'must be a redis:// or rediss:// URL' }).optional(),
+  redisSentinels: z
+    .array(z.url({ protocol: /^rediss?$/, error: 'must be a redis:// or rediss:// URL' }), 'must be a list')
+    .min(1, 'must not be empty')
+    .optional(),
   redisPrefix: name.default('lys'),
   jobs: z
     .strictObject({
@@ -135,6 +144,7 @@ export const optionsSchema = z.strictObject({
       keepDays: option.whole(1).default(14),
     })
     .prefault({}),
+  keepWriteAuditDays: option.whole(1, 36_500).optional(),
   serviceName: name.default('app'),
   services: z.record(z.string(), webUrl).default({}),
   authService: text.optional(),

@@ -21,7 +21,7 @@ export interface DatabaseOptions {
   password?: string;
   /** The database's name or, for SQLite, its file. */
   database?: string;
-  /** Defaults to the URL's `sslmode`, or to `disable`. */
+  /** Defaults to the URL's `sslmode`. Without one, PostgreSQL is reached in clear, and MySQL with TLS if it has it. */
   sslMode?: SslMode;
   /** The certificate authority to trust, as PEM text. */
   sslCa?: string;
@@ -31,13 +31,19 @@ export interface DatabaseOptions {
   poolOverflow?: number;
   /** How long a request waits for a connection. Default 10. */
   poolTimeoutSeconds?: number;
+  /** Reads of one request that run at once. Default 4. */
+  connectionsPerRequest?: number;
+  /** Searches, counts and totals at once, for a client whose reads are slow while others are active. Default 1. */
+  slowReadsPerClient?: number;
+  /** How long a migration keeps trying for a lock that another session holds. Default 600. */
+  migrationWaitSeconds?: number;
   /** How long one statement may run, outside migrations and fixtures. Default 30, and 0 for no limit. */
   statementTimeoutSeconds?: number;
   /** Tests a connection that sat idle before using it. Default true. */
   prePing?: boolean;
   /** Replaces connections older than this. Default 3600. */
   recycleSeconds?: number;
-  /** Turn off behind a pooler that cannot hold prepared statements. Default true. */
+  /** `false` keeps nothing in a session. Lys does that by itself when it finds a PostgreSQL pooler. Default true. */
   preparedStatements?: boolean;
   /** `false` gives every read a round trip of its own, on PostgreSQL. Default true. */
   batchReads?: boolean;
@@ -77,6 +83,10 @@ export interface Limits {
   groups?: number;
   /** Rows that one operation may look up by id, through `nodes`, `_entities` and reference fields. Default 1000. */
   ids?: number;
+  /** Operations in progress on one instance, of which one client may have four fifths. Default 1000. */
+  inProgress?: number;
+  /** How long a body or an upload may take to bring each further kibibyte. Default 30. */
+  bodyIdleSeconds?: number;
 }
 
 /** An operation that the playground opens with. */
@@ -135,6 +145,8 @@ export interface LysOptions {
   database?: DatabaseOptions;
   /** Carries jobs to workers, and shares signals and rate limits between instances. */
   redisUrl?: string;
+  /** The URLs of Sentinels. The host of `redisUrl` is then the name of their master. */
+  redisSentinels?: string[];
   /** Starts every Redis key and channel. Default `lys`. */
   redisPrefix?: string;
   jobs?: {
@@ -145,6 +157,8 @@ export interface LysOptions {
     /** How long finished jobs stay in the history. Default 14. */
     keepDays?: number;
   };
+  /** How long the record of super users' writes is kept. By default, for good. */
+  keepWriteAuditDays?: number;
   /** This application's name among several services. Default `app`. */
   serviceName?: string;
   /** The GraphQL URLs of other services, by name. They share this application's secret. */

@@ -32,12 +32,12 @@ export class Store {
   }
 
   read(ctx: Context, statement: Statement): Promise<Result> {
-    return (transactionOf(ctx) ?? this.connections).read(statement);
+    return transactionOf(ctx)?.read(statement) ?? this.connections.read(statement, ctx.claimant);
   }
 
   /** `read`, for a statement that Lys wrote. */
   select(ctx: Context, statement: Statement): Promise<Result> {
-    return (transactionOf(ctx) ?? this.connections).select(statement);
+    return transactionOf(ctx)?.select(statement) ?? this.connections.select(statement, ctx.claimant);
   }
 
   /** A statement that an app wrote. In a transaction it is undone with the rest, even if it is a SELECT. */
@@ -52,7 +52,9 @@ export class Store {
   writing<T>(ctx: Context, work: (ctx: Context, transaction: Transaction) => Promise<T>): Promise<T> {
     const current = transactionOf(ctx);
     if (current) return work(ctx, current);
-    return Transaction.run(this.connections, (transaction) => work(ctx.with({ transaction }), transaction));
+    return Transaction.run(this.connections, ctx.claimant, (transaction) =>
+      work(ctx.with({ transaction }), transaction),
+    );
   }
 
   async onApplicationShutdown(): Promise<void> {

@@ -77,6 +77,9 @@ export class LysError extends HttpException {
 /** The error of a field below the root. The webservice itself succeeded, and a mutation has committed. */
 export class ResultError extends LysError {}
 
+/** One statement's own fault, and no outage. */
+export class TooSlowError extends LysError {}
+
 /** A formatted GraphQL error, as the code that sent the operation gets it. */
 export function receivedError({ path = [], extensions = {} }: ReceivedError, status?: number): LysError {
   const { code = 'INTERNAL_ERROR', detail = '', fields } = extensions;

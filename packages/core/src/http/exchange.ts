@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { parseCookie, stringifySetCookie } from 'cookie';
 import proxyAddress from 'proxy-addr';
@@ -23,8 +24,11 @@ export class Exchange implements HttpRequest {
   /** Set by whatever reads the body first. */
   body: Promise<Buffer> | undefined;
   json: Promise<unknown> | undefined;
+  isBodyWatched = false;
   /** The platform's own request and response, which a host's guards expect. Set on Lys's routes. */
   native: { req: object; res: object } | undefined;
+  /** The pattern of the route that matched, where the platform does not leave it on the request. */
+  matchedRoute: string | undefined;
   #left: AbortController | undefined;
   #context: Promise<Context> | undefined;
 
@@ -54,6 +58,12 @@ export class Exchange implements HttpRequest {
     return url.includes('?') ? url.slice(0, url.indexOf('?')) : url;
   }
 
+  /** Such as `/cats/:id`. Undefined if no route has matched. */
+  get route(): string | undefined {
+    const { baseUrl = '', route } = this.request as { baseUrl?: string; route?: { path?: unknown } };
+    return this.matchedRoute ?? (typeof route?.path === 'string' ? baseUrl + route.path : undefined);
+  }
+
   /** From the question mark on, or empty. */
   get search(): string {
     return this.request.url?.slice(this.path.length) ?? '';
@@ -66,6 +76,8 @@ export class Exchange implements HttpRequest {
   get signal(): AbortSignal {
     if (!this.#left) {
       const left = (this.#left = new AbortController());
+      // Each read that waits for a connection listens.
+      setMaxListeners(0, left.signal);
       const closed = (): void => void (this.response.writableFinished || left.abort());
       if (this.response.closed) closed();
       else this.response.once('close', closed);

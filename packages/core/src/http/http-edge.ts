@@ -35,9 +35,7 @@ export class HttpEdge {
       if (!adapterHost.httpAdapter) return;
       this.platform = platformOf(adapterHost.httpAdapter, this.securityHeaders);
       this.platform.onRequest(this.hook());
-      this.platform.reserveBody(config.options.graphql.path, (exchange) =>
-        readJson(exchange, config.limits.bodyBytes),
-      );
+      this.platform.reserveBody(config.options.graphql.path, (exchange) => readJson(exchange, config.limits));
     });
   }
 
@@ -61,8 +59,9 @@ export class HttpEdge {
   private hook(): Hook {
     const host = this.host();
     const answerCrossOrigin = crossOrigin(this.config);
-    return (request, response, next) => {
+    return (request, response, next, route) => {
       const exchange = new Exchange(request, response, host);
+      if (this.telemetry) exchange.matchedRoute = route?.();
       response.setHeader('x-request-id', exchange.id);
       for (const [name, value] of this.securityHeaders.always) response.setHeader(name, value);
       this.lifecycle.track(response);
@@ -83,20 +82,23 @@ export class HttpEdge {
   }
 }
 
-function traceRequest(
-  telemetry: Telemetry,
-  { id, method, path, request, response }: Exchange,
-  next: () => void,
-): void {
+function traceRequest(telemetry: Telemetry, exchange: Exchange, next: () => void): void {
+  const { id, method, path, request, response } = exchange;
   const labels = {
     'http.request.method': method,
     'url.scheme': 'encrypted' in request.socket ? 'https' : 'http',
   };
   const details = { 'url.path': path, 'lys.request.id': id };
   telemetry.begin({ kind: 'request', name: method, labels, details, carrier: request.headers }, (end) => {
-    response.once('close', () =>
-      end({ 'http.response.status_code': response.statusCode }, response.statusCode >= 500),
-    );
+    response.once('close', () => {
+      const [{ statusCode: status }, route] = [response, exchange.route];
+      const outcome = {
+        'http.response.status_code': status,
+        ...(route && { 'http.route': route }),
+        ...(status >= 500 && { 'error.type': String(status) }),
+      };
+      end(outcome, status >= 500, route && `${method} ${route}`);
+    });
     next();
   });
 }

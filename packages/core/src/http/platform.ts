@@ -17,7 +17,13 @@ export type Route = (exchange: Exchange) => Reply | Promise<Reply | undefined>;
 
 type Method = 'get' | 'post' | 'put' | 'all';
 
-export type Hook = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+/** `route` gives the pattern that matches, where the platform knows it already. */
+export type Hook = (
+  request: IncomingMessage,
+  response: ServerResponse,
+  next: () => void,
+  route?: () => string | undefined,
+) => void;
 
 /** The little that Lys asks of Express or Fastify. Its routes bypass the host's prefix and REST guards. */
 export interface Platform {
@@ -68,7 +74,7 @@ function onExpress(express: Express, security: SecurityHeaders): Platform {
   return {
     onRequest(hook) {
       express.disable('x-powered-by');
-      express.use(hook);
+      express.use((request, response, next) => hook(request, response, next));
       express.use((request, _response, next) => {
         if (withBody.has(keyOf(request))) hideType(request);
         next();
@@ -87,6 +93,7 @@ function onExpress(express: Express, security: SecurityHeaders): Platform {
     },
     route(method, path, route) {
       const handler: ExpressHandler = (req, res, next) => {
+        Exchange.of(req).matchedRoute = path;
         if (hiddenTypes.has(req)) req.headers['content-type'] = hiddenTypes.get(req);
         void (async () => {
           const reply = await route(exchangeOf(req, res));
@@ -117,7 +124,11 @@ type FastifyHandler = (request: object, reply: FastifyReply) => Promise<unknown>
 interface Fastify extends Record<Method, (path: string, handler: FastifyHandler) => void> {
   addHook(
     name: 'onRequest',
-    hook: (request: { raw: IncomingMessage }, reply: FastifyReply, done: () => void) => void,
+    hook: (
+      request: { raw: IncomingMessage; routeOptions: { url?: string } },
+      reply: FastifyReply,
+      done: () => void,
+    ) => void,
   ): void;
   register(plugin: (scope: Fastify, options: unknown, done: () => void) => void): void;
   removeAllContentTypeParsers(): void;
@@ -130,7 +141,9 @@ interface Fastify extends Record<Method, (path: string, handler: FastifyHandler)
 function onFastify(fastify: Fastify, security: SecurityHeaders): Platform {
   return {
     onRequest: (hook) =>
-      fastify.addHook('onRequest', (request, reply, done) => hook(request.raw, reply.raw, done)),
+      fastify.addHook('onRequest', (request, reply, done) =>
+        hook(request.raw, reply.raw, done, () => request.routeOptions.url),
+      ),
     // Each route has a scope of its own, in which nothing parses bodies.
     reserveBody: () => undefined,
     route(method, path, route) {

@@ -4,7 +4,7 @@ import { BootError } from '../errors/boot-error.js';
 import { Discovery } from '../runtime/discovery.js';
 import { FAIL_FAST, firstAttempt, RedisConnections } from '../runtime/redis-connections.js';
 import { LysError } from '../errors/lys-error.js';
-import { addressGroup } from './address-group.js';
+import { addressGroup } from '../runtime/address-group.js';
 import type { Credential } from './authenticator.js';
 import type { Exchange } from './exchange.js';
 import { MinuteRateLimit } from './minute-rate-limit.js';
@@ -16,8 +16,11 @@ class RateLimitError extends LysError {
   }
 }
 
+export const RETRY_SHORTLY = { 'retry-after': '3' };
+
 export function retryHeaders(error: unknown): Record<string, string> {
-  return error instanceof RateLimitError ? { 'retry-after': String(error.seconds) } : {};
+  if (error instanceof RateLimitError) return { 'retry-after': String(error.seconds) };
+  return error instanceof LysError && error.code === 'SERVICE_UNAVAILABLE' ? RETRY_SHORTLY : {};
 }
 
 /** Puts each request to the rate limit: the host's, Lys's own, or none. */

@@ -1,11 +1,15 @@
 import getRawBody from 'raw-body';
+import type { Limits } from '../config/options.js';
 import { LysError } from '../errors/lys-error.js';
 import type { Exchange } from './exchange.js';
+import { watchBody } from './stalled-body.js';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });
 
-export function readBody(exchange: Exchange, limit: number): Promise<Buffer> {
+export function readBody(exchange: Exchange, limits: Limits): Promise<Buffer> {
   const { request, response } = exchange;
+  const limit = limits.bodyBytes;
+  watchBody(exchange, limits);
   return (exchange.body ??= getRawBody(request, { limit, length: exchange.header('content-length') }).catch(
     (cause: { type?: string }) => {
       // The rest is thrown away, so that the client can finish sending and read the answer.
@@ -20,12 +24,12 @@ export function readBody(exchange: Exchange, limit: number): Promise<Buffer> {
   ));
 }
 
-export function readJson(exchange: Exchange, limit: number): Promise<unknown> {
-  return (exchange.json ??= parseJson(exchange, limit));
+export function readJson(exchange: Exchange, limits: Limits): Promise<unknown> {
+  return (exchange.json ??= parseJson(exchange, limits));
 }
 
-async function parseJson(exchange: Exchange, limit: number): Promise<unknown> {
-  const bytes = await readBody(exchange, limit);
+async function parseJson(exchange: Exchange, limits: Limits): Promise<unknown> {
+  const bytes = await readBody(exchange, limits);
   const type = exchange.header('content-type') ?? '';
   if (!/^application\/json\s*($|;)/i.test(type) || /charset=(?!"?utf-?8)/i.test(type)) {
     throw badRequest('Send the body in UTF-8, with Content-Type: application/json.', 415);

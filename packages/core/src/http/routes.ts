@@ -9,6 +9,7 @@ import { HttpEdge } from './http-edge.js';
 import type { Reply } from './platform.js';
 import { errorReply } from './replies.js';
 import { readBody, readJson } from './request-body.js';
+import { watchBody } from './stalled-body.js';
 import type { SessionReference } from '../access/caller.js';
 import { Authenticator, type Credential } from './authenticator.js';
 import { RateLimiter } from './rate-limiter.js';
@@ -70,6 +71,8 @@ export class Routes {
   }
 
   private async answer(exchange: Exchange, handler: RouteHandler): Promise<Reply> {
+    const { limits } = this.config;
+    watchBody(exchange, limits);
     try {
       return await handler({
         address: exchange.address,
@@ -77,8 +80,8 @@ export class Routes {
         cookie: (name) => exchange.cookie(name),
         setCookie: (...cookie) => exchange.setCookie(...cookie),
         query: new URLSearchParams(exchange.search),
-        body: () => readBody(exchange, this.config.limits.bodyBytes),
-        json: () => readJson(exchange, this.config.limits.bodyBytes),
+        body: () => readBody(exchange, limits),
+        json: () => readJson(exchange, limits),
         stream: exchange.request,
         get signal() {
           return exchange.signal;
@@ -88,7 +91,7 @@ export class Routes {
     } catch (error) {
       const refusal = error instanceof LysError ? error : LysError.internal();
       const requestId = exchange.id;
-      if (refusal.getStatus() >= 500) this.logger.error('A request failed', { requestId, error });
+      if (refusal.getStatus() >= 500) this.logger.failure('A request failed', error, { requestId });
       return errorReply(refusal, requestId);
     }
   }

@@ -1,12 +1,13 @@
 import { Transaction } from '../data/sql/transaction.js';
 import type { Store } from '../data/store.js';
 import type { Values } from '../data/model/base-entities.js';
+import type { Context } from '../access/context.js';
+import type { FairShares } from '../runtime/fair-shares.js';
 import type { JobRecord } from './job.entity.js';
 import type { JobHandler } from './job-handlers.js';
 import type { ClaimedJob, JobTable } from './job-table.js';
 import { type JobRun, PermanentJobError } from './job.js';
 import { restoreContext, storedTrace } from './stored-context.js';
-import type { Semaphore } from './semaphore.js';
 
 /** The attempt ends through no fault of the job's. */
 export class Interruption extends Error {}
@@ -39,15 +40,21 @@ export class JobAttempt {
     readonly handler: JobHandler,
     private readonly store: Store,
     private readonly table: JobTable,
-    private readonly writers: Semaphore,
+    private readonly writers: FairShares,
   ) {}
+
+  // Few handlers ask for it, and making one costs more than the rest of an attempt.
+  get signal(): AbortSignal {
+    return this.#stopped
+      ? AbortSignal.abort(this.#stopped.reason)
+      : (this.#controller ??= new AbortController()).signal;
+  }
 
   /** Ends the attempt now. The handler cannot be killed, but its transaction takes no more writes. */
   stop(reason: Error): void {
     this.#stopped ??= { reason };
     this.#controller?.abort(reason);
     this.#onStop?.(reason);
-    this.writers.turnAway(this, reason);
   }
 
   /** Resolves with whether the completion has been stored, which it is with the handler's writes if it made any. */
@@ -84,28 +91,30 @@ export class JobAttempt {
       () => this.stop(new Error(`Timed out after ${timeoutSeconds} seconds.`)),
       timeoutSeconds * 1000,
     );
+    const claim = { tenant: job.tenant, abortable: this };
     try {
-      if (!inTransaction) return await this.call().then(() => false);
+      const ctx = restoreContext(job.context, job.requestId);
+      if (!inTransaction) return await this.call(ctx).then(() => false);
       return await Transaction.run(
         store.connections,
+        ctx.claimant,
         async (transaction) => {
-          await this.call(transaction);
+          await this.call(ctx.with({ transaction }));
           if (!transaction.begun) return false;
           if ((await this.table.update([job], ended('COMPLETED', store.clock.date()), transaction)) === 1)
             return true;
           throw new Interruption('Another worker has taken the job over.');
         },
-        () => this.writers.enter(this),
+        () => this.writers.enter(claim),
       );
     } finally {
       clearTimeout(timer);
-      this.writers.leave(this);
+      this.writers.leave(claim);
     }
   }
 
-  private call(transaction?: Transaction): Promise<unknown> {
-    const { job, handler } = this;
-    const ctx = restoreContext(job.context, job.requestId).with({ transaction });
+  private call(ctx: Context): Promise<unknown> {
+    const { handler } = this;
     const args = handler.mark.schedule ? [ctx, this.described()] : [ctx, this.payload(), this.described()];
     return new Promise((resolve, reject) => {
       this.#onStop = reject;
@@ -122,11 +131,7 @@ export class JobAttempt {
   }
 
   private described(): JobRun {
-    // Few handlers ask for the signal, and making one costs more than the rest of an attempt.
-    const signal = (): AbortSignal =>
-      this.#stopped
-        ? AbortSignal.abort(this.#stopped.reason)
-        : (this.#controller ??= new AbortController()).signal;
+    const signal = (): AbortSignal => this.signal;
     return {
       id: this.job.id,
       attempt: this.job.attempts,

@@ -4,6 +4,7 @@ import { Context } from '../access/context.js';
 import { Clock } from '../runtime/clock.js';
 import { LysConfig } from '../config/lys-config.js';
 import { Database } from '../data/database.js';
+import { WriteAudit } from '../data/write/write-audit.entity.js';
 import { JobRecord } from './job.entity.js';
 import { Periodic } from './job-handlers.js';
 
@@ -21,6 +22,16 @@ export class JobPruning {
     const jobs = this.database.query(ctx.asSystem('jobs are restricted'), JobRecord);
     await jobs
       .where({ statusId: In(['COMPLETED', 'FAILED']), finishedAt: LessThan(limit) })
+      .deleteInBatches();
+  }
+
+  @Periodic('core.prune-write-audit', { cron: '15 3 * * *', transaction: false, timeoutSeconds: 3600 })
+  async pruneWriteAudit(ctx: Context): Promise<void> {
+    const { keepWriteAuditDays: days } = this.config.options;
+    if (days === undefined) return;
+    await this.database
+      .query(ctx.asSystem('the write audit is restricted'), WriteAudit)
+      .where({ createdAt: LessThan(new Date(this.clock.now() - days * 86_400_000)) })
       .deleteInBatches();
   }
 }

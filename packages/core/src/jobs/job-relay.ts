@@ -1,26 +1,28 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LazyModuleLoader } from '@nestjs/core';
 import { LysConfig } from '../config/lys-config.js';
-import { RedisConnections } from '../runtime/redis-connections.js';
 import { Store } from '../data/store.js';
-import { Batcher } from './batcher.js';
-import { BullQueue } from './bull-queue.js';
+import { RedisConnections } from '../runtime/redis-connections.js';
+import { BullWakeups } from './bull-wakeups.js';
+import { DatabaseWakeups } from './database-wakeups.js';
 import { JobHandlers } from './job-handlers.js';
-import { type JobQueue, LocalQueue } from './job-queue.js';
-import { JobTable, type Ticket } from './job-table.js';
+import { JobReruns } from './job-reruns.js';
+import { JobRunner } from './job-runner.js';
+import { JobTable } from './job-table.js';
+import { type Lane, laneToText, type Wakeups } from './lane.js';
 
-const OLDEST = 100;
-const REFILL = 2000;
-
-/** Moves jobs from the outbox to the queue: at once after their commit, and again for as long as they stay due. */
+/** Tells a runner of due jobs: at once after their commit, and again for as long as they stay due. */
 @Injectable()
 export class JobRelay implements OnModuleInit {
-  queue: JobQueue = new LocalQueue();
-  readonly #batchers = new Map<string, Batcher<Ticket, void>>();
+  wakeups: Wakeups | undefined;
+  readonly #unsent = new Map<string, Lane>();
+  #sending: Promise<void> | undefined;
 
   constructor(
     private readonly handlers: JobHandlers,
     private readonly table: JobTable,
+    private readonly reruns: JobReruns,
+    private readonly runner: JobRunner,
     private readonly store: Store,
     private readonly redis: RedisConnections,
     private readonly config: LysConfig,
@@ -28,37 +30,38 @@ export class JobRelay implements OnModuleInit {
   ) {}
 
   async onModuleInit(): Promise<void> {
+    const { connections, dialect } = this.store;
     const connect = await this.redis.connector();
-    if (!connect) return;
+    if (!connect)
+      return void (this.wakeups = dialect.notify && new DatabaseWakeups(connections, dialect.notify));
     // The first migration's id is the one name of a database that every instance agrees on.
-    const { rows } = await this.store.connections.read({
+    const { rows } = await connections.read({
       text: 'SELECT id FROM lys_migration ORDER BY created_at, id LIMIT 1',
     });
-    const { redisPrefix, jobs } = this.config.options;
-    this.queue = await BullQueue.open(this.loader, connect, {
-      names: [...this.handlers.byName.keys()],
-      prefix: `${redisPrefix}:jobs:${String(rows[0]?.[0])}`,
-      leaseMs: jobs.leaseSeconds * 1000,
-    });
+    // The braces are a hash tag, which keeps Bull's keys on one node of a cluster.
+    const prefix = `${this.config.options.redisPrefix}:jobs:{${String(rows[0]?.[0])}}`;
+    this.wakeups = await BullWakeups.open(this.loader, connect, prefix);
   }
 
-  /** A ticket that is lost here is found by the next sweep. */
-  offer(name: string, ticket: Ticket): void {
-    const batcher =
-      this.#batchers.get(name) ?? new Batcher((tickets: Ticket[]) => this.queue.push(name, tickets));
-    this.#batchers.set(name, batcher);
-    batcher.add(ticket).catch(() => undefined);
+  /** Another process is told only if this one has no room. A call that is lost is made up for by the next sweep. */
+  offer(lane: Lane): void {
+    if (this.runner.wake(lane) || !this.wakeups) return;
+    this.#unsent.set(laneToText(lane), lane);
+    this.#sending ??= this.send(this.wakeups);
   }
 
-  /** Offers the jobs that have been due longest, among which any lost one soon is. True if there are more. */
-  async sweep(): Promise<boolean> {
-    let more = false;
-    for (const [name, oldest] of await this.table.due([...this.handlers.byName.keys()], OLDEST)) {
-      const refills = oldest.length === OLDEST && (await this.queue.backlog(name)) < REFILL / 4;
-      const tickets = refills ? ((await this.table.due([name], REFILL)).get(name) ?? []) : oldest;
-      await this.queue.push(name, tickets);
-      more ||= tickets.length === REFILL;
+  async sweep(): Promise<void> {
+    await this.reruns.release();
+    for (const lane of await this.table.dueLanes([...this.handlers.byName.keys()])) this.runner.wake(lane);
+  }
+
+  private async send(wakeups: Wakeups): Promise<void> {
+    while (this.#unsent.size > 0) {
+      await new Promise((resolve) => setImmediate(resolve));
+      const lanes = [...this.#unsent.values()];
+      this.#unsent.clear();
+      await wakeups.send(lanes).catch(() => undefined);
     }
-    return more;
+    this.#sending = undefined;
   }
 }

@@ -4,13 +4,14 @@ import { WorkerRun } from '../app/entry-points.js';
 import { LysConfig } from '../config/lys-config.js';
 import { LysLogger } from '../runtime/lys-logger.js';
 import { Repeater } from '../runtime/repeater.js';
-import { JobHandlers } from './job-handlers.js';
 import { JobRelay } from './job-relay.js';
 import { JobRunner } from './job-runner.js';
 import { Scheduler } from './scheduler.js';
 
 const SWEEP_MS = 1000;
-const HURRIED_SWEEP_MS = 100;
+// A sweep reads every due job, so with a huge backlog it takes no more than this share of the time.
+const SWEEP_SHARE = 0.05;
+const MAX_SWEEP_MS = 5000;
 
 /** Starts and stops the running of jobs in this process: a worker's, or an API's unless `jobs.inApi` is off. */
 @Injectable()
@@ -20,7 +21,6 @@ export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
   #stopped: Promise<void> | undefined;
 
   constructor(
-    private readonly handlers: JobHandlers,
     private readonly relay: JobRelay,
     private readonly runner: JobRunner,
     private readonly scheduler: Scheduler,
@@ -36,20 +36,17 @@ export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
     if (!this.workerRun && !(inApi && this.adapterHost.httpAdapter)) return;
     if (this.workerRun) this.workerRun.drain = () => this.stop();
     await this.scheduler.register();
-    for (const [name, handler] of this.handlers.byName) {
-      this.relay.queue.consume(name, handler.mark.job.options.concurrency, (id) =>
-        this.#stopped ? Promise.resolve() : this.runner.take(handler, id),
-      );
-    }
+    this.runner.start();
+    this.relay.wakeups?.listen((lane) => this.runner.wake(lane));
     const every = (ms: number, work: () => Promise<number | void>): Repeater =>
       new Repeater(
         ms,
         work,
-        (error) => this.logger.error('Jobs cannot be looked after just now', { error }),
+        (error) => this.logger.failure('Jobs cannot be looked after just now', error),
         !!this.workerRun,
       );
     this.#feeding = [
-      every(SWEEP_MS, async () => ((await this.relay.sweep()) ? HURRIED_SWEEP_MS : undefined)).start(0),
+      every(SWEEP_MS, () => this.sweep()).start(0),
       every(SWEEP_MS / 4, () => this.scheduler.fireDue()).start(),
     ];
     this.#tending = [
@@ -75,10 +72,15 @@ export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
     await this.runner.idle();
   }
 
+  private async sweep(): Promise<number> {
+    const started = performance.now();
+    await this.relay.sweep();
+    return Math.min(MAX_SWEEP_MS, Math.max(SWEEP_MS, (performance.now() - started) / SWEEP_SHARE));
+  }
+
   private async drain(): Promise<void> {
-    // A sweep may be waiting for Redis, so it is not waited for.
     for (const repeater of this.#feeding) void repeater.stop();
-    this.relay.queue.pause();
+    this.runner.stop();
     const deadline = setTimeout(
       () => this.runner.interruptAll(),
       this.config.options.shutdownTimeoutSeconds * 1000,
@@ -86,6 +88,6 @@ export class JobWorker implements OnApplicationBootstrap, OnModuleDestroy {
     await this.runner.idle();
     clearTimeout(deadline);
     await Promise.all(this.#tending.map((repeater) => repeater.stop()));
-    await this.relay.queue.close();
+    await this.relay.wakeups?.close();
   }
 }

@@ -5,7 +5,7 @@ import { LysEntity } from '../data/model/base-entities.js';
 /** Where a job stands. */
 export type JobStatus = 'PENDING' | 'RUNNING' | 'COMPLETED' | 'FAILED';
 
-/** One job. The row is the outbox and the history: Redis only carries its id to a worker. */
+/** One job. The row is the outbox, the queue and the history: Redis only wakes a worker. */
 @Entity('lys_job')
 @RowAccess('restricted')
 export class JobRecord extends LysEntity {
@@ -19,6 +19,12 @@ export class JobRecord extends LysEntity {
   @Column({ type: 'varchar', length: 128 }) requestId!: string;
   /** Held while the job is pending or running. */
   @Column({ type: 'varchar', length: 64, nullable: true, unique: true }) dedupKey!: string | null;
+  /** @internal Set on a rerun, which waits until no job holds this key. */
+  @Column({ type: 'varchar', length: 64, nullable: true }) followsKey!: string | null;
+  /** @internal Whose turn it runs in. */
+  @Column({ type: 'varchar', length: 120, default: '#system' }) tenant!: string;
+  /** @internal */
+  @Column({ type: 'integer', default: 0 }) priority!: number;
   /** When a worker may take it: its delay, its backoff, or the end of its lease. Null once it has ended. */
   @Column({ type: 'timestamp', nullable: true }) runAt!: Date | null;
   /** Names the current attempt, so that an earlier one can no longer end the job. */

@@ -16,6 +16,10 @@ export interface JobOptions {
   readonly timeoutSeconds?: number;
   /** Jobs of this kind at once, in each process. Default 5. */
   readonly concurrency?: number;
+  /** How many of those may be one client's. Set it lower for long jobs, to keep a place for others. Default: all. */
+  readonly concurrencyPerClient?: number;
+  /** If its key is queued again while it runs, it runs once more afterwards. Default false. */
+  readonly rerun?: boolean;
   /** `false` for a long job that opens its own transactions, and so must be safe to run twice. */
   readonly transaction?: boolean;
 }
@@ -56,10 +60,23 @@ export class Job<Payload extends object> {
     options: JobOptions = {},
   ) {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    this.options = { ...DEFAULTS, transaction: true, ...Object.fromEntries(given) };
+    this.options = {
+      ...DEFAULTS,
+      concurrencyPerClient: options.concurrency ?? DEFAULTS.concurrency,
+      rerun: false,
+      transaction: true,
+      ...Object.fromEntries(given),
+    };
     if (!/^[\w.-]{1,100}$/.test(name))
       throw new Error(`The job name ${name} must be up to 100 letters, digits, dots and hyphens.`);
-    const { attempts, backoffSeconds, maxBackoffSeconds, timeoutSeconds, concurrency } = this.options;
+    const {
+      attempts,
+      backoffSeconds,
+      maxBackoffSeconds,
+      timeoutSeconds,
+      concurrency,
+      concurrencyPerClient: perClient,
+    } = this.options;
     const rules = {
       'attempts must be 1 or more': attempts >= 1,
       'a backoff must be from 0 seconds to a year': [backoffSeconds, maxBackoffSeconds].every(
@@ -68,6 +85,9 @@ export class Job<Payload extends object> {
       'timeoutSeconds must be above 0, and 24 days at most':
         timeoutSeconds > 0 && timeoutSeconds <= MAX_TIMEOUT_SECONDS,
       'concurrency must be a whole number, 1 or more': Number.isInteger(concurrency) && concurrency >= 1,
+      'concurrencyPerClient must be a whole number from 1 to concurrency':
+        options.concurrencyPerClient === undefined ||
+        (Number.isInteger(perClient) && perClient >= 1 && perClient <= concurrency),
     };
     const broken = Object.entries(rules).filter(([, holds]) => !holds);
     if (broken.length > 0) throw new Error(`Job ${name}: ${broken.map(([rule]) => rule).join('; ')}.`);

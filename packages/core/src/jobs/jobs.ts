@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { Context } from '../access/context.js';
-import { Store, transactionOf } from '../data/store.js';
+import { Store } from '../data/store.js';
 import { Database } from '../data/database.js';
 import { JobRecord } from './job.entity.js';
 import { newId } from '../data/model/new-id.js';
@@ -18,6 +18,8 @@ export interface QueueOptions {
   readonly delaySeconds?: number;
   /** While a job of this kind, scope and key is pending or running, another is not queued. */
   readonly key?: string;
+  /** From -100 to 100. Among the due jobs of its kind, a higher one starts first. Default 0. */
+  readonly priority?: number;
 }
 
 const MAX_DELAY_SECONDS = 10 * 366 * 86_400;
@@ -41,36 +43,45 @@ export class Jobs {
     ctx: Context,
     job: Job<Payload>,
     payload: NoInfer<Payload>,
-    { delaySeconds = 0, key }: QueueOptions = {},
+    { delaySeconds = 0, key, priority = 0 }: QueueOptions = {},
   ): Promise<string | undefined> {
     const { name } = job;
     if (!this.handlers.byName.has(name))
       throw new Error(`Job ${name} has no handler. Provide a class with an @OnJob method for it.`);
     if (!(delaySeconds >= 0 && delaySeconds <= MAX_DELAY_SECONDS))
       throw LysError.at('delaySeconds', 'must be from 0 seconds to ten years');
+    if (!(Number.isInteger(priority) && Math.abs(priority) <= 100))
+      throw LysError.at('priority', 'must be a whole number from -100 to 100');
     // What is checked is what the handler will get, after its trip through JSON.
     const json = JSON.stringify(payload);
     job.read(json);
 
     const id = newId();
-    const inserted = await this.table.insert(transactionOf(ctx), {
+    const lane = { name, tenant: ctx.claimant.tenant, priority };
+    const values = {
       id,
-      name,
+      ...lane,
       payload: json,
       context: storeContext(ctx, this.store.telemetry?.carrier()),
       userId: ctx.caller.kind === 'user' ? ctx.caller.userId : null,
       requestId: ctx.requestId,
-      dedupKey: key === undefined ? null : dedupKey(ctx, name, key),
-      runAt: new Date(this.store.clock.now() + delaySeconds * 1000),
-    });
-    if (inserted && delaySeconds === 0) ctx.afterCommit(() => this.relay.offer(name, { id, attempts: 0 }));
+      waitSeconds: delaySeconds,
+    };
+    const ownKey = key === undefined ? null : dedupKey(ctx, name, key);
+    const inserted = await this.table.insert(ctx, { ...values, dedupKey: ownKey });
+    if (inserted && delaySeconds === 0) ctx.afterCommit(() => this.relay.offer(lane));
+    if (!inserted && job.options.rerun) await this.table.insert(ctx, { ...values, followsKey: ownKey });
     return inserted ? id : undefined;
   }
 
   /** Gives a failed job all its attempts again, with the scope that it had. The caller must reach every row. */
   retry(ctx: Context, id: string): Promise<JobRecord> {
     return this.database.transaction(ctx, async (ctx) => {
-      const { statusId, name } = await this.database.query(ctx, JobRecord).withId(id).forUpdate().one();
+      const { statusId, name, tenant, priority } = await this.database
+        .query(ctx, JobRecord)
+        .withId(id)
+        .forUpdate()
+        .one();
       if (statusId !== 'FAILED') throw LysError.at('id', 'names a job that has not failed');
       const again = {
         statusId: 'PENDING',
@@ -81,7 +92,7 @@ export class Jobs {
         runAt: this.store.clock.date(),
       } as const;
       const record = await this.database.update(ctx, JobRecord, id, again);
-      ctx.afterCommit(() => this.relay.offer(name, { id, attempts: 0 }));
+      ctx.afterCommit(() => this.relay.offer({ name, tenant, priority }));
       return record;
     });
   }

@@ -7,7 +7,7 @@ import { Repeater } from '../runtime/repeater.js';
 import { Rights } from '../app/rights.js';
 import { LysError } from '../errors/lys-error.js';
 import { Webservices } from '../graphql/schema/webservices/webservices.js';
-import { addressGroup } from '../http/address-group.js';
+import { addressGroup } from '../runtime/address-group.js';
 import { GuardedStream } from './guarded-stream.js';
 
 /** A connection that is further behind is dropped. */

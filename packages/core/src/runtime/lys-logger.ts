@@ -2,6 +2,7 @@ import { Injectable, type LoggerService } from '@nestjs/common';
 import { type Logger, pino } from 'pino';
 import type { LogLevel } from '../config/environment.js';
 import { LysConfig } from '../config/lys-config.js';
+import { Outages } from './outages.js';
 import { redact, redactText } from './redact.js';
 
 type Level = Exclude<LogLevel, 'silent'>;
@@ -14,6 +15,7 @@ type Level = Exclude<LogLevel, 'silent'>;
 export class LysLogger implements LoggerService {
   readonly #pino: Logger;
   readonly #secrets: readonly string[];
+  readonly #outages = new Outages();
 
   constructor(config: LysConfig) {
     const { level = config.traits.logLevel, destination } = config.options.log;
@@ -53,6 +55,12 @@ export class LysLogger implements LoggerService {
   /** A copy of a value, or an error's own parts, without the secrets that Lys knows and any others given. */
   redact(value: unknown, secrets: readonly string[] = []): unknown {
     return redact(value, [...secrets, ...this.#secrets]);
+  }
+
+  /** @internal `error`, except that an outage is logged once, and not for each request or job that meets it. */
+  failure(message: string, error: unknown, fields: object = {}): void {
+    const repeats = this.#outages.note(error);
+    if (repeats !== undefined) this.error(message, { error, ...fields, ...(repeats > 0 && { repeats }) });
   }
 
   /** @internal For what prod, which logs only errors, must still be told once. Only `silent` hides it. */

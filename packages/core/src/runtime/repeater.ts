@@ -4,7 +4,7 @@ export class Repeater {
   #round: Promise<void> | undefined;
   #stopped = false;
 
-  /** `work` may resolve with a shorter wait, for this once. */
+  /** `work` may resolve with another wait, for this once. */
   constructor(
     private readonly everyMs: number,
     private readonly work: () => Promise<number | void>,

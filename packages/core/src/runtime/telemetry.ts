@@ -81,15 +81,19 @@ export class Telemetry {
   }
 
   /** `measure`, for work that says itself when and how it has ended. */
-  begin<T>(activity: Activity, work: (end: (outcome?: Labels, failed?: boolean) => void) => T): T {
+  begin<T>(
+    activity: Activity,
+    work: (end: (outcome?: Labels, failed?: boolean, finalName?: string) => void) => T,
+  ): T {
     const { context, trace, SpanStatusCode } = this.#api;
     const [parent, started] = [this.#parentOf(activity), performance.now()];
     const span = this.#spanOf(activity, parent);
-    const end = (outcome: Attributes = {}, failed = false): void => {
+    const end = (outcome: Attributes = {}, failed = false, finalName?: string): void => {
       this.#durations
         .get(activity.kind)
         ?.record((performance.now() - started) / 1000, { ...activity.labels, ...outcome });
       if (failed) span?.setStatus({ code: SpanStatusCode.ERROR });
+      if (finalName) span?.updateName(finalName);
       span?.setAttributes(outcome).end();
     };
     return span ? context.with(trace.setSpan(parent, span), () => work(end)) : work(end);

@@ -8,7 +8,10 @@ export class ImportReference {
 /** Only an outage makes it try again, and it then goes on where it was. */
 export const importJob = new Job('file-management.import', ImportReference, {
   transaction: false,
-  attempts: 8,
-  concurrency: 2,
+  // About a day, which is time enough to free a disk.
+  attempts: 300,
+  maxBackoffSeconds: 300,
+  concurrency: 3,
+  concurrencyPerClient: 2,
   timeoutSeconds: 6 * 3600,
 });

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { LysError } from '@lys/core';
 
 // Small enough that parsing one does not hold up requests.
 const CHUNK_BYTES = 16 * 1024;
@@ -15,11 +16,11 @@ export class LocalCopy {
 
   static async of(chunks: AsyncIterable<Buffer>): Promise<LocalCopy> {
     const path = join(tmpdir(), `lys-import-${randomUUID()}`);
-    const handle = await open(path, 'wx+', 0o600);
+    const handle = await open(path, 'wx+', 0o600).catch(fail);
     try {
       // With no name left, it is gone when the process is, however that ends.
       await rm(path);
-      for await (const chunk of chunks) await handle.appendFile(chunk);
+      for await (const chunk of chunks) await handle.appendFile(chunk).catch(fail);
       return new LocalCopy(handle, (await handle.stat()).size);
     } catch (error) {
       await handle.close();
@@ -40,4 +41,11 @@ export class LocalCopy {
   close(): Promise<void> {
     return this.handle.close();
   }
+}
+
+/** A full or read-only disk is an outage, after which the import goes on. */
+function fail(cause: unknown): never {
+  throw new LysError('SERVICE_UNAVAILABLE', 'The folder for temporary files takes no more just now.', {
+    cause,
+  });
 }

@@ -22,6 +22,7 @@ export class S3Storage extends FileStorage {
   readonly #signer: S3Client;
   readonly #bucket: string;
   readonly #prefix: string;
+  #knowsTags = true;
 
   constructor({
     bucket,
@@ -84,16 +85,26 @@ export class S3Storage extends FileStorage {
   }
 
   async copy(from: string, to: string): Promise<boolean> {
+    const knowsTags = this.#knowsTags;
     // The uploader chose the original's headers, so the copy keeps none of them.
     const command = new CopyObjectCommand({
       ...this.at(to),
       CopySource: `${this.#bucket}/${this.at(from).Key}`,
       MetadataDirective: 'REPLACE',
       // Copying tags would need two more permissions.
-      TaggingDirective: 'REPLACE',
+      TaggingDirective: knowsTags ? 'REPLACE' : undefined,
       ContentType: 'application/octet-stream',
     });
-    return !!(await this.#client.send(command).catch(failUnlessMissing));
+    try {
+      return !!(await this.#client.send(command));
+    } catch (error) {
+      // Cloudflare R2 and Backblaze B2 have no tags, and refuse the header.
+      const { name, message } = error as Error;
+      if (!knowsTags || (name !== 'NotImplemented' && !/tagging-directive/i.test(message)))
+        return !!failUnlessMissing(error as Error);
+      this.#knowsTags = false;
+      return this.copy(from, to);
+    }
   }
 
   async delete(key: string): Promise<void> {

@@ -1,4 +1,4 @@
-import { EmailingService, type EmailTemplate } from '@lys/base';
+import { EmailingService, type EmailTemplate, type SendOptions } from '@lys/base';
 import { BootError, Clock, type Context, Database, LysConfig } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { TOKEN_KINDS, type TokenType } from '../token/one-time-token.entity.js';
@@ -12,6 +12,8 @@ import {
   passwordResetEmail,
   verificationEmail,
 } from './account-emails.js';
+
+const PRIORITY = 50;
 
 /** Writes to users about their account. Each `user` has been locked or just created, and so has its relations. */
 @Injectable()
@@ -37,14 +39,11 @@ export class AccountMailer {
   /** A link to verify the address or, for a user with no password, to choose one. */
   async welcome(ctx: Context, user: User, invitedTo?: string): Promise<void> {
     if (user.passwordHash) return this.verification(ctx, user);
-    await this.send(ctx, user, invitationEmail, {
-      link: await this.link(ctx, user, 'activation'),
-      invitedTo,
-    });
+    await this.sendLink(ctx, user, 'activation', invitationEmail, { invitedTo });
   }
 
   async verification(ctx: Context, user: User): Promise<void> {
-    await this.send(ctx, user, verificationEmail, { link: await this.link(ctx, user, 'email_verification') });
+    await this.sendLink(ctx, user, 'email_verification', verificationEmail, {});
     const system = ctx.asSystem('the user may not be signed in');
     await this.database
       .query(system, UserEmailAddress)
@@ -53,7 +52,7 @@ export class AccountMailer {
   }
 
   async passwordReset(ctx: Context, user: User): Promise<void> {
-    await this.send(ctx, user, passwordResetEmail, { link: await this.link(ctx, user, 'password_reset') });
+    await this.sendLink(ctx, user, 'password_reset', passwordResetEmail, {});
   }
 
   passwordChanged(ctx: Context, user: User): Promise<void> {
@@ -64,8 +63,19 @@ export class AccountMailer {
     return this.send(ctx, user, addressChangedEmail, {});
   }
 
-  private async link(ctx: Context, user: User, type: TokenType): Promise<string> {
-    return `${this.#frontUrl}${TOKEN_KINDS[type].path}?token=${await this.tokens.issue(ctx, user, type)}`;
+  private async sendLink<More>(
+    ctx: Context,
+    user: User,
+    type: TokenType,
+    template: EmailTemplate<Greeted & More & { link: string }>,
+    more: More,
+  ): Promise<void> {
+    const { path, lifetimeMs } = TOKEN_KINDS[type];
+    const expiresAt = new Date(this.clock.now() + lifetimeMs);
+    const link = `${this.#frontUrl}${path}?token=${await this.tokens.issue(ctx, user, type)}`;
+    // Invitations come by the thousand, and nobody is waiting for one.
+    const priority = type === 'activation' ? PRIORITY / 2 : PRIORITY;
+    await this.send(ctx, user, template, { ...more, link }, { expiresAt, priority });
   }
 
   private send<More>(
@@ -73,6 +83,7 @@ export class AccountMailer {
     user: User,
     template: EmailTemplate<Greeted & More>,
     more: More,
+    options: SendOptions = { priority: PRIORITY },
   ): Promise<void> {
     const { id: userId, languageId, emailAddress, privateData } = user;
     const { firstName, lastName } = privateData;
@@ -81,6 +92,7 @@ export class AccountMailer {
       template,
       { address: emailAddress.address, languageId, userId },
       { firstName, lastName, ...more },
+      options,
     );
   }
 }

@@ -61,7 +61,7 @@ export class AccountService {
     if (importedHash === undefined && typeof password === 'string')
       await this.policy.check(password, 'password');
     const passwordHash =
-      importedHash ?? (typeof password === 'string' ? await this.hasher.hash(password) : null);
+      importedHash ?? (typeof password === 'string' ? await this.hasher.hash(password, ctx) : null);
 
     return this.database.transaction(ctx, async (ctx) => {
       const system = ctx.asSystem("a new account is in nobody's scope yet");

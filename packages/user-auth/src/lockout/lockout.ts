@@ -2,10 +2,15 @@ import { Clock, Context, Database, LysError, type Query, Sealer } from '@lys/cor
 import { Injectable } from '@nestjs/common';
 import { UserAuthSettings } from '../user-auth-settings.js';
 import { normalizeAddress } from '../user/email-address.js';
-import { afterFailure, secondsLocked } from './lockout-rule.js';
+import { afterFailure, type Failures, secondsLocked } from './lockout-rule.js';
 import { LoginFailure } from './login-failure.entity.js';
 
 const MAX_COLLISIONS = 3;
+
+interface Counted {
+  readonly before: Failures | undefined;
+  readonly after: Failures;
+}
 
 /** Bounds the guesses at an address's password. */
 @Injectable()
@@ -23,14 +28,18 @@ export class Lockout {
    * Runs one guess, unless the address is locked. The guess counts as failed, in a transaction of its own,
    * before it is made, so neither a rollback nor guesses in parallel on other instances get past the count.
    */
-  attempt(address: string, guess: () => Promise<boolean>): Promise<boolean> {
+  attempt(caller: Context, address: string, guess: () => Promise<boolean>): Promise<boolean> {
     if (!this.settings.lockout) return guess();
     const fingerprint = this.fingerprintOf(address);
-    const ctx = Context.anonymous();
+    const ctx = caller.inTransaction ? Context.anonymous() : caller;
     // Taking turns lets a right password clear its own count before the next attempt reads it.
     const outcome = (this.#turns.get(fingerprint) ?? Promise.resolve()).then(async () => {
-      await this.countFailure(ctx, fingerprint);
-      if (!(await guess())) return false;
+      const counted = await this.countFailure(ctx, fingerprint);
+      const isRight = await guess().catch(async (error: unknown) => {
+        await this.uncount(fingerprint, counted);
+        throw error;
+      });
+      if (!isRight) return false;
       await this.clear(ctx, address);
       return true;
     });
@@ -45,19 +54,28 @@ export class Lockout {
     await this.recordOf(ctx, this.fingerprintOf(address)).deleteAll();
   }
 
-  private async countFailure(outside: Context, fingerprint: string, collisions = 0): Promise<void> {
+  private async countFailure(outside: Context, fingerprint: string, collisions = 0): Promise<Counted> {
     try {
-      await this.database.transaction(outside.asSystem('failed logins are restricted'), async (ctx) => {
-        const record = await this.recordOf(ctx, fingerprint).forUpdate().first();
-        const now = this.clock.now();
-        const wait = record ? secondsLocked(record, now, this.settings.lockout || {}) : 0;
-        if (wait > 0)
-          throw new LysError('RATE_LIMIT_ERROR', `Too many failed attempts. Try again in ${wait} seconds.`, {
-            extensions: { remaining_seconds: wait, attempt_count: record?.failures },
-          });
-        if (record) await this.recordOf(ctx, fingerprint).updateAll(afterFailure(record, now));
-        else await this.database.create(ctx, LoginFailure, { fingerprint, ...afterFailure(undefined, now) });
-      });
+      return await this.database.transaction(
+        outside.asSystem('failed logins are restricted'),
+        async (ctx) => {
+          const record = await this.recordOf(ctx, fingerprint).forUpdate().first();
+          const now = this.clock.now();
+          const wait = record ? secondsLocked(record, now, this.settings.lockout || {}) : 0;
+          if (wait > 0)
+            throw new LysError(
+              'RATE_LIMIT_ERROR',
+              `Too many failed attempts. Try again in ${wait} seconds.`,
+              {
+                extensions: { remaining_seconds: wait, attempt_count: record?.failures },
+              },
+            );
+          const after = afterFailure(record, now);
+          if (record) await this.recordOf(ctx, fingerprint).updateAll(after);
+          else await this.database.create(ctx, LoginFailure, { fingerprint, ...after });
+          return { before: record, after };
+        },
+      );
     } catch (error) {
       // Another instance made the record first.
       if (!(
@@ -66,8 +84,16 @@ export class Lockout {
         collisions < MAX_COLLISIONS
       ))
         throw error;
-      await this.countFailure(outside, fingerprint, collisions + 1);
+      return this.countFailure(outside, fingerprint, collisions + 1);
     }
+  }
+
+  /** A guess that was never checked, as under overload, must not lock its user out. A later failure stands. */
+  private async uncount(fingerprint: string, { before, after }: Counted): Promise<void> {
+    const record = this.recordOf(Context.anonymous(), fingerprint).where(after);
+    await (before
+      ? record.updateAll({ failures: before.failures, lastFailureAt: before.lastFailureAt })
+      : record.deleteAll());
   }
 
   private recordOf(ctx: Context, fingerprint: string): Query<LoginFailure> {

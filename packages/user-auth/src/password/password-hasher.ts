@@ -1,4 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { type Context, FairQueue } from '@lys/core';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { hash, verify } from '@node-rs/argon2';
 
@@ -9,7 +11,14 @@ const CURRENT = `$argon2id$v=19$m=${COST.memoryCost},t=${COST.timeCost},p=${COST
 const ARGON2 = /^\$argon2(id|i|d)\$v=\d+\$([mtp]=[1-9]\d*,?){3}\$[A-Za-z\d+/]{11,}\$[A-Za-z\d+/]{16,}$/;
 const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 
-/** Hashes passwords with Argon2id, and verifies bcrypt too, all off the event loop. */
+// Hashes run in Node's thread pool, of which files and name lookups must keep a thread.
+const THREADS = Math.trunc(Number(process.env.UV_THREADPOOL_SIZE)) || 4;
+const HASHES = new FairQueue({ concurrency: Math.max(1, Math.min(availableParallelism(), THREADS - 1)) });
+
+/**
+ * Hashes passwords with Argon2id, and verifies bcrypt too, all off the event loop and a few at a time.
+ * Given a context, the work waits for its caller's turn, and is refused past capacity.
+ */
 @Injectable()
 export class PasswordHasher implements OnModuleInit {
   #decoy: Promise<string> | undefined;
@@ -19,8 +28,8 @@ export class PasswordHasher implements OnModuleInit {
   }
 
   // Normalized, so that an accent matches however a keyboard composes it.
-  hash(password: string): Promise<string> {
-    return hash(password.normalize('NFKC'), COST);
+  hash(password: string, ctx?: Context): Promise<string> {
+    return HASHES.run(ctx, () => hash(password.normalize('NFKC'), COST));
   }
 
   recognizes(passwordHash: string): boolean {
@@ -33,15 +42,17 @@ export class PasswordHasher implements OnModuleInit {
   }
 
   /** Takes as long when there is no hash, so that the time taken does not reveal an account. */
-  async verify(passwordHash: string | null | undefined, password: string): Promise<boolean> {
+  async verify(passwordHash: string | null | undefined, password: string, ctx?: Context): Promise<boolean> {
     if (passwordHash && BCRYPT.test(passwordHash))
-      return (await import('@node-rs/bcrypt')).verify(password, passwordHash);
+      return HASHES.run(ctx, async () => (await import('@node-rs/bcrypt')).verify(password, passwordHash));
     const known = passwordHash && ARGON2.test(passwordHash) ? passwordHash : undefined;
-    // Another system hashed the password as it was typed, and a damaged hash matches nothing.
-    for (const spelling of new Set([password.normalize('NFKC'), password])) {
-      if ((await verify(known ?? (await this.decoy()), spelling).catch(() => false)) && known) return true;
-    }
-    return false;
+    const compared = known ?? (await this.decoy());
+    return HASHES.run(ctx, async () => {
+      // Another system hashed the password as it was typed, and a damaged hash matches nothing.
+      for (const spelling of new Set([password.normalize('NFKC'), password]))
+        if ((await verify(compared, spelling).catch(() => false)) && known) return true;
+      return false;
+    });
   }
 
   private decoy(): Promise<string> {

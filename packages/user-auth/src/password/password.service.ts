@@ -68,11 +68,9 @@ export class PasswordService {
     await this.accounts.refuseStronger(ctx, id);
     await this.policy.check(newPassword, 'newPassword');
     const wrong = LysError.at('currentPassword', 'is wrong', 'INVALID_CREDENTIALS_ERROR');
-    if (
-      !(await this.lockout.attempt(emailAddress.address, () => this.hasher.verify(current, currentPassword)))
-    )
-      throw wrong;
-    const passwordHash = await this.hasher.hash(newPassword);
+    const guess = (): Promise<boolean> => this.hasher.verify(current, currentPassword, ctx);
+    if (!(await this.lockout.attempt(ctx, emailAddress.address, guess))) throw wrong;
+    const passwordHash = await this.hasher.hash(newPassword, ctx);
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, id);
       await this.accounts.refuseStronger(ctx, id);
@@ -89,7 +87,7 @@ export class PasswordService {
   ): Promise<void> {
     const record = await this.tokens.check(ctx, token, type);
     await this.policy.check(newPassword, 'newPassword');
-    const passwordHash = await this.hasher.hash(newPassword);
+    const passwordHash = await this.hasher.hash(newPassword, ctx);
     await this.database.transaction(ctx, async (ctx) => {
       const user = await this.tokens.spend(ctx, record);
       if (!user.passwordHash) await this.verifications.markVerified(ctx, user);

@@ -23,15 +23,17 @@ export class LoginService {
     if (!password) throw LysError.at('password', 'must not be empty', 'EMPTY_PASSWORD_ERROR');
     const system = ctx.asSystem('the user is not signed in yet');
     const user = await this.users.findByAddress(system, login);
-    const isRight = await this.lockout.attempt(login, () => this.hasher.verify(user?.passwordHash, password));
+    const isRight = await this.lockout.attempt(ctx, login, () =>
+      this.hasher.verify(user?.passwordHash, password, ctx),
+    );
     if (!isRight || !user?.passwordHash) throw wrongCredentials();
 
     const { id, passwordHash: verified } = user;
-    const upgraded = this.hasher.isOutdated(verified) ? await this.hasher.hash(password) : undefined;
+    const upgraded = this.hasher.isOutdated(verified) ? await this.hasher.hash(password, ctx) : undefined;
     return this.database.transaction(system, async (system) => {
       // A reset may have ended every session while the old password was being checked.
       const { passwordHash } = await this.users.query(system).withId(id).forUpdate().one();
-      if (passwordHash !== verified && !(await this.hasher.verify(passwordHash, password)))
+      if (passwordHash !== verified && !(await this.hasher.verify(passwordHash, password, ctx)))
         throw wrongCredentials();
       if (upgraded && passwordHash === verified)
         await this.users.update(system, id, { passwordHash: upgraded });

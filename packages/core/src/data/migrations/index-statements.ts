@@ -18,7 +18,7 @@ export class IndexStatements {
   create(index: RecordedIndex): string[] {
     const { dialect } = this;
     const { columns, options } = index;
-    const [name, table] = [this.#nameOf(index), dialect.quote(this.table)];
+    const [name, table] = [this.nameOf(index), dialect.quote(this.table)];
     const added = this.#ownHiddenColumns(index).map(
       ([hidden, type]) => `ALTER TABLE ${table} ADD COLUMN ${hidden} ${type}`,
     );
@@ -51,10 +51,10 @@ export class IndexStatements {
     const dropped = this.#ownHiddenColumns(index).map(
       ([hidden]) => `ALTER TABLE ${table} DROP COLUMN ${hidden}`,
     );
-    return [dialect.dropIndex(this.#nameOf(index), table), ...dropped];
+    return [dialect.dropIndex(this.nameOf(index), table), ...dropped];
   }
 
-  #nameOf({ columns, options }: RecordedIndex): string {
+  nameOf({ columns, options }: RecordedIndex): string {
     return this.dialect.quote(nameOfIndex(this.table, columns, options));
   }
 

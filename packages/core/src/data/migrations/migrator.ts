@@ -1,12 +1,13 @@
-import { refuseBootOn } from '../../errors/boot-error.js';
+import { BootError, refuseBootOn } from '../../errors/boot-error.js';
 import type { Store } from '../store.js';
 import type { Result } from '../sql/dialects/dialect.js';
 import { newId } from '../model/new-id.js';
+import { buildPostponed, unbuiltIn } from './index-builds.js';
 import type { Migration } from './migration.js';
 import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
 import { driftOf, shortfallsOf } from './schema-drift.js';
 import { SchemaEditor } from './schema-editor.js';
-import { type Applied, APPLIED, SchemaLock, type Work } from './schema-lock.js';
+import { type Applied, APPLIED, reasonOf, SchemaLock, type Work } from './schema-lock.js';
 import { StepLog } from './step-log.js';
 
 export interface MigrationOwner {
@@ -25,12 +26,13 @@ export class Migrator {
   readonly #steps: readonly Step[];
   readonly #lock: SchemaLock;
 
-  /** `apps` are in dependency order. */
+  /** `apps` are in dependency order. `tell` is told why a migration is taking long. */
   constructor(
     private readonly store: Store,
     apps: readonly MigrationOwner[],
+    private readonly tell: (news: string) => void = () => undefined,
   ) {
-    this.#lock = new SchemaLock(store, (applied) => this.schemaAfter(applied));
+    this.#lock = new SchemaLock(store, (applied) => this.schemaAfter(applied), tell);
     this.#steps = apps.flatMap(({ name, migrations = [] }) =>
       migrations.map((migration) => ({ name: `${name}/${migration.name}`, migration, app: name })),
     );
@@ -38,19 +40,24 @@ export class Migrator {
 
   async pending(): Promise<string[]> {
     const applied = await this.applied();
-    return this.#steps.map(({ name }) => name).filter((name) => !applied.has(name));
+    return this.#steps
+      .map(({ name }) => name)
+      .filter((name) => !applied.has(name) || unbuiltIn(applied.get(name) as string).length > 0);
   }
 
   /** `unknown` ones were applied by another version, or by an app that is no longer composed. */
   async status(): Promise<{ name: string; state: 'applied' | 'pending' | 'unknown' }[]> {
     const applied = await this.applied();
+    const pending = await this.pending();
     const isKnown = (name: string): boolean => this.#steps.some((step) => step.name === name);
     return [
-      ...[...applied.keys()].map((name) => ({
-        name,
-        state: isKnown(name) ? ('applied' as const) : ('unknown' as const),
-      })),
-      ...(await this.pending()).map((name) => ({ name, state: 'pending' as const })),
+      ...[...applied.keys()]
+        .filter((name) => !pending.includes(name))
+        .map((name) => ({
+          name,
+          state: isKnown(name) ? ('applied' as const) : ('unknown' as const),
+        })),
+      ...pending.map((name) => ({ name, state: 'pending' as const })),
     ];
   }
 
@@ -59,6 +66,9 @@ export class Migrator {
     const { migration } = this.#steps.find((step) => step.name === name) ?? {};
     await this.#lock.changeSchema(`Migration ${name} cannot be undone`, async ({ schema, applied, run }) => {
       if (!migration) throw new Error('this application does not have it.');
+      for (const [other, changes] of applied)
+        if (unbuiltIn(changes).length > 0)
+          throw new Error(`the indexes of ${other} are not built yet. Finish it first, by migrating up.`);
       if ([...applied.keys()].at(-1) !== name) throw new Error('it is no longer the last.');
       const changes = await run(await this.reversalOf(migration, new Map([...applied].slice(0, -1))));
       await schema.sql`DELETE FROM lys_migration WHERE name = ${name}`;
@@ -133,15 +143,29 @@ export class Migrator {
     }
   }
 
-  private apply({ name, migration }: Step): Promise<boolean> {
-    return this.#lock.changeSchema(`Migration ${name} failed`, async ({ schema, applied, run }) => {
-      if (applied.has(name)) return false;
-      const changes = JSON.stringify(await run((builder) => migration.up(builder)));
-      const now = this.store.clock.date();
-      await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name, changes)
+  private async apply({ name, migration }: Step): Promise<boolean> {
+    const { isNew, changes } = await this.#lock.changeSchema(
+      `Migration ${name} failed`,
+      async ({ schema, applied, run }) => {
+        if (applied.has(name)) return { isNew: false, changes: applied.get(name) as string };
+        schema.postponeIndexes();
+        const made = await run((builder) => migration.up(builder));
+        const changes = JSON.stringify([...made, ...(schema.postponed?.all ?? [])]);
+        schema.postponed = undefined;
+        const now = this.store.clock.date();
+        await schema.sql`INSERT INTO lys_migration (id, created_at, updated_at, name, changes)
         VALUES (${newId()}, ${now}, ${now}, ${name}, ${changes})`;
-      return true;
+        return { isNew: true, changes };
+      },
+    );
+    if (unbuiltIn(changes).length === 0) return isNew;
+    this.tell(`Building the indexes of ${name}. Writes go on, and it waits for transactions that are open.`);
+    await buildPostponed(this.store, name).catch((error: unknown) => {
+      throw new BootError([
+        `Migration ${name} is not finished: ${reasonOf(error)}. Its other steps are applied. Correct that, and migrate again.`,
+      ]);
     });
+    return true;
   }
 
   /** A migration's `down`, or else the opposite of its `up`. `earlier` are those that came before it. */

@@ -15,7 +15,18 @@ export type SchemaChange = { readonly table: string } & (
     }
   | { readonly kind: 'check'; readonly condition: string; readonly present: boolean }
   | { readonly kind: 'drop-table' }
+  | UnbuiltIndex
 );
+
+/** An index that is still to be built, without which its migration counts as pending. */
+export interface UnbuiltIndex {
+  readonly kind: 'unbuilt';
+  readonly table: string;
+  /** Quoted. */
+  readonly name: string;
+  readonly unique: boolean;
+  readonly create: string;
+}
 
 export interface RecordedIndex {
   readonly columns: readonly string[];

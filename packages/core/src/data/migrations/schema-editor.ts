@@ -8,6 +8,7 @@ import { indexName } from '../model/index-name.js';
 import { type RawSql, rawSql } from '../sql/raw-sql.js';
 import { columnsIn, conditionFor, withColumnNames } from '../sql/row-condition.js';
 import { alteredColumn, refuseUnfitRows } from './altered-column.js';
+import { PostponedIndexes } from './index-builds.js';
 import { IndexStatements, isOn, withNames } from './index-statements.js';
 import type {
   ColumnAlteration,
@@ -42,6 +43,8 @@ export class SchemaEditor implements SchemaBuilder {
   readonly sql: RawSql;
   /** Once a step has failed: the SQL that removes what it had made so far. */
   readonly cleanUp: string[] = [];
+  /** Set while indexes of large tables may be left until the commit. */
+  postponed: PostponedIndexes | undefined;
   #recorded = new RecordedSchema([]);
   #changes: SchemaChange[] = [];
 
@@ -51,7 +54,14 @@ export class SchemaEditor implements SchemaBuilder {
     private readonly execute: Execute,
   ) {
     this.databaseType = dialect.name;
-    this.sql = rawSql(dialect, execute);
+    this.sql = rawSql(dialect, async (statement) => {
+      await this.postponed?.buildNow(() => true);
+      return execute(statement);
+    });
+  }
+
+  postponeIndexes(): void {
+    if (this.dialect.indexesConcurrently) this.postponed = new PostponedIndexes(this.dialect, this.execute);
   }
 
   /** Runs a migration on a schema that is known so far, and says what it changed. */
@@ -77,7 +87,8 @@ export class SchemaEditor implements SchemaBuilder {
     await this.run(`CREATE TABLE IF NOT EXISTS ${this.tableBody(table, { ...ENTITY, ...columns })}`);
   }
 
-  dropTable(table: string): Promise<void> {
+  async dropTable(table: string): Promise<void> {
+    await this.postponed?.buildNow((index) => index.table === table);
     this.note({ kind: 'drop-table', table });
     return this.run(`DROP TABLE ${this.quote(table)}`);
   }
@@ -161,11 +172,15 @@ export class SchemaEditor implements SchemaBuilder {
     const [creation, [, ...dropsOfHiddenColumns]] = [statements.create(index), statements.drop(index)];
     this.noteIndex(table, index, true);
     await this.runAll(creation.slice(0, -1));
+    const [create = '', name] = [creation.at(-1), statements.nameOf(index)];
+    if (await this.postponed?.postpone({ kind: 'unbuilt', table, name, unique: !!options.unique, create }))
+      return;
     await this.leavingOnFailure(dropsOfHiddenColumns, () => this.runAll(creation.slice(-1)));
   }
 
   async dropIndex(table: string, columns: readonly string[], options: IndexOptions = {}): Promise<void> {
     const index = withNames({ columns, options }, this.knownColumnOf(table));
+    await this.postponed?.beforeDropping(table, this.indexStatements(table).nameOf(index), !!options.unique);
     this.noteIndex(table, index, false);
     const [leading = ''] = columns;
     const definition = this.#recorded.table(table).columns.get(leading);
@@ -251,6 +266,7 @@ export class SchemaEditor implements SchemaBuilder {
     standard: Columns,
     { columns, unique = [], indexes = [], checks = [] }: TableDefinition,
   ): Promise<void> {
+    this.postponed?.noteNewTable(table);
     await this.run(`CREATE TABLE ${this.tableBody(table, { ...standard, ...columns })}`);
     for (const [column, definition] of Object.entries({ ...standard, ...columns }))
       this.note({ kind: 'column', table, column, definition });

@@ -1,6 +1,8 @@
+import { SYSTEM } from '../../access/claimant.js';
 import { BootError } from '../../errors/boot-error.js';
 import { Transaction } from '../sql/transaction.js';
 import type { Store } from '../store.js';
+import { LockPatience } from './lock-patience.js';
 import type { SchemaBuilder } from './migration.js';
 import type { RecordedSchema, SchemaChange } from './recorded-schema.js';
 import { SchemaEditor } from './schema-editor.js';
@@ -24,11 +26,13 @@ export class SchemaLock {
   constructor(
     private readonly store: Store,
     private readonly schemaAfter: (applied: Applied) => RecordedSchema,
+    private readonly tell: (news: string) => void,
   ) {}
 
   /** Works under the lock. A failure is reported with its step, and leaves the schema as it was if it can. */
   async changeSchema<T>(failure: string, work: (change: SchemaWork) => Promise<T>): Promise<T> {
     const { dialect } = this.store;
+    const patience = this.patience();
     let begun: { log: StepLog; applied: Applied } | undefined;
     try {
       return await this.run(async (schema, transaction) => {
@@ -36,10 +40,12 @@ export class SchemaLock {
         const log = new StepLog(schema, this.schemaAfter(applied));
         begun = { log, applied };
         return work({ schema, applied, run: (steps) => log.run(steps) });
-      });
+      }, patience);
     } catch (error) {
       const sentences = [
         `${failure}: ${reasonOf(error).replace(/\.$/, '')}.`,
+        patience.gaveUp &&
+          `Another session held its table for over ${this.waitSeconds} seconds (database.migrationWaitSeconds).`,
         dialect.faultOf(error) === 'missing-table' &&
           "If it is another app's table, add that app to `requires`.",
         begun?.log.current && `The step was ${begun.log.current}.`,
@@ -69,16 +75,40 @@ export class SchemaLock {
     return `${trouble}This database has no rollback for these steps, so undo them by hand: ${log.standing.join('; ')}.`;
   }
 
-  run<T>(work: (schema: SchemaEditor, transaction: Transaction) => Promise<T>): Promise<T> {
+  /** Where a rollback undoes changes of schema, all of the work is tried again, so that it holds no lock meanwhile. */
+  async run<T>(
+    work: (schema: SchemaEditor, transaction: Transaction) => Promise<T>,
+    patience = this.patience(),
+  ): Promise<T> {
     const { connections, dialect } = this.store;
-    return Transaction.run(connections, async (transaction) => {
-      await transaction.takeBootLock();
-      const { rows } = await transaction.write({ text: dialect.versionQuery });
-      return work(
-        new SchemaEditor(dialect, String(rows[0]?.[0]), (statement) => transaction.write(statement)),
-        transaction,
-      );
-    });
+    try {
+      return await Transaction.run(connections, SYSTEM, async (transaction) => {
+        await transaction.takeBootLock();
+        if (dialect.limitLockWait) await transaction.write({ text: dialect.limitLockWait(patience.waitMs) });
+        if (dialect.commitsEachSchemaChange) transaction.retries = (error) => patience.retries(error);
+        const { rows } = await transaction.write({ text: dialect.versionQuery });
+        return work(
+          new SchemaEditor(dialect, String(rows[0]?.[0]), (statement) => transaction.write(statement)),
+          transaction,
+        );
+      });
+    } catch (error) {
+      if (!dialect.commitsEachSchemaChange && (await patience.retries(error)))
+        return this.run(work, patience);
+      throw error;
+    }
+  }
+
+  private get waitSeconds(): number {
+    return this.store.connections.settings.migrationWaitSeconds;
+  }
+
+  private patience(): LockPatience {
+    return new LockPatience(this.store.dialect, this.waitSeconds, () =>
+      this.tell(
+        `A migration's table is in use by another session. Trying again for up to ${this.waitSeconds} seconds.`,
+      ),
+    );
   }
 }
 
@@ -86,4 +116,4 @@ async function appliedIn(transaction: Transaction): Promise<Applied> {
   return new Map((await transaction.write({ text: APPLIED })).rows as [string, string][]);
 }
 
-const reasonOf = (error: unknown): string => (((error as Error).cause ?? error) as Error).message;
+export const reasonOf = (error: unknown): string => (((error as Error).cause ?? error) as Error).message;

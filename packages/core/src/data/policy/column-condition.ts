@@ -72,7 +72,8 @@ function like(column: ColumnModel, written: unknown, ignoresCase: boolean): Pred
   if (!isText(column)) throw new Error(`${column.property} is not text, so Like does not apply to it.`);
   // PostgreSQL refuses a pattern that ends in the middle of an escape.
   const pattern = checkText(written, column.property).replace(/\\[^]?/g, (escape) => escape.padEnd(2, '\\'));
-  return matching(column, (sql, source) =>
-    sql.dialect.text.like(sql.column(source, column), pattern, sql.bind, ignoresCase),
-  );
+  return matching(column, (sql, source) => {
+    sql.mayScan = true;
+    return sql.dialect.text.like(sql.column(source, column), pattern, sql.bind, ignoresCase);
+  });
 }

@@ -74,7 +74,7 @@ export async function aggregate(
     (grouped.length > 0 ? ` GROUP BY ${grouped.join(', ')}` : '') +
     (groups.length > 0 ? ` ORDER BY ${orderOf(dialect, groups)} LIMIT ${most + 1}` : '');
   sql.isAdHoc ||= groups.length > 0;
-  const { rows } = await store.select(ctx, sql.statement(text));
+  const { rows } = await store.read(ctx, sql.statement(text));
   if (groups.length > 0 && parents && rows.length > most)
     throw tooComplex('The totals have too many groups', limits, 'cost');
 
@@ -174,7 +174,7 @@ async function offsetsFor(
     const year = tables.shown(group, (column) =>
       keyOf(sql.dialect, column, { ...group, period: 'year' }, []),
     );
-    const { rows } = await store.select(
+    const { rows } = await store.read(
       ctx,
       sql.statement(`SELECT DISTINCT ${year} ${tables.clauses()} LIMIT ${MAX_YEARS + 2}`),
     );

@@ -34,9 +34,10 @@ function spellingsOf(character: string): string[] {
 /** Letter case is settled here, not by the database, whose idea of it depends on its build and locale. */
 export function containing(column: ColumnModel, text: string, atStart = false): Predicate {
   const run = [...text].map(spellingsOf);
-  return matching(column, (sql, source) =>
-    sql.dialect.text.containsRun(sql.column(source, column), run, sql.bind, atStart),
-  );
+  return matching(column, (sql, source) => {
+    sql.mayScan = true;
+    return sql.dialect.text.containsRun(sql.column(source, column), run, sql.bind, atStart);
+  });
 }
 
 export function containsCondition(

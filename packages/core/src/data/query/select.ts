@@ -47,6 +47,8 @@ class Select {
   ) {
     const { keys, viewer } = stretch.order;
     this.#tables = new Tables(sql, selection, keys, viewer);
+    // No index serves an order through a relation, or skips to an offset.
+    sql.mayScan ||= (this.#tables.hasJoins && !selection.parents) || !!stretch.offset;
     this.#keys = keys.map((key) => new Key(this.#tables, key));
   }
 

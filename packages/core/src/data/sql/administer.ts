@@ -11,7 +11,7 @@ export async function administer(url: string, text: string): Promise<Record<stri
   const connections = new Connections(database);
   try {
     await connections.verify();
-    const { rows, columnNames } = await connections.write({ text });
+    const { rows, columnNames } = await connections.write({ text, standsAlone: true });
     return rows.map((row) => Object.fromEntries(columnNames().map((name, index) => [name, row[index]])));
   } finally {
     await connections.close();

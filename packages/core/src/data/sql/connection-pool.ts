@@ -1,37 +1,52 @@
 import { Pool, TimeoutError } from 'tarn';
 import type { DatabaseSettings } from '../../config/database-settings.js';
-import { LysError } from '../../errors/lys-error.js';
+import { FairShares } from '../../runtime/fair-shares.js';
+import type { ConnectionClaim, ConnectionShares } from './connection-shares.js';
+import { databaseUnavailable } from './database-errors.js';
 import type { Connection } from './dialects/dialect.js';
 
 // A connection that answered a moment ago is not pinged, or a busy pool would double its statements.
 const PING_AFTER_IDLE_MS = 1000;
 const CLOSE_OVERFLOW_AFTER_MS = 10_000;
+const RENEW_AT_MOST_EVERY_MS = 1000;
 
-export function databaseUnavailable(cause: unknown): LysError {
-  return new LysError('SERVICE_UNAVAILABLE', 'The database is not available. Try again shortly.', { cause });
+interface Use {
+  readonly openedAt: number;
+  usedAt: number;
+  claim?: ConnectionClaim;
 }
 
+/** Connections that are opened when needed, and handed out in fair shares. */
 export class ConnectionPool {
   readonly #pool: Pool<Connection>;
-  readonly #times = new WeakMap<Connection, { openedAt: number; usedAt: number }>();
+  readonly #shares: FairShares<ConnectionClaim>;
+  readonly #uses = new WeakMap<Connection, Use>();
+  #renewedAt = -Infinity;
   #closed = false;
 
   constructor(
     connect: () => Promise<Connection>,
     private readonly settings: DatabaseSettings,
+    shares?: ConnectionShares,
   ) {
     const timeout = Math.ceil(settings.poolTimeoutSeconds * 1000);
+    const capacity = settings.poolSize + settings.poolOverflow;
+    this.#shares = new FairShares({
+      capacity,
+      timeout: { seconds: settings.poolTimeoutSeconds, error: () => this.timedOut(), isForAll: true },
+      admits: shares?.admits.bind(shares),
+    });
     this.#pool = new Pool({
       create: async () => {
         const connection = await connect();
-        this.#times.set(connection, { openedAt: performance.now(), usedAt: performance.now() });
+        this.#uses.set(connection, { openedAt: performance.now(), usedAt: performance.now() });
         return connection;
       },
       destroy: (connection) => connection.close(),
       // Tarn awaits this, although its types say otherwise.
       validate: (connection) => this.isUsable(connection) as boolean,
       min: settings.poolSize,
-      max: settings.poolSize + settings.poolOverflow,
+      max: capacity,
       acquireTimeoutMillis: timeout,
       createTimeoutMillis: timeout,
       idleTimeoutMillis: CLOSE_OVERFLOW_AFTER_MS,
@@ -43,20 +58,32 @@ export class ConnectionPool {
     );
   }
 
-  async acquire(): Promise<Connection> {
-    if (this.#closed) throw databaseUnavailable(new Error('The application has shut down.'));
+  /** Each call needs a claim of its own. */
+  async acquire(claim: ConnectionClaim): Promise<Connection> {
+    const turn = this.#shares.enter(claim);
+    if (turn) await turn;
     try {
-      return await this.#pool.acquire().promise;
+      if (this.#closed) throw new Error('The application has shut down.');
+      const connection = await this.#pool.acquire().promise;
+      (this.#uses.get(connection) as Use).claim = claim;
+      return connection;
     } catch (error) {
-      const waited = `No connection came free within ${this.settings.poolTimeoutSeconds} seconds. Inside a transaction, using the outer context can cause this.`;
-      throw databaseUnavailable(error instanceof TimeoutError ? new Error(waited) : error);
+      this.#shares.leave(claim);
+      throw error instanceof TimeoutError ? this.timedOut() : databaseUnavailable(error);
     }
   }
 
   release(connection: Connection): void {
-    const times = this.#times.get(connection);
-    if (times) times.usedAt = performance.now();
+    const use = this.#uses.get(connection) as Use;
+    const { claim } = use;
+    [use.usedAt, use.claim] = [performance.now(), undefined];
     this.#pool.release(connection);
+    if (claim) this.#shares.leave(claim);
+  }
+
+  /** Replaces each open connection at its next use, since its address may now lead to another server. */
+  renew(): void {
+    if (performance.now() - this.#renewedAt > RENEW_AT_MOST_EVERY_MS) this.#renewedAt = performance.now();
   }
 
   async close(): Promise<void> {
@@ -64,10 +91,19 @@ export class ConnectionPool {
     await this.#pool.destroy();
   }
 
+  private timedOut(): Error {
+    return databaseUnavailable(
+      new Error(
+        `No connection came free within ${this.settings.poolTimeoutSeconds} seconds. Inside a transaction, using the outer context can cause this.`,
+      ),
+    );
+  }
+
   private isUsable(connection: Connection): boolean | Promise<boolean> {
-    const { openedAt = 0, usedAt = 0 } = this.#times.get(connection) ?? {};
+    const { openedAt, usedAt } = this.#uses.get(connection) as Use;
     const now = performance.now();
-    if (connection.broken || now - openedAt > this.settings.recycleSeconds * 1000) return false;
+    const isOld = openedAt < this.#renewedAt || now - openedAt > this.settings.recycleSeconds * 1000;
+    if (connection.broken || isOld) return false;
     if (!this.settings.prePing || now - usedAt < PING_AFTER_IDLE_MS) return true;
     return connection.run({ text: 'SELECT 1' }).then(
       () => true,

@@ -1,10 +1,15 @@
+import { type Claimant, SYSTEM } from '../../access/claimant.js';
 import type { DatabaseSettings } from '../../config/database-settings.js';
-import type { Telemetry } from '../../runtime/telemetry.js';
 import { BootError } from '../../errors/boot-error.js';
 import { LysError } from '../../errors/lys-error.js';
+import { noteActive } from '../../runtime/active-tenants.js';
+import type { Telemetry } from '../../runtime/telemetry.js';
+import { whenOverdue } from '../../runtime/when-overdue.js';
+import { ConnectionPool } from './connection-pool.js';
+import { type ConnectionClaim, ConnectionShares, SLOW_MS } from './connection-shares.js';
+import { clientLeft, explained } from './database-errors.js';
 import type { Connection, Dialect, Result, Statement } from './dialects/dialect.js';
 import { DIALECTS } from './dialects/dialects.js';
-import { ConnectionPool, databaseUnavailable } from './connection-pool.js';
 import { ReadBatches } from './read-batches.js';
 
 /** The pools of one application, and the one place where a statement meets a connection. */
@@ -12,13 +17,18 @@ export class Connections {
   readonly dialect: Dialect;
   readonly writers: ConnectionPool;
   readonly maxWriters: number;
-  readonly #readers: ConnectionPool;
-  readonly #batches: ReadBatches | undefined;
   /** Told of every statement that is about to run. */
   readonly observers = new Set<(statement: Statement) => void>();
+  /** When a write last failed for a full disk, unless one has committed since. */
+  diskFullAt: number | undefined;
+  readonly #readers: ConnectionPool;
+  readonly #shares: ConnectionShares;
+  readonly #batches: ReadBatches | undefined;
+  /** OpenTelemetry's name for the server. */
+  #system: string | undefined;
 
   constructor(
-    private readonly settings: DatabaseSettings,
+    readonly settings: DatabaseSettings,
     readonly telemetry?: Telemetry,
   ) {
     const dialect = DIALECTS[settings.type];
@@ -27,15 +37,27 @@ export class Connections {
       : settings;
     this.dialect = dialect;
     this.maxWriters = sized.poolSize + sized.poolOverflow;
-    this.writers = new ConnectionPool(() => dialect.connect(settings, 'writer'), sized);
+    this.#shares = new ConnectionShares(settings);
+    this.writers = new ConnectionPool(() => this.connect('writer'), sized, this.#shares);
     this.#readers = dialect.singleWriter
-      ? new ConnectionPool(() => dialect.connect(settings, 'reader'), sized)
+      ? new ConnectionPool(() => this.connect('reader'), sized, this.#shares)
       : this.writers;
     if (dialect.batchesReads && settings.batchReads)
       this.#batches = new ReadBatches({
-        runAll: (statements) => this.readAll(statements),
+        runAlone: (statement, claimant) => this.readAlone(statement, claimant, false),
+        runAll: (statements, claimant) =>
+          this.reading(statements[0] as Statement, claimant, (connection) =>
+            this.explaining(connection, connection.runAll?.(statements) ?? Promise.resolve([])),
+          ),
         mayBeOwnFault: (error) => !(error instanceof LysError) || dialect.faultOf(error.cause) === 'too-slow',
       });
+  }
+
+  /** A connection outside the pools, which the caller closes. */
+  async connect(role: 'reader' | 'writer' = 'writer'): Promise<Connection> {
+    const connection = await this.dialect.connect(this.settings, role);
+    this.#system = connection.system;
+    return connection;
   }
 
   /** Stops the boot, with the driver's reason, if the database cannot be reached. */
@@ -53,96 +75,125 @@ export class Connections {
     }
   }
 
-  /** Runs a statement outside any transaction. */
-  read(statement: Statement): Promise<Result> {
-    return this.runIn(this.#readers, statement);
+  /** Runs a statement outside any transaction. It may read any number of rows. */
+  read(statement: Statement, claimant = SYSTEM): Promise<Result> {
+    return this.readAlone({ ...statement, mayScan: true }, claimant);
   }
 
   /** `read`, for a statement that Lys wrote: it has no effect, so it may travel with others and be sent again. */
-  select(statement: Statement): Promise<Result> {
+  select(statement: Statement, claimant = SYSTEM): Promise<Result> {
     const batches = this.#batches;
-    return batches ? this.observed(statement, () => batches.read(statement)) : this.read(statement);
+    if (!batches || this.#shares.isHeavy(claimant.tenant, statement))
+      return this.readAlone(statement, claimant);
+    noteActive(claimant.tenant);
+    return this.observed(statement, () => batches.read(statement, claimant));
   }
 
   /** Runs a statement that commits by itself. */
-  write(statement: Statement): Promise<Result> {
-    return this.runIn(this.writers, statement);
-  }
-
-  private async runIn(pool: ConnectionPool, statement: Statement): Promise<Result> {
-    const connection = await pool.acquire();
+  async write(statement: Statement, claimant = SYSTEM): Promise<Result> {
+    const connection = await this.writers.acquire({ ...claimant, abortable: undefined });
     try {
       return await this.runOn(connection, statement);
     } finally {
-      pool.release(connection);
+      this.writers.release(connection);
     }
   }
 
-  private async readAll(statements: readonly Statement[]): Promise<Result[]> {
-    const connection = await this.#readers.acquire();
-    try {
-      return await (connection.runAll?.(statements) ?? []);
-    } catch (cause) {
-      throw this.explain(cause, connection);
-    } finally {
-      this.#readers.release(connection);
-    }
-  }
-
-  async begin(connection: Connection): Promise<void> {
+  /** Gives a connection on which a transaction is open, for `writers.release`. */
+  async begin(claimant: Claimant): Promise<Connection> {
+    const connection = await this.writers.acquire({ ...claimant, abortable: undefined, isTransaction: true });
     const statement = { text: this.dialect.begin };
-    if (!connection.sendWithNext) return void (await this.runOn(connection, statement));
-    for (const observe of this.observers) observe(statement);
-    connection.sendWithNext(statement.text);
+    try {
+      if (!connection.sendWithNext) await this.runOn(connection, statement);
+      else {
+        for (const observe of this.observers) observe(statement);
+        connection.sendWithNext(statement.text);
+      }
+      return connection;
+    } catch (error) {
+      this.writers.release(connection);
+      throw error;
+    }
   }
 
   runOn(connection: Connection, statement: Statement): Promise<Result> {
-    return this.observed(statement, async () => {
-      try {
-        return await connection.run(statement);
-      } catch (cause) {
-        throw this.explain(cause, connection);
+    return this.observed(statement, () => this.explaining(connection, connection.run(statement)));
+  }
+
+  /** Takes note of a transaction that has committed, or of its error. */
+  noteWrite(error?: unknown): void {
+    if (!error) this.diskFullAt = undefined;
+    else if (this.dialect.faultOf((error as Error).cause) === 'disk-full')
+      this.diskFullAt = performance.now();
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...new Set([this.#readers, this.writers])].map((pool) => pool.close()));
+  }
+
+  private readAlone(statement: Statement, claimant: Claimant, observes = true): Promise<Result> {
+    return this.reading(statement, claimant, (connection) =>
+      observes ? this.runOn(connection, statement) : this.explaining(connection, connection.run(statement)),
+    );
+  }
+
+  /** Once a read has proved slow, it counts against its tenant, and is cancelled if its client leaves. */
+  private async reading<T>(
+    statement: Statement,
+    claimant: Claimant,
+    read: (connection: Connection) => Promise<T>,
+  ): Promise<T> {
+    const { tenant, abortable } = claimant;
+    const claim: ConnectionClaim = { ...claimant, isHeavy: this.#shares.isHeavy(tenant, statement) };
+    let [connection, isSlow] = [undefined as Connection | undefined, false];
+    const cancel = (): void => connection?.cancel?.();
+    let done: (() => void) | undefined;
+    try {
+      if (claim.isHeavy) abortable?.signal.throwIfAborted();
+      connection = await this.#readers.acquire(claim);
+      done = whenOverdue(SLOW_MS, () => {
+        isSlow = true;
+        this.#shares.noteSlow(tenant, statement);
+        if (abortable?.signal.aborted) cancel();
+        else abortable?.signal.addEventListener('abort', cancel);
+      });
+      return await read(connection);
+    } catch (error) {
+      throw abortable?.signal.aborted ? clientLeft() : error;
+    } finally {
+      done?.();
+      if (isSlow) {
+        abortable?.signal.removeEventListener('abort', cancel);
+        this.#shares.noteSlow(tenant, statement);
       }
-    });
+      if (connection) this.releaseReader(connection, claim);
+    }
+  }
+
+  private releaseReader(connection: Connection, { isHeavy }: ConnectionClaim): void {
+    // SQLite reads in this thread, so between two scans other requests must get to arrive.
+    if (isHeavy && this.dialect.singleWriter) setImmediate(() => this.#readers.release(connection));
+    else this.#readers.release(connection);
   }
 
   private observed(statement: Statement, run: () => Promise<Result>): Promise<Result> {
     for (const observe of this.observers) observe(statement);
     if (!this.telemetry) return run();
     const name = /^\s*([a-z]+)/i.exec(statement.text)?.[1]?.toUpperCase() ?? 'SQL';
-    const system = this.dialect.name === 'postgres' ? 'postgresql' : this.dialect.name;
-    const labels = { 'db.system.name': system, 'db.operation.name': name };
+    const labels = { 'db.system.name': this.#system ?? this.dialect.name, 'db.operation.name': name };
     const details = { 'db.query.text': statement.text.slice(0, 2000) };
     return this.telemetry.measure({ kind: 'statement', name, labels, details }, run);
   }
 
-  private explain(cause: unknown, connection: Connection): unknown {
-    switch (this.dialect.faultOf(cause)) {
-      case 'unavailable':
+  private explaining<T>(connection: Connection, answer: Promise<T>): Promise<T> {
+    return answer.catch((cause: unknown) => {
+      const fault = this.dialect.faultOf(cause);
+      if (fault === 'unavailable') connection.broken = true;
+      if (fault === 'read-only') {
         connection.broken = true;
-        return databaseUnavailable(cause);
-      case 'duplicate':
-        return new LysError('CONFLICT', 'Such a row already exists.', { cause });
-      case 'foreign-key':
-        return new LysError('CONFLICT', 'Other rows refer to this one, or it refers to one that is gone.', {
-          cause,
-        });
-      case 'check':
-        return new LysError('INVALID_INPUT', 'The values fail a check.', { cause });
-      case 'contention':
-        return new LysError('CONTENTION', 'Another request was changing the same rows. Try again.', {
-          cause,
-        });
-      case 'too-slow': {
-        const limit = `${this.settings.statementTimeoutSeconds} seconds (database.statementTimeoutSeconds)`;
-        return new LysError('SERVICE_UNAVAILABLE', `A statement was over the limit of ${limit}.`, { cause });
+        this.writers.renew();
       }
-      default:
-        return cause;
-    }
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([...new Set([this.#readers, this.writers])].map((pool) => pool.close()));
+      throw explained(fault, cause, this.settings);
+    });
   }
 }

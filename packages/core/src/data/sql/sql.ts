@@ -18,6 +18,7 @@ export class Sql {
   /** A column whose equality is written as a range of one value, to steer the choice of index. */
   asRange: string | undefined;
   isAdHoc = false;
+  mayScan = false;
 
   constructor(readonly dialect: Dialect) {}
 
@@ -60,6 +61,6 @@ export class Sql {
   }
 
   statement(text: string): Statement {
-    return { text, values: this.#values, isAdHoc: this.isAdHoc };
+    return { text, values: this.#values, isAdHoc: this.isAdHoc, mayScan: this.mayScan || this.isAdHoc };
   }
 }

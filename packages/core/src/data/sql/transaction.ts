@@ -1,5 +1,6 @@
+import type { Claimant } from '../../access/claimant.js';
 import type { UnitOfWork } from '../../access/context.js';
-import type { Connection, Result, Statement } from './dialects/dialect.js';
+import type { BootLock, Connection, Result, Statement } from './dialects/dialect.js';
 import type { Connections } from './connections.js';
 
 const BUSY =
@@ -10,6 +11,8 @@ const BUSY =
  * reads see the same rows either way, and nothing is held while a password is hashed or a service called.
  */
 export class Transaction implements UnitOfWork {
+  /** Says whether to send a failed statement again, where its failure does not end the transaction. */
+  retries: ((error: unknown) => Promise<boolean>) | undefined;
   #state: 'open' | 'committed' | 'rolled back' = 'open';
   #connection: Promise<Connection> | undefined;
   /** A transaction and its attempts share a connection, so their statements wait in one queue. */
@@ -26,7 +29,8 @@ export class Transaction implements UnitOfWork {
 
   private constructor(
     private readonly connections: Connections,
-    private readonly turn?: () => Promise<void>,
+    private readonly claimant: Claimant,
+    private readonly turn?: () => Promise<void> | undefined,
     /** Set for a savepoint. */
     private readonly outer?: Transaction,
   ) {
@@ -36,16 +40,17 @@ export class Transaction implements UnitOfWork {
   /** Commits if the work succeeds, and rolls back if not. `turn` is awaited before a connection is taken. */
   static run<T>(
     connections: Connections,
+    claimant: Claimant,
     work: (transaction: Transaction) => Promise<T>,
-    turn?: () => Promise<void>,
+    turn?: () => Promise<void> | undefined,
   ): Promise<T> {
-    return new Transaction(connections, turn).complete(work);
+    return new Transaction(connections, { ...claimant, abortable: undefined }, turn).complete(work);
   }
 
   /** Works under a savepoint, so that a failure undoes this work alone. */
   async attempt<T>(work: (transaction: Transaction) => Promise<T>): Promise<T> {
     if (this.#inner) throw new Error(BUSY);
-    this.#inner = new Transaction(this.connections, undefined, this);
+    this.#inner = new Transaction(this.connections, this.claimant, undefined, this);
     return this.#inner.complete(work).finally(() => (this.#inner = undefined));
   }
 
@@ -67,13 +72,13 @@ export class Transaction implements UnitOfWork {
   read(statement: Statement): Promise<Result> {
     return this.#state === 'open' && this.begun
       ? this.enqueue(statement)
-      : (this.outer ?? this.connections).read(statement);
+      : (this.outer?.read(statement) ?? this.connections.read(statement, this.claimant));
   }
 
   select(statement: Statement): Promise<Result> {
     return this.#state === 'open' && this.begun
       ? this.enqueue(statement)
-      : (this.outer ?? this.connections).select(statement);
+      : (this.outer?.select(statement) ?? this.connections.select(statement, this.claimant));
   }
 
   /** A SELECT that may call a function which writes, and so must be undone with the rest. */
@@ -106,7 +111,7 @@ export class Transaction implements UnitOfWork {
       if (this.loss) throw this.loss.error;
       const connection = await opening;
       try {
-        return await this.connections.runOn(connection, statement);
+        return await this.runPersistently(connection, statement);
       } catch (error) {
         // PostgreSQL loses the whole transaction with one failed statement, so it is lost on every database.
         this.fail(error);
@@ -117,6 +122,17 @@ export class Transaction implements UnitOfWork {
     });
   }
 
+  private async runPersistently(connection: Connection, statement: Statement): Promise<Result> {
+    for (;;) {
+      try {
+        return await this.connections.runOn(connection, statement);
+      } catch (error) {
+        this.connections.noteWrite(error);
+        if (!(await this.retries?.(error))) throw error;
+      }
+    }
+  }
+
   private inTurn<T>(step: () => Promise<T>): Promise<T> {
     const result = this.#queue.last.then(step);
     this.#queue.last = result.catch(() => undefined);
@@ -125,10 +141,15 @@ export class Transaction implements UnitOfWork {
 
   /** Waits until no other instance is migrating or loading fixtures. No time limit holds from here on. */
   async takeBootLock(): Promise<void> {
-    const { take = 'SELECT 1' } = this.connections.dialect.bootLock;
+    const { take = 'SELECT 1' } = this.bootLock;
     this.#hasBootLock = true;
     await (await (this.#connection ??= this.begin())).limitTime?.(false);
     await this.write({ text: take });
+  }
+
+  private get bootLock(): BootLock {
+    const { dialect, settings } = this.connections;
+    return dialect.bootLock(settings.database);
   }
 
   /** Rules out a commit, even if someone catches the error. */
@@ -170,14 +191,7 @@ export class Transaction implements UnitOfWork {
       return this.outer.#connection as Promise<Connection>;
     }
     if (this.turn) await this.turn();
-    const connection = await this.connections.writers.acquire();
-    try {
-      await this.connections.begin(connection);
-      return connection;
-    } catch (error) {
-      this.connections.writers.release(connection);
-      throw error;
-    }
+    return this.connections.begin(this.claimant);
   }
 
   private async end(succeeded: boolean): Promise<void> {
@@ -228,14 +242,17 @@ export class Transaction implements UnitOfWork {
 
   private async finishOn(connection: Connection, succeeded: boolean): Promise<void> {
     try {
-      await this.connections.runOn(connection, { text: succeeded && !this.#failure ? 'COMMIT' : 'ROLLBACK' });
+      const commits = succeeded && !this.#failure;
+      await this.connections.runOn(connection, { text: commits ? 'COMMIT' : 'ROLLBACK' });
+      if (commits && this.#written) this.connections.noteWrite();
       if (!this.#hasBootLock) return;
-      const { release } = this.connections.dialect.bootLock;
+      const { release } = this.bootLock;
       if (release) await this.connections.runOn(connection, { text: release });
       await connection.limitTime?.(true);
     } catch (error) {
       // Closing the connection is the one sure way to end whatever it still holds.
       connection.broken = true;
+      this.connections.noteWrite(error);
       this.fail(error);
     } finally {
       this.connections.writers.release(connection);

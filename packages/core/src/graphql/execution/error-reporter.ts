@@ -59,7 +59,7 @@ export class ErrorReporter {
     }
     const cause = rootCause(error);
     const redacted = this.logger.redact(cause, secretsOf(sent)) as { message?: string; stack?: string };
-    this.logger.error('A request failed', { ...origin, error: redacted });
+    this.logger.failure('A request failed', cause, { ...origin, error: redacted });
     if (code !== 'INTERNAL_ERROR') return;
 
     const unexpected = {

@@ -5,10 +5,11 @@ import { ANONYMOUS } from '../../access/caller.js';
 import { LysConfig } from '../../config/lys-config.js';
 
 import { LysError } from '../../errors/lys-error.js';
+import { Admission } from '../../http/admission.js';
 import { Authenticator, contextFor, type Credential, proofOf } from '../../http/authenticator.js';
 import type { Exchange } from '../../http/exchange.js';
 import type { Reply } from '../../http/platform.js';
-import { RateLimiter, retryHeaders } from '../../http/rate-limiter.js';
+import { RateLimiter, RETRY_SHORTLY, retryHeaders } from '../../http/rate-limiter.js';
 import { API_HEADERS, jsonReply } from '../../http/replies.js';
 import { readJson } from '../../http/request-body.js';
 import { tooComplex } from '../../config/too-complex.js';
@@ -28,6 +29,7 @@ export class GraphqlRoute {
     private readonly config: LysConfig,
     private readonly authenticator: Authenticator,
     private readonly rateLimiter: RateLimiter,
+    private readonly admission: Admission,
     private readonly playground: Playground,
     private readonly reporter: ErrorReporter,
     private readonly persisted: PersistedOperations,
@@ -50,7 +52,7 @@ export class GraphqlRoute {
 
   /** On Express, the host's middleware may have replaced it. */
   private async bodyOf(exchange: Exchange): Promise<unknown> {
-    const sent = await readJson(exchange, this.config.limits.bodyBytes);
+    const sent = await readJson(exchange, this.config.limits);
     return (exchange.request as { body?: unknown }).body ?? sent;
   }
 
@@ -88,6 +90,21 @@ export class GraphqlRoute {
       this.rateLimiter.count(exchange, credential),
     );
     lys.proof = proof;
+    const { tenant } = lys.unauthorized.claimant;
+    this.admission.enter(tenant);
+    try {
+      return await this.execute(apollo, exchange, lys, body);
+    } finally {
+      this.admission.leave(tenant);
+    }
+  }
+
+  private async execute(
+    apollo: Apollo,
+    exchange: Exchange,
+    lys: RequestState,
+    body: unknown,
+  ): Promise<Reply> {
     const text = body
       ? (body as { query?: unknown }).query
       : new URLSearchParams(exchange.search).get('query');
@@ -96,7 +113,7 @@ export class GraphqlRoute {
     const context = await withHostContext({ req: Object.assign(req, { body }), res, lys }, this.config);
     const accept = exchange.header('accept') ?? '';
     // Apollo's plugin is what refuses a request with no proof.
-    let reply = proof === 'none' ? undefined : await this.shortcut.answer(accept, body, context);
+    let reply = lys.proof === 'none' ? undefined : await this.shortcut.answer(accept, body, context);
     if (!reply) {
       reply = await throughApollo(apollo, exchange, body, context);
       if (reply.status === 200 && reply.body.startsWith('{"data"'))
@@ -140,5 +157,10 @@ function withErrors({ status, headers, body }: TextReply, lys: RequestState, req
   // GraphQL over HTTP: as plain JSON, a well-formed request answers 200 whatever becomes of it.
   const isPlainRefusal =
     status === 400 && lys.wellFormed && String(headers?.['content-type']).startsWith('application/json');
-  return { status: isPlainRefusal ? 200 : status, headers, body: JSON.stringify({ ...result, errors }) };
+  const isUnavailable = errors?.some(({ message }) => message === 'SERVICE_UNAVAILABLE');
+  return {
+    status: isPlainRefusal ? 200 : status,
+    headers: isUnavailable ? { ...headers, ...RETRY_SHORTLY } : headers,
+    body: JSON.stringify({ ...result, errors }),
+  };
 }

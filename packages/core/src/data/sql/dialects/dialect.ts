@@ -16,11 +16,19 @@ export interface Statement {
   readonly values?: readonly unknown[];
   /** A client chose its shape, so it is planned for its own values and takes no prepared statement's place. */
   readonly isAdHoc?: boolean;
+  /** Its work may grow with the table, as that of a search, a count or a total does. */
+  readonly mayScan?: boolean;
+  /** It cannot run in a transaction, so nothing may be sent along with it. */
+  readonly standsAlone?: boolean;
   /** It writes to the database's own catalog. */
   readonly editsCatalog?: boolean;
 }
 
 export interface Connection {
+  /** The server, as OpenTelemetry names it. */
+  readonly system: 'postgresql' | 'mysql' | 'mariadb' | 'sqlite';
+  /** It may reach another session of the server with each transaction. */
+  readonly isPooled?: boolean;
   /** A statement with `values` is prepared, so that running it again is cheap. */
   run(statement: Statement): Promise<Result>;
   /** Runs statements that have one text in one round trip, where the database can. */
@@ -29,13 +37,32 @@ export interface Connection {
   sendWithNext?(text: string): void;
   /** Lifts the time limit inside a transaction, and puts it back after. */
   limitTime?(limited: boolean): Promise<void>;
+  /** Asks the server to end the running statement. That may come late, so the connection is not used again. */
+  cancel?(): void;
+  /** Passes on what is sent to a channel with `Dialect.notify`, until the connection ends. */
+  listen?(channel: string, onMessage: (text: string) => void): Promise<void>;
   close(): Promise<void>;
   /** Set once the connection must not be used again. */
   broken: boolean;
 }
 
 export type Fault =
-  'duplicate' | 'foreign-key' | 'check' | 'contention' | 'too-slow' | 'unavailable' | 'missing-table';
+  | 'duplicate'
+  | 'foreign-key'
+  | 'check'
+  | 'contention'
+  | 'lock-timeout'
+  | 'stale-statement'
+  | 'too-slow'
+  | 'unavailable'
+  | 'read-only'
+  | 'disk-full'
+  | 'missing-table';
+
+export interface BootLock {
+  readonly take?: string;
+  readonly release?: string;
+}
 
 export type Bind = (value: unknown) => string;
 export type Conversions = Partial<Record<ColumnType, (value: never, column: ColumnShape) => unknown>>;
@@ -111,7 +138,15 @@ export interface Dialect {
   readonly begin: string;
   readonly forUpdate: string;
   /** Makes the transaction the only one, across instances, that migrates or loads fixtures. */
-  readonly bootLock: { readonly take?: string; readonly release?: string };
+  bootLock(database: string): BootLock;
+  /** Bounds how long the statements of a transaction that holds the boot lock wait for any other lock. */
+  readonly limitLockWait?: (ms: number) => string;
+  /** Ends a sub-query that locks rows, so that it passes over those that another has locked. */
+  readonly skipLocked: string;
+  /** The server's time, some seconds from now. */
+  timeIn(seconds: number, bind: Bind): string;
+  /** Sends a text to the connections that listen to a channel. */
+  readonly notify?: (channel: string, text: string) => Statement;
 
   quote(identifier: string): string;
   placeholder(position: number): string;
@@ -153,6 +188,8 @@ export interface Dialect {
   readonly tableSuffix: string;
   /** Whether a rollback leaves the changes of schema that came before it. */
   readonly commitsEachSchemaChange?: boolean;
+  /** Whether a plain CREATE INDEX blocks writes, and CREATE INDEX CONCURRENTLY does not. */
+  readonly indexesConcurrently?: boolean;
   /** Whether ADD COLUMN takes REFERENCES, where the others take a second clause. */
   readonly addsForeignKeyInline: boolean;
   /** Whether a foreign key keeps its column, and the index that starts with it, from being dropped. */

@@ -1,8 +1,9 @@
-import type { Socket } from 'node:net';
-import type { FieldPacket, ResultSetHeader } from 'mysql2/promise';
+import { connect, isIP, type Socket } from 'node:net';
+import type { Connection as Client, FieldPacket, ResultSetHeader } from 'mysql2/promise';
 import type { DatabaseSettings } from '../../../config/database-settings.js';
 import { loadOptional } from '../../../runtime/optional-package.js';
-import type { Connection } from './dialect.js';
+import { type Connection, errorCode } from './dialect.js';
+import { withSslMode } from './tls-options.js';
 import { Watchdog } from './watchdog.js';
 
 // The server caps prepared statements across all of its connections.
@@ -12,33 +13,67 @@ const SORT_KEY_BYTES = 12_288;
 // TIMESTAMP and DATETIME, in the protocol.
 const TIMES = [7, 12];
 
+interface Internals {
+  readonly stream: Socket;
+  readonly _handshakePacket?: { readonly serverVersion?: string };
+}
+
 /** The driver gives a time as text with no zone, and it is in UTC. */
 export const parseTime = (time: string): Date => new Date(`${time.replace(' ', 'T')}Z`);
 
 const inIsoForm = (time: string): string => parseTime(time).toISOString();
 
-export async function connectToMysql(settings: DatabaseSettings): Promise<Connection> {
+/** Where `prefer` goes on in clear. The handshake fails with a server whose TLS is too old for Node. */
+const NO_TLS = ['HANDSHAKE_NO_SSL_SUPPORT', 'HANDSHAKE_SSL_ERROR'];
+
+async function openClient(settings: DatabaseSettings): Promise<Client> {
   const { default: mysql } = await loadOptional('mysql2', 'MySQL', () => import('mysql2/promise'));
-  const { host, port, username: user, password, database, sslMode, sslCa: ca, preparedStatements } = settings;
+  const { host = 'localhost', port = 3306, username: user, password, database, sslMode } = settings;
+  const {
+    sslCa: ca,
+    sslClient,
+    applicationName,
+    connectTimeoutSeconds = settings.poolTimeoutSeconds,
+  } = settings;
   const verification = {
-    rejectUnauthorized: sslMode !== 'require',
+    rejectUnauthorized: sslMode.startsWith('verify'),
     verifyIdentity: sslMode === 'verify-full',
   };
-  const client = await mysql.createConnection({
-    ...(host?.startsWith('/') ? { socketPath: host } : { host, port }),
-    user,
-    password,
-    database,
-    ssl: sslMode === 'disable' ? undefined : { ca, ...verification },
-    charset: 'utf8mb4',
-    timezone: 'Z',
-    dateStrings: true,
-    rowsAsArray: true,
-    maxPreparedStatements: MAX_PREPARED,
-    connectTimeout: settings.poolTimeoutSeconds * 1000,
-  });
+  // The driver tells TLS no host that is an address. Node then checks the socket's `_host`, or else localhost.
+  const stream = (): Socket =>
+    Object.assign(connect({ host, port, noDelay: true, keepAlive: true }), { _host: host });
+  const open = (encrypts: boolean): Promise<Client> =>
+    mysql.createConnection({
+      ...(host.startsWith('/') ? { socketPath: host } : { host, port }),
+      ...(verification.verifyIdentity && isIP(host) && { stream }),
+      user,
+      password,
+      database,
+      ssl: encrypts ? { ca, ...sslClient, ...verification } : undefined,
+      // MySQL's default accounts need the server's key in clear, where nothing proves who the server is anyway.
+      allowPublicKeyRetrieval: !encrypts,
+      ...(applicationName && { connectAttributes: { program_name: applicationName } }),
+      charset: 'utf8mb4',
+      timezone: 'Z',
+      dateStrings: true,
+      rowsAsArray: true,
+      maxPreparedStatements: MAX_PREPARED,
+      connectTimeout: connectTimeoutSeconds * 1000,
+    });
+  return withSslMode(settings, open, (error) => NO_TLS.includes(errorCode(error)));
+}
 
-  const { stream } = (client as unknown as { connection: { stream: Socket } }).connection;
+async function killQuery(settings: DatabaseSettings, threadId: number): Promise<void> {
+  const client = await openClient(settings);
+  client.on('error', () => undefined);
+  await client.query(`KILL QUERY ${threadId}`).finally(() => client.end());
+}
+
+export async function connectToMysql(settings: DatabaseSettings): Promise<Connection> {
+  const { preparedStatements } = settings;
+  const client = await openClient(settings);
+  const { stream, _handshakePacket } = (client as unknown as { connection: Internals }).connection;
+  const { serverVersion = '' } = _handshakePacket ?? {};
   const watchdog = new Watchdog(settings.statementTimeoutSeconds, () =>
     stream.destroy(new Error('The server is silent.')),
   );
@@ -51,6 +86,7 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
     });
   };
   const connection: Connection = {
+    system: serverVersion.includes('MariaDB') ? 'mariadb' : 'mysql',
     broken: false,
     async run({ text, values }) {
       const [result, fields] = (await watchdog.watch(
@@ -69,6 +105,11 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
         : { rows: [], columnNames: () => [], matched: result.affectedRows };
     },
     limitTime,
+    cancel() {
+      connection.broken = true;
+      // If that fails, the statement still ends at its time limit.
+      killQuery(settings, client.threadId).catch(() => undefined);
+    },
     close: () =>
       watchdog
         .watch(client.end())

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { type ColumnType, DEFAULT_LENGTH } from '../../model/entity-model.js';
 import { quoteWith } from '../tokens.js';
 import { type Dialect, errorCode, type Fault, isNetworkError, paddedList, type Period } from './dialect.js';
@@ -9,7 +10,12 @@ const FAULTS: Record<string, Fault> = {
   ER_ROW_IS_REFERENCED_2: 'foreign-key',
   ER_NO_REFERENCED_ROW_2: 'foreign-key',
   ER_LOCK_DEADLOCK: 'contention',
-  ER_LOCK_WAIT_TIMEOUT: 'contention',
+  ER_LOCK_WAIT_TIMEOUT: 'lock-timeout',
+  ER_DISK_FULL: 'disk-full',
+  ER_RECORD_FILE_FULL: 'disk-full',
+  ER_OPEN_AS_READONLY: 'read-only',
+  ER_READ_ONLY_MODE: 'read-only',
+  ER_CANT_EXECUTE_IN_READ_ONLY_TRANSACTION: 'read-only',
   ER_CON_COUNT_ERROR: 'unavailable',
   ER_SERVER_SHUTDOWN: 'unavailable',
   ER_NO_SUCH_TABLE: 'missing-table',
@@ -17,6 +23,8 @@ const FAULTS: Record<string, Fault> = {
 const CONNECTION_KILLED = 1927;
 // MariaDB's, and MySQL's.
 const TIMED_OUT = [1969, 3024];
+// Writing a file, the engine, and a commit. Each names the system's error, of which 28 is a full disk.
+const IO_FAILED = [3, 1026, 1030, 1180];
 const CHECK_FAILED = [4025, 3819];
 
 const PERIODS: Record<Period, string> = { day: '%Y-%m-%d', week: '%Y-%m-%d', month: '%Y-%m', year: '%Y' };
@@ -32,15 +40,19 @@ const TYPES: Record<Exclude<ColumnType, 'string' | 'text' | 'decimal'>, string> 
   json: 'longtext',
 };
 
-// Named locks are shared by every database of the server.
-const LOCK = "CONCAT('lys:', MD5(DATABASE()))";
-
 export const mysql: Dialect = {
   name: 'mysql',
   connect: connectToMysql,
   faultOf(error) {
     const code = errorCode(error);
-    const { fatal, errno } = (error ?? {}) as { fatal?: boolean; errno?: number };
+    const {
+      fatal,
+      errno,
+      message = '',
+    } = (error ?? {}) as { fatal?: boolean; errno?: number; message?: string };
+    if (code === 'ER_OPTION_PREVENTS_STATEMENT' && /read.only/.test(message)) return 'read-only';
+    if (errno && IO_FAILED.includes(errno) && /error:? 28\b|errno:? 28\b|Errcode: 28\b/.test(message))
+      return 'disk-full';
     if (errno && TIMED_OUT.includes(errno)) return 'too-slow';
     if (errno && CHECK_FAILED.includes(errno)) return 'check';
     return fatal || errno === CONNECTION_KILLED || isNetworkError(code) ? 'unavailable' : FAULTS[code];
@@ -50,7 +62,18 @@ export const mysql: Dialect = {
   hasStoredFunctions: true,
   begin: 'BEGIN',
   forUpdate: ' FOR UPDATE',
-  bootLock: { take: `SELECT GET_LOCK(${LOCK}, 31536000)`, release: `SELECT RELEASE_LOCK(${LOCK})` },
+  bootLock(database) {
+    // Named locks are shared by every database of the server. MySQL 9.6 has no MD5() of its own.
+    const name = `'lys:${createHash('md5').update(database).digest('hex')}'`;
+    return {
+      take: `SELECT GET_LOCK(${name}, 31536000)`,
+      release: `SET @lys_released = RELEASE_LOCK(${name}), lock_wait_timeout = DEFAULT`,
+    };
+  },
+  limitLockWait: (ms) => `SET lock_wait_timeout = ${Math.ceil(ms / 1000)}`,
+  skipLocked: '',
+  timeIn: (seconds, bind) =>
+    `UTC_TIMESTAMP(3) + INTERVAL ${bind(Math.round(seconds * 1000))} * 1000 MICROSECOND`,
 
   quote: (identifier) => quoteWith('`', identifier),
   placeholder: () => '?',

@@ -18,7 +18,7 @@ export interface Prepared {
  * columns once, takes a `BEGIN` along, and runs one text with any number of sets of values.
  */
 export class PostgresExchange implements Submittable {
-  /** One for each command that ran, the `BEGIN` included. */
+  /** One for each command that ran after the openings. */
   readonly results: Promise<Result[]>;
   #resolve!: (results: Result[]) => void;
   #reject!: (error: unknown) => void;
@@ -28,16 +28,19 @@ export class PostgresExchange implements Submittable {
   readonly #onParsed = (): void =>
     void (--this.#parsesToCome === 0 && (this.prepared.isParsed = !!this.prepared.name));
   #parsesToCome = 0;
+  #openingsToCome: number;
   readonly #values: ((string | null)[] | undefined)[];
   #parserFault: { error: unknown } | undefined;
 
   constructor(
     private readonly statements: readonly Statement[],
     private readonly prepared: Prepared,
-    private readonly opening: string | undefined,
+    /** Statements to run first, such as `BEGIN`. Their results are dropped. */
+    private readonly openings: readonly string[],
     private readonly parserFor: (type: number) => Parser,
   ) {
     // Here a bad value is the caller's error. In `submit` it would leave the connection hanging.
+    this.#openingsToCome = openings.length;
     this.#values = statements.map(({ values }) => values?.map(textOf));
     this.results = new Promise((resolve, reject) => {
       this.#resolve = resolve;
@@ -46,19 +49,19 @@ export class PostgresExchange implements Submittable {
   }
 
   submit(wire: Wire): void {
-    const { prepared, opening } = this;
+    const { prepared, openings } = this;
     const { text } = this.statements[0] as Statement;
-    if (!this.#values[0]) return wire.query(opening ? `${opening}; ${text}` : text);
+    if (!this.#values[0]) return wire.query([...openings, text].join('; '));
 
     wire.stream.cork();
-    if (opening) {
+    for (const opening of openings) {
       wire.parse({ name: '', text: opening, types: [] }, false);
       wire.bind({}, false);
       wire.execute({}, false);
     }
     if (!prepared.isParsed) {
       // The server keeps a statement that it has parsed, even if running it then fails.
-      this.#parsesToCome = opening ? 2 : 1;
+      this.#parsesToCome = openings.length + 1;
       this.#wire = wire.on('parseComplete', this.#onParsed);
       wire.parse({ name: prepared.name, text, types: [] }, false);
     }
@@ -75,6 +78,7 @@ export class PostgresExchange implements Submittable {
   }
 
   handleRowDescription({ fields }: { fields: { name: string; dataTypeID: number }[] }): void {
+    if (this.#openingsToCome > 0) return;
     this.prepared.columns = fields.map(({ name, dataTypeID }) => ({
       name,
       type: dataTypeID,
@@ -83,6 +87,7 @@ export class PostgresExchange implements Submittable {
   }
 
   handleDataRow({ fields }: { fields: unknown[] }): void {
+    if (this.#openingsToCome > 0) return;
     const { columns = [] } = this.prepared;
     try {
       for (let index = 0; index < fields.length; index++)
@@ -94,6 +99,7 @@ export class PostgresExchange implements Submittable {
   }
 
   handleCommandComplete({ text }: { text: string }): void {
+    if (this.#openingsToCome-- > 0) return;
     const { columns = [] } = this.prepared;
     this.#completed.push({
       rows: this.#rows,

@@ -10,7 +10,7 @@ import {
   type Period,
   standardSortTerm,
 } from './dialect.js';
-import { connectToPostgres } from './postgres-connection.js';
+import { connectToPostgres, isStale } from './postgres-connection.js';
 import { postgresText, postgresWordIndex } from './postgres-text.js';
 
 const FAULTS: Record<string, Fault> = {
@@ -21,6 +21,9 @@ const FAULTS: Record<string, Fault> = {
   '40001': 'contention',
   '40P01': 'contention',
   '42P01': 'missing-table',
+  '25006': 'read-only',
+  '53100': 'disk-full',
+  '55P03': 'lock-timeout',
   '57014': 'too-slow',
 };
 
@@ -50,7 +53,10 @@ export const postgres: Dialect = {
   faultOf(error) {
     const code = errorCode(error);
     const lost = error instanceof Error && /^Connection terminated|not queryable/.test(error.message);
-    return lost || isNetworkError(code) || /^(08|53|57P)/.test(code) ? 'unavailable' : FAULTS[code];
+    if (isStale(error)) return 'stale-statement';
+    return (
+      FAULTS[code] ?? (lost || isNetworkError(code) || /^(08|53|57P)/.test(code) ? 'unavailable' : undefined)
+    );
   },
 
   singleWriter: false,
@@ -58,7 +64,12 @@ export const postgres: Dialect = {
   hasStoredFunctions: true,
   begin: 'BEGIN ISOLATION LEVEL READ COMMITTED',
   forUpdate: ' FOR NO KEY UPDATE',
-  bootLock: { take: "SELECT pg_advisory_xact_lock(hashtext('lys:boot'))" },
+  bootLock: () => ({ take: "SELECT pg_advisory_xact_lock(hashtext('lys:boot'))" }),
+  limitLockWait: (ms) => `SET LOCAL lock_timeout = ${ms}`,
+  skipLocked: ' FOR NO KEY UPDATE SKIP LOCKED',
+  timeIn: (seconds, bind) =>
+    `date_trunc('milliseconds', statement_timestamp() + CAST(${bind(seconds)} AS double precision) * INTERVAL '1 second')`,
+  notify: (channel, text) => ({ text: `SELECT pg_notify('${channel}', $1)`, values: [text] }),
 
   quote: (identifier) => quoteWith('"', identifier),
   placeholder: (position) => `$${position}`,
@@ -92,6 +103,7 @@ export const postgres: Dialect = {
   literal: (value) => (typeof value === 'string' ? quoteWith("'", value) : String(value)),
   versionQuery: 'SELECT version()',
   tableSuffix: '',
+  indexesConcurrently: true,
   addsForeignKeyInline: false,
   indexesExpressions: true,
   indexesSortedText: true,

@@ -66,5 +66,5 @@ export async function connectToSqlite(
     file.close();
     throw error;
   }
-  return { broken: false, run, close: () => Promise.resolve(void file.close()) };
+  return { system: 'sqlite', broken: false, run, close: () => Promise.resolve(void file.close()) };
 }

@@ -20,6 +20,7 @@ const FAULTS: Record<string, Fault> = {
   SQLITE_CONSTRAINT_FOREIGNKEY: 'foreign-key',
   SQLITE_CONSTRAINT_CHECK: 'check',
   SQLITE_BUSY: 'unavailable',
+  SQLITE_FULL: 'disk-full',
 };
 
 const PERIODS: Record<Period, (day: string) => string> = {
@@ -35,7 +36,9 @@ export const sqlite: Dialect = {
   faultOf(error) {
     const { message = '' } = (error ?? {}) as Partial<Error>;
     if (message.startsWith('no such table')) return 'missing-table';
-    return FAULTS[errorCode(error)];
+    const code = errorCode(error);
+    if (code.startsWith('SQLITE_READONLY')) return 'read-only';
+    return /^SQLITE_(IOERR|CANTOPEN)/.test(code) ? 'unavailable' : FAULTS[code];
   },
 
   singleWriter: true,
@@ -43,7 +46,10 @@ export const sqlite: Dialect = {
   // This takes the file's write lock, which stands in for row locks and for the boot lock.
   begin: 'BEGIN IMMEDIATE',
   forUpdate: '',
-  bootLock: {},
+  bootLock: () => ({}),
+  skipLocked: '',
+  // The file is on this machine.
+  timeIn: (seconds, bind) => bind(new Date(Date.now() + seconds * 1000).toISOString()),
 
   quote: (identifier) => quoteWith('"', identifier),
   placeholder: () => '?',

@@ -1,12 +1,40 @@
 import { checkServerIdentity, type ConnectionOptions } from 'node:tls';
 import type { DatabaseSettings } from '../../../config/database-settings.js';
 
-export function tlsOptions({ sslMode, sslCa, host = '' }: DatabaseSettings): ConnectionOptions | undefined {
-  if (sslMode === 'disable') return undefined;
+/** The settings whose server has been found to have no TLS, so that it is not asked with each connection. */
+const withoutTls = new WeakSet<DatabaseSettings>();
+
+export function tlsOptions(settings: DatabaseSettings): ConnectionOptions {
+  const { sslMode, sslCa, sslClient, host = '' } = settings;
   return {
     ca: sslCa,
-    rejectUnauthorized: sslMode !== 'require',
+    ...sslClient,
+    rejectUnauthorized: sslMode.startsWith('verify'),
     checkServerIdentity: (_name, certificate) =>
       sslMode === 'verify-full' ? checkServerIdentity(host, certificate) : undefined,
   };
+}
+
+/** Connects with TLS or without, as the mode says. Only `prefer` goes on in clear when the server has none. */
+export async function withSslMode<C>(
+  settings: DatabaseSettings,
+  connect: (encrypts: boolean) => Promise<C>,
+  meansNoTls: (error: unknown) => boolean,
+): Promise<C> {
+  const { sslMode, host } = settings;
+  if (sslMode !== 'prefer') return connect(sslMode !== 'disable');
+  if (host?.startsWith('/')) return connect(false);
+  if (!withoutTls.has(settings)) {
+    try {
+      return await connect(true);
+    } catch (error) {
+      if (!meansNoTls(error)) throw error;
+      withoutTls.add(settings);
+    }
+  }
+  return connect(false).catch((error: unknown) => {
+    // The server may have gained it.
+    withoutTls.delete(settings);
+    throw error;
+  });
 }

@@ -5,7 +5,7 @@ import { LysConfig } from '../../../config/lys-config.js';
 import { tooComplex } from '../../../config/too-complex.js';
 import { copyOf, type Fields } from '../../../data/model/entity-model.js';
 import { LysError } from '../../../errors/lys-error.js';
-import { Semaphore } from '../../../jobs/semaphore.js';
+import { FairShares } from '../../../runtime/fair-shares.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
 import { DeclaredWebservices } from '../webservices/declared-webservices.js';
 import { parseGlobalId } from './global-id.js';
@@ -65,10 +65,11 @@ export class NodeLookup {
     info: GraphQLResolveInfo,
   ): Promise<Found> {
     const { lys } = context;
-    const turns = lys.once(info, '#turns', () => new Semaphore(GETTERS_AT_ONCE));
+    const turns = lys.once(info, '#turns', () => new FairShares({ capacity: GETTERS_AT_ONCE }));
     return lys.once(info, `#${id}`, async () => {
-      await turns.enter(info);
-      return this.find(id, argument, context, info).finally(() => turns.leave(info));
+      const turn = { tenant: '#getters' };
+      await turns.enter(turn);
+      return this.find(id, argument, context, info).finally(() => turns.leave(turn));
     });
   }
 

@@ -7,7 +7,7 @@ import { resolverArguments, type Resolve } from '../../execution/request-state.j
 /** The transaction spans the host's guards, pipes and interceptors too, since any of them may fail. */
 export function inTransaction(connections: Connections, resolve: Resolve): Resolve {
   return (root, args, context, info) =>
-    Transaction.run(connections, async (transaction) => {
+    Transaction.run(connections, context.lys.unauthorized.claimant, async (transaction) => {
       context.lys.transaction = transaction;
       try {
         const result = await resolve(root, args, context, info);

@@ -1,0 +1,179 @@
+import { LysError } from '../errors/lys-error.js';
+import { isWithinShare, noteActive } from './active-tenants.js';
+
+/** One use of a shared resource. The same object enters and leaves. */
+export interface Claim {
+  readonly tenant: string;
+  /** A tenant's requests take turns among themselves too. */
+  readonly request?: object | string;
+  /** A client waits for it, so it is refused at once when the wait would be long. */
+  readonly isInteractive?: boolean;
+  /** It waits apart from the request's other claims, which may pass it. */
+  readonly isHeavy?: boolean;
+  /** Its `signal` ends the wait. It is read only then, since making one is not free. */
+  readonly abortable?: { readonly signal: AbortSignal };
+}
+
+export interface FairSharesOptions<C> {
+  readonly capacity: number;
+  /** How long an interactive claim may wait, or any with `isForAll`, and what it then fails with. */
+  readonly timeout?: { readonly seconds: number; readonly error: () => Error; readonly isForAll?: boolean };
+  /** Replaces `isWithinShare`. `held` are the tenant's claims. It must admit a tenant that has none. */
+  readonly admits?: (claim: C, held: ReadonlySet<C>, free: number) => boolean;
+}
+
+interface Waiter<C> {
+  readonly claim: C;
+  readonly since: number;
+  readonly resolve: () => void;
+}
+
+/** A tenant's waiters by request, in the order of their turns. */
+type Lines<C> = Map<unknown, Set<Waiter<C>>>;
+
+interface Tenant<C> {
+  readonly name: string;
+  readonly held: Set<C>;
+  waiting?: { readonly light: Lines<C>; readonly heavy: Lines<C> };
+}
+
+// Fewer waiters than this are a pause, such as for one long transaction, and not an overload.
+const MIN_BACKLOG = 20;
+
+export function overloaded(): LysError {
+  return new LysError('SERVICE_UNAVAILABLE', 'Too much work is waiting. Try again shortly.');
+}
+
+const firstOf = <T>(items: Iterable<T>): T | undefined => items[Symbol.iterator]().next().value as T;
+
+/** Lets a limited number of claims in. No tenant takes them all, and those who wait are served in turns. */
+export class FairShares<C extends Claim = Claim> {
+  readonly #tenants = new Map<string, Tenant<C>>();
+  /** The tenants that wait, in the order of their turns. */
+  readonly #rotation = new Set<Tenant<C>>();
+  #free: number;
+  #waiters = 0;
+
+  constructor(private readonly options: FairSharesOptions<C>) {
+    this.#free = options.capacity;
+  }
+
+  /** Undefined if the claim is in at once. Unless it rejects, `leave` must follow. */
+  enter(claim: C): Promise<void> | undefined {
+    noteActive(claim.tenant);
+    let tenant = this.#tenants.get(claim.tenant);
+    if (!tenant) this.#tenants.set(claim.tenant, (tenant = { name: claim.tenant, held: new Set() }));
+    if (!this.#admits(tenant, claim)) return this.#wait(tenant, claim);
+    this.#take(tenant, claim);
+    return undefined;
+  }
+
+  leave(claim: C): void {
+    const tenant = this.#tenants.get(claim.tenant);
+    if (!tenant?.held.delete(claim)) return;
+    this.#free += 1;
+    this.#forgetIfIdle(tenant);
+    // A tenant that has been served goes to the end, where this loop meets it again.
+    for (const next of this.#rotation) {
+      if (this.#free === 0) return;
+      if (this.#serve(next) && this.#rotation.delete(next)) this.#rotation.add(next);
+    }
+  }
+
+  #admits({ name, held }: Tenant<C>, claim: C): boolean {
+    const free = this.#free;
+    return free > 0 && (this.options.admits?.(claim, held, free) ?? isWithinShare(name, held.size, free));
+  }
+
+  #take(tenant: Tenant<C>, claim: C): void {
+    tenant.held.add(claim);
+    this.#free -= 1;
+  }
+
+  #serve(tenant: Tenant<C>): boolean {
+    const { light, heavy } = tenant.waiting ?? {};
+    const [waiter] = [light, heavy]
+      .flatMap((lines) => (lines && this.#nextIn(tenant, lines)) ?? [])
+      .sort((one, other) => one.since - other.since);
+    if (!waiter) return false;
+    const lines = (waiter.claim.isHeavy ? heavy : light) as Lines<C>;
+    const line = lines.get(waiter.claim.request) as Set<Waiter<C>>;
+    lines.delete(waiter.claim.request);
+    lines.set(waiter.claim.request, line);
+    this.#take(tenant, waiter.claim);
+    waiter.resolve();
+    return true;
+  }
+
+  #nextIn(tenant: Tenant<C>, lines: Lines<C>): Waiter<C> | undefined {
+    for (const line of lines.values()) {
+      const waiter = firstOf(line) as Waiter<C>;
+      if (this.#admits(tenant, waiter.claim)) return waiter;
+    }
+    return undefined;
+  }
+
+  #wait(tenant: Tenant<C>, claim: C): Promise<void> {
+    const signal = claim.abortable?.signal;
+    if (signal?.aborted || this.#isBacklogged(tenant, claim)) {
+      this.#forgetIfIdle(tenant);
+      return Promise.reject(signal?.aborted ? (signal.reason as Error) : overloaded());
+    }
+    return new Promise((resolve, reject) => {
+      const { timeout } = this.options;
+      const end = (error?: Error): void => {
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', onAbort);
+        leaveLine();
+        return error ? reject(error) : resolve();
+      };
+      const onAbort = (): void => end(signal?.reason as Error);
+      const timer =
+        timeout && (claim.isInteractive || timeout.isForAll)
+          ? setTimeout(() => end(timeout.error()), timeout.seconds * 1000)
+          : undefined;
+      const leaveLine = this.#joinLine(tenant, { claim, since: performance.now(), resolve: end });
+      signal?.addEventListener('abort', onAbort);
+    });
+  }
+
+  #joinLine(tenant: Tenant<C>, waiter: Waiter<C>): () => void {
+    const { request, isHeavy } = waiter.claim;
+    const { light, heavy } = (tenant.waiting ??= { light: new Map(), heavy: new Map() });
+    const lines: Lines<C> = isHeavy ? heavy : light;
+    const line = lines.get(request) ?? new Set();
+    lines.set(request, line.add(waiter));
+    this.#rotation.add(tenant);
+    this.#waiters += 1;
+    return () => {
+      this.#waiters -= 1;
+      if (line.delete(waiter) && line.size === 0) lines.delete(request);
+      if (light.size + heavy.size > 0) return;
+      tenant.waiting = undefined;
+      this.#rotation.delete(tenant);
+      this.#forgetIfIdle(tenant);
+    };
+  }
+
+  /** Whether those whom a new request would wait behind have used a quarter of their time already. */
+  #isBacklogged(tenant: Tenant<C>, { isInteractive, isHeavy, request }: C): boolean {
+    const { timeout } = this.options;
+    if (!timeout || !isInteractive || this.#waiters < MIN_BACKLOG) return false;
+    const hasBegun =
+      tenant.waiting?.light.has(request) ||
+      tenant.waiting?.heavy.has(request) ||
+      [...tenant.held].some((held) => held.request === request);
+    if (hasBegun) return false;
+    const isLate = (lines: Lines<C> | undefined): boolean =>
+      performance.now() - (firstOf(firstOf(lines?.values() ?? []) ?? [])?.since ?? Infinity) >
+      timeout.seconds * 250;
+    if (isLate(tenant.waiting?.[isHeavy ? 'heavy' : 'light'])) return true;
+    // One that holds nothing waits only because everything is taken.
+    for (const { held, waiting } of this.#rotation) if (held.size === 0) return isLate(waiting?.light);
+    return false;
+  }
+
+  #forgetIfIdle({ name, held, waiting }: Tenant<C>): void {
+    if (held.size === 0 && !waiting) this.#tenants.delete(name);
+  }
+}
