@@ -3,8 +3,12 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { administer } from '@lys/core/internal';
 import { freePort } from '../scripts/free-port.mjs';
-import { Program } from './program.mjs';
-import { startPostgres, startRedis } from './servers.mjs';
+import { Program } from '../servers/program.mjs';
+import { MailSink } from '../scripts/mail-sink.mjs';
+import { startPostgres, startStandby } from '../servers/postgres.mjs';
+import { startRedis } from '../servers/redis.mjs';
+import { addNoisyTenant, beNoisy, migrateBehindLock, skewClock, switchOver } from './cluster-faults.mjs';
+import { Endpoint } from './endpoint.mjs';
 
 const INSTANCE = fileURLToPath(new URL('instance.mjs', import.meta.url));
 const UNNOTICED = { unnoticed: true };
@@ -26,9 +30,14 @@ async function instance(name, role, variables) {
 }
 
 async function cluster(folder, balancer) {
-  const [postgres, redis] = [await startPostgres(folder), await startRedis(folder)];
+  const settings = { wal_keep_size: '1GB', wal_retrieve_retry_interval: '200ms' };
+  const [postgres, redis] = [await startPostgres(folder, { settings }), await startRedis(folder)];
+  const [standby, endpoint] = [await startStandby(folder, postgres), await Endpoint.of(postgres)];
+  const [noisy, mail] = [await addNoisyTenant(postgres.url), await MailSink.start()];
   const variables = {
-    DATABASE_URL: postgres.url,
+    DATABASE_URL: endpoint.url,
+    SMTP_URL: mail.url,
+    TRUSTED_PROXIES: '1',
     REDIS_URL: redis.url,
     DATA_DIR: join(folder, 'cluster'),
     RUN_JOBS: 'false',
@@ -40,7 +49,9 @@ async function cluster(folder, balancer) {
   );
   const instances = [...apis, ...workers];
   for (const { port } of apis) balancer.add(port);
-  const query = (text) => administer(postgres.url, text);
+  const query = (text) => administer(endpoint.server.url, text);
+  const migrator = await instance('The migration', 'migrator', variables);
+  const parts = { primary: postgres, standby, endpoint, apis, workers, migrator, mail, query };
 
   async function rollingRestart() {
     for (const [index, api] of apis.entries()) {
@@ -53,7 +64,7 @@ async function cluster(folder, balancer) {
   return {
     url: postgres.url,
     query,
-    programs: [...instances, postgres, redis],
+    programs: [...instances, postgres, standby, redis],
     start: () => Promise.all(instances.map((each) => each.start())),
     faults: [
       ['none', () => undefined, UNNOTICED],
@@ -64,6 +75,10 @@ async function cluster(folder, balancer) {
       ['PostgreSQL killed for 3 s', () => postgres.restart('SIGKILL', 3)],
       ['PostgreSQL frozen for 6 s', () => postgres.freeze(6)],
       ['pools exhausted for 5 s', () => query('BEGIN; LOCK TABLE product; SELECT pg_sleep(5); COMMIT')],
+      ['switchover to the standby', () => switchOver(parts), { writesWithinSeconds: 10 }],
+      ['migration behind a 10 s lock', () => migrateBehindLock(parts), UNNOTICED],
+      ["a worker's clock 40 s ahead", () => skewClock(parts), UNNOTICED],
+      ['noisy tenant for 10 s', () => beNoisy(parts, noisy), UNNOTICED],
       ['rolling restart', rollingRestart, UNNOTICED],
     ],
   };

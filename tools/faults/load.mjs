@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TestClient } from '@lys/testing';
-import { until } from './program.mjs';
+import { until } from '../servers/program.mjs';
 import { PASSWORD } from '../scripts/tenants.mjs';
 
 const WRITERS_PER_TENANT = 4;
@@ -44,11 +44,16 @@ export class Load {
     return load;
   }
 
-  /** Resolves once each instance has taken a write, and an import has gone from its start to its end. */
-  async served() {
-    const now = performance.now();
-    for (const port of this.balancer.ports) await until('a write', () => this.#create(this.tenants[0], port));
-    await until('an import', () => this.#lastImportStart > now);
+  /** Resolves once each instance has taken several writes at once, so that no one connection answers for its pool. */
+  async written() {
+    const takesWrites = async (port) =>
+      (await Promise.all(this.tenants.map((tenant) => this.#create(tenant, port)))).every(Boolean);
+    for (const port of this.balancer.ports) await until('a write', () => takesWrites(port));
+  }
+
+  /** Resolves once an import has gone from its start to its end. */
+  importedSince(time) {
+    return until('an import', () => this.#lastImportStart > time);
   }
 
   /** Waits for the imports that have begun. */

@@ -8,10 +8,10 @@ import { Balancer } from './balancer.mjs';
 import { DEPLOYMENTS } from './deployments.mjs';
 import { Ledger } from './ledger.mjs';
 import { Load } from './load.mjs';
-import { killAll } from './program.mjs';
+import { killAll } from '../servers/program.mjs';
 import { createTenants } from '../scripts/tenants.mjs';
 
-const MAX_MINUTES = 8;
+const MAX_MINUTES = 10;
 const { positionals } = parseArgs({ allowPositionals: true });
 const unknown = positionals.find((name) => !Object.hasOwn(DEPLOYMENTS, name));
 if (unknown) throw new Error(`${unknown} is not one of ${Object.keys(DEPLOYMENTS).join(', ')}.`);
@@ -26,6 +26,8 @@ setTimeout(() => {
   throw new Error(`The run has not ended in ${MAX_MINUTES} minutes.`);
 }, MAX_MINUTES * 60_000);
 
+const secondsSince = (time) => Number(((performance.now() - time) / 1000).toFixed(1));
+
 async function survive(deploy) {
   const ledger = new Ledger();
   const balancer = new Balancer(ledger);
@@ -35,19 +37,23 @@ async function survive(deploy) {
   const load = await Load.start(balancer, ledger, tenants);
 
   const report = {};
-  for (const [name, cause, { unnoticed } = {}] of faults) {
+  for (const [name, cause, { unnoticed, writesWithinSeconds = 60 } = {}] of faults) {
     const before = { ...ledger.counts };
     await sleep(500);
-    await cause();
+    await Promise.resolve(cause()).catch(({ message }) => ledger.breach(`${name}: ${message}`));
     const healed = performance.now();
-    await load.served();
+    await load.written();
+    const secondsToWrite = secondsSince(healed);
+    if (secondsToWrite > writesWithinSeconds) ledger.breach(`Writes took ${secondsToWrite} s to return after "${name}".`);
+    await load.importedSince(healed);
     const [answered, refused] = ['answered', 'refused'].map((key) => ledger.counts[key] - before[key]);
     if (unnoticed && refused > 0)
       ledger.breach(`${refused} requests failed, which "${name}" should not cause.`);
     report[name] = {
       answered,
       refused,
-      secondsToRecover: Number(((performance.now() - healed) / 1000).toFixed(1)),
+      secondsToWrite,
+      secondsToImport: secondsSince(healed),
     };
   }
   await load.stop();

@@ -14,6 +14,8 @@ export const calling = (name, args = {}, more = {}) => ({ calls: [[name, args]],
 export class ModelServer {
   requests = [];
   url = '';
+  /** One model's own rule: given a request's body, it says what is wrong. */
+  demand;
   #script = [];
   #serial = 0;
 
@@ -55,7 +57,7 @@ export class ModelServer {
     const seen = { ...format.read(body), body, left: false };
     this.requests.push(seen);
     response.once('close', () => (seen.left = !response.writableFinished));
-    const fault = faultOf(seen, format);
+    const fault = faultOf(seen, format) ?? this.demand?.(body);
     if (fault) return send(400, format.error(fault));
 
     let step = this.#script.shift() ?? { status: 500, message: 'The script has ended.' };
@@ -84,7 +86,9 @@ export class ModelServer {
 }
 
 /** The strictest of the providers' rules for a history. */
-function faultOf({ messages, system }, { acceptsId }) {
+function faultOf({ messages, system, tools }, { acceptsId }) {
+  if (tools.length > 128) return "Invalid 'tools': array too long. Expected an array with maximum length 128.";
+  if (/\\p\{/.test(JSON.stringify(tools))) return "Invalid schema for function: the pattern is not a 'regex'.";
   if (system.length > 1) return 'Only one system message is read.';
   const ids = messages.flatMap(({ calls }) => calls.map(({ id }) => id));
   if (new Set(ids).size < ids.length || !ids.every(acceptsId)) return `Bad ids of tool calls: ${ids}`;

@@ -66,13 +66,14 @@ function chatCompletions(isMistral) {
             content: answer.inBlocks
               ? pieces(answer.text).map((text) => ({ type: 'text', text }))
               : (answer.text ?? null),
+            reasoning_content: answer.thought,
             tool_calls: answer.calls.length > 0 ? answer.calls.map(asCall) : null,
           },
         },
       ],
     }),
     stream: (answer, body) => ({
-      start: [chunk({ role: 'assistant', content: '' })],
+      start: [chunk({ role: 'assistant', content: '', reasoning_content: answer.thought })],
       text: pieces(answer.text).map((text) =>
         chunk({ content: answer.inBlocks ? [{ type: 'text', text }] : text }),
       ),

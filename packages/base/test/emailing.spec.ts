@@ -46,6 +46,7 @@ async function startSmtp() {
     Object.assign(new Error(responseCode === 554 ? '5.7.1 Relay access denied' : 'Not now'), {
       responseCode,
     });
+  const replying = (line) => Object.assign(new Error(line.slice(4)), { responseCode: Number(line.slice(0, 3)) });
   const server = new SMTPServer({
     allowInsecureAuth: true,
     disabledCommands: ['STARTTLS'],
@@ -53,9 +54,10 @@ async function startSmtp() {
     closeTimeout: 100,
     onAuth: ({ password }, _session, done) =>
       done(password === smtp.password ? null : refusing(535), { user: 'lys' }),
-    onRcptTo: (_address, _session, done) => done(refusing(smtp.refusal)),
+    onRcptTo: (_address, _session, done) => done(smtp.reply ? replying(smtp.reply) : refusing(smtp.refusal)),
     async onData(stream, { envelope }, done) {
       const mail = await PostalMime.parse(Buffer.concat(await stream.toArray()));
+      if (smtp.dataReply) return done(replying(smtp.dataReply));
       smtp.received.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address) });
       done();
     },
@@ -195,6 +197,73 @@ onEachDatabase('e-mail over SMTP', (on) => {
       ['SENT 2'],
       'INVALID_INPUT',
     ]);
+  });
+});
+
+describe("an SMTP server's answer", () => {
+  let smtp, app;
+  const outcomeOf = async (address) => {
+    await app.runJobs();
+    return app.database.query(app.system, Emailing).where({ address }).one();
+  };
+  const sendWith = (address, options) => app.get(EmailingService).send(app.system, greeting, { address }, { name: 'x' }, options);
+
+  beforeEach(async () => {
+    smtp = await startSmtp();
+    app = await TestApp.start({ imports: [BaseModule.forRoot({ smtpUrl: smtp.relay.url })] });
+  });
+  afterEach(() => app.close());
+
+  it("is final only if it is about the recipient", async () => {
+    const expected = {
+      '550 5.1.1 The email account that you tried to reach does not exist': 'ERROR',
+      '550 5.2.1 The account is disabled': 'ERROR',
+      '550 No such user <relay@example.com>': 'ERROR',
+      '550 5.4.5 Daily user sending quota exceeded': 'PENDING',
+      '550 relay not permitted': 'PENDING',
+      '553 5.1.8 Sender address rejected': 'PENDING',
+      '554 5.7.1 Service unavailable': 'PENDING',
+      '554 Message rejected: Email address is not verified': 'PENDING',
+    };
+    const outcomes = {};
+    for (const [index, reply] of Object.keys(expected).entries()) {
+      smtp.reply = reply;
+      await send(app, `${index}@example.com`);
+      outcomes[reply] = (await outcomeOf(`${index}@example.com`)).statusId;
+    }
+    expect(outcomes).toEqual(expected);
+    Object.assign(smtp, { reply: undefined, dataReply: '554 Message rejected' });
+    await send(app);
+    expect((await outcomeOf('zoe@example.com')).statusId).toBe('PENDING');
+  });
+
+  it('that never changes ends the message after five days, or when it expires', async () => {
+    smtp.reply = '554 5.7.1 Blocked';
+    await sendWith('link@example.com', { expiresAt: new Date(app.clock.now() + 1800_000) });
+    await sendWith('plain@example.com');
+    await app.runJobs();
+    app.clock.advance(4 * 86_400);
+    expect([await outcomeOf('link@example.com'), await outcomeOf('plain@example.com')]).toMatchObject([
+      { statusId: 'ERROR', lastError: expect.stringMatching(/expired.*Blocked/) },
+      { statusId: 'PENDING' },
+    ]);
+    app.clock.advance(86_400);
+    expect(await outcomeOf('plain@example.com')).toMatchObject({ statusId: 'ERROR', lastError: expect.stringContaining('Blocked') });
+  });
+
+  it('comes over a few connections, which are replaced when they are cut, and closed at the end', async () => {
+    for (let n = 0; n < 30; n++) await send(app);
+    await eventually(() => expect(smtp.received).toHaveLength(30));
+    expect(smtp.relay.opened).toBeLessThanOrEqual(6);
+    await app.runJobs();
+    smtp.relay.cut();
+    await send(app, 'last@example.com');
+    await eventually(async () => {
+      app.clock.advance(5);
+      expect((await outcomeOf('last@example.com')).statusId).toBe('SENT');
+    });
+    await app.close();
+    await eventually(() => expect(smtp.relay.open).toBe(0));
   });
 });
 

@@ -33,6 +33,9 @@ class Named {
 
 const work = new Job('test.work', Named, { attempts: 3, backoffSeconds: 100, concurrency: 2 });
 const hasty = new Job('test.hasty', Named, { attempts: 1, timeoutSeconds: 0.2 });
+const single = new Job('test.single', Named, { concurrency: 1 });
+const shared = new Job('test.shared', Named, { concurrency: 2, concurrencyPerClient: 1 });
+const rerunning = new Job('test.rerunning', Named, { rerun: true });
 const { TEST_REDIS_URL } = process.env;
 let handle;
 
@@ -42,6 +45,9 @@ class Handlers {
 
   @OnJob(work)
   @OnJob(hasty)
+  @OnJob(single)
+  @OnJob(shared)
+  @OnJob(rerunning)
   run(ctx: Context, { name, data }: Named, run) {
     return handle({ ctx, name, data, run, write: () => this.database.create(ctx, Project, { name }) });
   }
@@ -126,12 +132,13 @@ function jobSuite(on, redisUrl?) {
     expect(seen).toBe(json);
   });
 
-  it('refuses a bad payload or delay when it is queued', async () => {
+  it('refuses a bad payload, delay or priority when it is queued', async () => {
     await expect(queue('x'.repeat(21))).rejects.toMatchObject({
       code: 'INVALID_INPUT',
       message: expect.stringContaining('name'),
     });
     await expect(queue('x', { delaySeconds: NaN })).rejects.toThrow('delaySeconds');
+    await expect(queue('x', { priority: 101 })).rejects.toThrow('priority');
     await expect(queue('x', {}, acme.ctx, new Job('test.orphan', Named))).rejects.toThrow('has no handler');
   });
 
@@ -230,15 +237,66 @@ function jobSuite(on, redisUrl?) {
     };
     const id = await queue('once');
     await first.opened;
-    // To a worker whose clock is ahead, every lease has run out.
-    const clock = new TestClock();
-    clock.advance((app.clock.now() - Date.now()) / 1000 + 60);
-    const other = await start({ clock, lys: { database: { url: app.databaseUrl } } });
+    const other = await start({ lys: { database: { url: app.databaseUrl } } });
+    await other.database.query(other.system, JobRecord).withId(id).updateAll({ runAt: new Date(0) });
     await becomes(app, id, { ...COMPLETED, attempts: 2 });
     release.open();
     await app.runJobs();
     await other.close();
     expect(await names(app, acme.ctx)).toEqual(['once']);
+  });
+
+  it('keeps its lease from a worker whose clock is ahead', async () => {
+    const [first, release] = [gate(), gate()];
+    handle = () => (first.open(), release.opened);
+    const id = await queue('held');
+    await first.opened;
+    const clock = new TestClock();
+    clock.advance((app.clock.now() - Date.now()) / 1000 + 40);
+    const other = await start({ clock, lys: { database: { url: app.databaseUrl } } });
+    await Promise.race([other.runJobs(), sleep(2000)]);
+    release.open();
+    await other.close();
+    await becomes(app, id, { ...COMPLETED, attempts: 1 });
+  });
+
+  it('takes turns by client, after those of a higher priority', async () => {
+    const [started, release, globex] = [[], gate(), newTenant(app)];
+    handle = ({ name }) => (started.push(name), release.opened);
+    const ids = [await queue('first', {}, acme.ctx, single)];
+    await eventually(() => expect(started).toHaveLength(1));
+    for (const name of ['a1', 'a2', 'a3']) ids.push(await queue(name, {}, acme.ctx, single));
+    for (const name of ['g1', 'g2']) ids.push(await queue(name, {}, globex.ctx, single));
+    ids.push(await queue('urgent', { priority: 1 }, acme.ctx, single));
+    release.open();
+    for (const id of ids) await becomes(app, id, COMPLETED);
+    expect(started.map((name) => name.replace(/\d/, ''))).toEqual(['first', 'urgent', 'a', 'g', 'a', 'g', 'a']);
+  });
+
+  it('leaves other clients the places that are beyond its concurrencyPerClient', async () => {
+    const [started, release] = [[], gate()];
+    handle = ({ name }) => (started.push(name), name === 'long' && release.opened);
+    const ids = [await queue('long', {}, acme.ctx, shared), await queue('long', {}, acme.ctx, shared)];
+    await becomes(app, await queue('short', {}, newTenant(app).ctx, shared), COMPLETED);
+    expect(started).toEqual(['long', 'short']);
+    release.open();
+    for (const id of ids) await becomes(app, id, COMPLETED);
+  });
+
+  it('with rerun, runs once more after a run during which its key was queued, and never twice at once', async () => {
+    const [runs, release] = [[], gate()];
+    handle = async ({ name }) => (runs.push(name), await release.opened, runs.push('end'));
+    const again = (name, ctx = acme.ctx) => queue(name, { key: 'k' }, ctx, rerunning);
+    await app.database.transaction(acme.ctx, async (ctx) => [await again('first', ctx), await again('early', ctx)]);
+    await eventually(() => expect(runs).toEqual(['first']));
+    await again('second');
+    await again('third');
+    await app.database
+      .transaction(acme.ctx, async (ctx) => (await again('undone', ctx), Promise.reject(new Error('No.'))))
+      .catch(() => undefined);
+    release.open();
+    for (let round = 0; round < 3; round++) await app.runJobs();
+    expect(runs).toEqual(['first', 'end', 'third', 'end']);
   });
 }
 
@@ -315,7 +373,7 @@ describe('after the wait at shutdown', () => {
 
 describeWith('Redis', TEST_REDIS_URL, 'an outage', () => {
   it.each(['before the boot', 'after the boot'])(
-    '%s leaves requests working, and jobs waiting in the outbox',
+    '%s leaves requests and jobs working',
     async (when) => {
       const relay = await Relay.before(TEST_REDIS_URL);
       relay.up = when === 'after the boot';
@@ -324,15 +382,9 @@ describeWith('Redis', TEST_REDIS_URL, 'an outage', () => {
       relay.cut();
       handle = ({ write }) => write();
       const acme = newTenant(app);
-      const id = await app.get(Jobs).queue(acme.ctx, work, { name: 'waited' });
       await acme.get(create('Project'), { inputs: { name: 'asked' } });
-      await sleep(1200);
-      expect(await recordOf(app, id)).toMatchObject({ statusId: 'PENDING', attempts: 0 });
-      relay.up = true;
-      await becomes(app, id, COMPLETED);
-      expect(await names(app, acme.ctx)).toEqual(['asked', 'waited']);
-      relay.up = false;
-      relay.cut();
+      await becomes(app, await app.get(Jobs).queue(acme.ctx, work, { name: 'done' }), COMPLETED);
+      expect(await names(app, acme.ctx)).toEqual(['asked', 'done']);
       await app.close();
     },
   );

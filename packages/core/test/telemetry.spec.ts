@@ -6,11 +6,11 @@ import {
   LysApp,
   LysQuery,
   Ctx,
-  OnJob,
+  OnJob, Routes,
   ServiceClient,
   ServiceOperation,
 } from '@lys/core';
-import { eventually, onEachDatabase, PLATFORMS, postgres, sqlite } from '@lys/test-support';
+import { eventually, mariadb, onEachDatabase, PLATFORMS, postgres, sqlite } from '@lys/test-support';
 import { Args, Resolver } from '@nestjs/graphql';
 import { metrics, SpanStatusCode } from '@opentelemetry/api';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
@@ -92,8 +92,8 @@ onEachDatabase(
         await eventually(() =>
           expect(paths()).toEqual(
             expect.arrayContaining([
-              'POST > query later > INSERT',
-              'POST > query later > job test.look-up > SELECT',
+              'POST /graphql > query later > INSERT',
+              'POST /graphql > query later > job test.look-up > SELECT',
             ]),
           ),
         );
@@ -124,7 +124,7 @@ onEachDatabase(
         Array.from({ length: 20 }, () => traceOf(acme, get('Project'), { id })),
       )) {
         await eventually(() =>
-          expect(paths()).toEqual(['POST > query project > SELECT', 'POST > query project', 'POST']),
+          expect(paths()).toEqual(['POST /graphql > query project > SELECT', 'POST /graphql > query project', 'POST /graphql']),
         );
         expect(spans()[1]).toMatchObject({
           status: { code: SpanStatusCode.UNSET },
@@ -138,7 +138,22 @@ onEachDatabase(
       const app = await start({ telemetry: true, services: { other: `${other.url}/graphql` } });
       const { paths } = await traceOf(app.client(), '{ elsewhere }');
       await eventually(() =>
-        expect(paths()).toContain('POST > query elsewhere > POST > query allLabels > SELECT'),
+        expect(paths()).toContain('POST /graphql > query elsewhere > POST /graphql > query allLabels > SELECT'),
+      );
+    });
+
+    it("names a request's route, and the status of one that fails", async () => {
+      const app = await startSample({
+        lys: { telemetry: true },
+        configure: (nest) => nest.get(Routes).get('/broken', () => Promise.reject(new Error('No.'))),
+      });
+      exporter.reset();
+      await app.client().fetch('/broken?private');
+      await eventually(() =>
+        expect(exporter.getFinishedSpans().find(({ name }) => name === 'GET /broken')).toMatchObject({
+          status: { code: SpanStatusCode.ERROR },
+          attributes: { 'http.route': '/broken', 'error.type': '500' },
+        }),
       );
     });
 
@@ -151,4 +166,17 @@ onEachDatabase(
     });
   },
   [sqlite, postgres],
+);
+
+onEachDatabase(
+  'telemetry',
+  (on) => {
+    it('calls the server by its own name', async () => {
+      const app = await startSample({ lys: { database: { url: await on.create() }, telemetry: true } });
+      const [{ version }] = await app.database.sql(app.system)`SELECT VERSION() AS version`;
+      const { spans } = await traceOf(app.client(), '{ allLabels { edges { cursor } } }');
+      expect(spans()[0].attributes['db.system.name']).toBe(/MariaDB/.test(version) ? 'mariadb' : 'mysql');
+    });
+  },
+  [mariadb],
 );

@@ -1,17 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { ACCESS_COOKIE, JobRecord, Jobs } from '@lys/core';
-import { describeWith, eventually, inBrowser, launchBrowser, postgres, SECRET } from '@lys/test-support';
+import { describeWith, eventually, findProgram, inBrowser, launchBrowser, ownServer, postgres, SECRET, startRedis } from '@lys/test-support';
 import { MoreThan } from 'typeorm';
-import { launchRedis, launchWorker } from './processes/launch.js';
+import { launchWorker } from './processes/launch.js';
 import { book, Entry, LedgerModule } from './processes/ledger.js';
 import { newTenant, startSample } from './sample/callers.js';
 
 const JOBS = Number(process.env.TEST_CHAOS_JOBS ?? 1500);
 const ROUNDS = Math.max(4, JOBS / 1000);
-const hasServers = postgres.available && spawnSync('redis-server', ['--version']).status === 0;
+const hasServers = postgres.available && findProgram('redis-server');
 
 async function startApi() {
-  const redis = await launchRedis();
+  const redis = await ownServer(startRedis);
   const lys = {
     environment: 'dev',
     secret: SECRET,
@@ -26,7 +25,7 @@ async function startApi() {
 
 describeWith('PostgreSQL and Redis', hasServers, 'workers', () => {
   it(`give each of ${JOBS} jobs its effect once, through SIGKILLs and a Redis that restarts empty`, async () => {
-    const { app, lys, count, ...servers } = await startApi();
+    const { app, lys, count, redis } = await startApi();
     const workers = await Promise.all([launchWorker(lys), launchWorker(lys)]);
     let serial = 0;
     const queueSome = async (share) => {
@@ -40,9 +39,9 @@ describeWith('PostgreSQL and Redis', hasServers, 'workers', () => {
         expect(await count(JobRecord, { statusId: 'RUNNING' })).toBeGreaterThan(5),
       );
       await workers[round % 2].end();
-      if (round % 2) await servers.redis.end();
+      if (round % 2) await redis.stop('SIGKILL');
       await queueSome(50);
-      if (round % 2) servers.redis = await launchRedis(servers.redis.port);
+      if (round % 2) await redis.start();
       workers[round % 2] = await launchWorker(lys);
     }
     await eventually(async () => expect(await count(JobRecord, { statusId: 'COMPLETED' })).toBe(JOBS), 200);

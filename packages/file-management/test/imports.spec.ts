@@ -1,6 +1,7 @@
 import { LysError } from '@lys/core';
 import { eventually, gate, onEachDatabase, openSignals, signIn } from '@lys/test-support';
 import Papa from 'papaparse';
+import { StoredFileService } from '../src/index.js';
 import { csvOf, HEADER, ItemImport, member, startStock } from './stock.js';
 import { ended, IMPORT, importOf, startImport, upload } from './uploads.js';
 
@@ -143,6 +144,19 @@ onEachDatabase('an import', (on) => {
     },
   );
 
+  it("does not wait for another client's imports", async () => {
+    const [release, noisy] = [gate(), member(app)];
+    const files = app.get(StoredFileService);
+    const read = files.read.bind(files);
+    files.read = async (ctx, id) => (ctx.userId === noisy.userId && (await release.opened), read(ctx, id));
+    const held = [];
+    for (const rows of [1, 2, 3, 4]) held.push(await startImport(noisy, csvOf(rows), 'ITEMS'));
+    expect(await alice.import(csvOf(3))).toMatchObject({ successRows: 3 });
+    release.open();
+    delete files.read;
+    for (const started of held) await ended(noisy, started);
+  });
+
   it('tells its starter when a colleague cancels it', async () => {
     importer.after = () => Promise.reject(outage());
     const colleague = member(app, alice.clientId);
@@ -266,5 +280,27 @@ onEachDatabase('an import', (on) => {
     expect(template).toBe(`${HEADER},due_on,count,fragile,client_id\r\n`);
     await alice.import(`${template}A,Vase,2,COLD,2026-03-24,"1,200.00",Yes,`);
     expect(await alice.items()).toMatchObject([{ count: 1200, fragile: true, dueOn: '2026-03-24' }]);
+  });
+});
+
+describe('an import that meets a full disk', () => {
+  it('waits for hours, is logged once, and then goes on where it was', async () => {
+    const app = await startStock();
+    let alice = member(app);
+    // SQLite gives the error of a full disk at this limit too.
+    app.get(ItemImport).after = (ctx) => app.database.sql(ctx.asSystem('a test'))`PRAGMA max_page_count = 1`;
+    const started = await startImport(alice, csvOf(3000), 'ITEMS');
+    for (let tries = 0; tries < 20; tries++) {
+      await app.runJobs();
+      app.clock.advance(300);
+    }
+    alice = member(app, alice.clientId, undefined, alice.userId);
+    expect((await importOf(alice, started)).statusId).toBe('PROCESSING');
+    expect(app.logs.filter((line) => JSON.stringify(line).includes('disk is full'))).toHaveLength(1);
+
+    app.get(ItemImport).after = undefined;
+    await app.database.transaction(app.system, (ctx) => app.database.sql(ctx)`PRAGMA max_page_count = 1000000`);
+    app.clock.advance(200);
+    await eventually(async () => (app.clock.advance(1), await app.runJobs(), expect(await alice.items()).toHaveLength(3000)));
   });
 });

@@ -5,7 +5,7 @@ import { createDatabase } from '@lys/testing';
 import pg from 'pg';
 import { createTenants } from '../../scripts/tenants.mjs';
 
-const SERVER =
+export const SERVER =
   process.env.BENCH_POSTGRES_URL ??
   process.env.TEST_POSTGRES_URL ??
   'postgres://postgres@127.0.0.1:5432/postgres';

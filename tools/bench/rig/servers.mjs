@@ -17,10 +17,11 @@ const SERVERS = {
   floor: [`${PEERS}floor.mjs`],
 };
 export const NAMES = Object.keys(SERVERS);
+const ANNOUNCING = [fileURLToPath(new URL('announcing-demo.mjs', import.meta.url)), SERVERS.lys[1]];
 
 /** Starts a server on a dataset, in a process that ends with this one. */
-export async function startServer(name, { url, role, dataDir }, flags = []) {
-  const [file, own] = SERVERS[name];
+export async function startServer(name, { url, role, dataDir, variables }, flags = []) {
+  const [file, own] = name === 'announcing' ? ANNOUNCING : SERVERS[name];
   const env = {
     NODE_ENV: 'production',
     PORT: '0',
@@ -29,6 +30,7 @@ export async function startServer(name, { url, role, dataDir }, flags = []) {
     VISITOR_ROLE: role,
     SECRET_KEY,
     ...own,
+    ...variables,
   };
   const started = performance.now();
   const child = fork(file, {

@@ -7,6 +7,7 @@ export * from './loopback.js';
 export * from './once-per-run.js';
 export * from './relay.js';
 export * from './s3-server.js';
+export * from './servers.js';
 export * from './tables.js';
 export * from './test-app.js';
 export * from './test-client.js';

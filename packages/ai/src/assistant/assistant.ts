@@ -18,6 +18,7 @@ import type { AIMessageNode } from './assistant.node.js';
 import { instructionsOf } from './prompt.js';
 import { TurnTools } from './turn-tools.js';
 import { type AnswerListener, Turn } from './turn.js';
+import { unwrapped } from './tool-directory.js';
 
 const MAX_HISTORY_TURNS = 50;
 
@@ -117,6 +118,7 @@ export class Assistant {
   }
 }
 
-function describeCall({ tool, arguments: args, outcome }: Call): object {
+function describeCall(call: Call): object {
+  const [{ tool, arguments: args }, { outcome }] = [unwrapped(call), call];
   return { tool, arguments: args, success: !outcome.failed, result: JSON.parse(outcome.json) as unknown };
 }

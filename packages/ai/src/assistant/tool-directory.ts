@@ -1,4 +1,6 @@
 import type { LanguageModelV3FunctionTool } from '@ai-sdk/provider';
+import type { Call } from '../conversation/round.js';
+import type { Arguments } from '../tool/argument-checker.js';
 import type { FrontendTool } from '../tool/frontend-actions.js';
 import { portableSchema } from '../tool/portable-schema.js';
 
@@ -41,4 +43,10 @@ export function definitionsOf(tools: readonly FrontendTool[]): LanguageModelV3Fu
   const properties = { names: { type: 'array', items, maxItems: 10 } };
   const directory = { ...DESCRIBE, inputSchema: { ...DESCRIBE.inputSchema, properties } };
   return [...tools.slice(0, MAX_TOOLS - 2), directory, CALL].map(definitionOf);
+}
+
+/** The tool and the arguments that a call is really for. */
+export function unwrapped(call: Pick<Call, 'tool' | 'arguments'>): Pick<Call, 'tool' | 'arguments'> {
+  const { name, arguments: args = {} } = call.arguments;
+  return call.tool === CALL.name && typeof name === 'string' ? { tool: name, arguments: args as Arguments } : call;
 }

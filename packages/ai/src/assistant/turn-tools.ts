@@ -9,7 +9,7 @@ import type { FrontendTool } from '../tool/frontend-actions.js';
 import { refused, succeeded } from '../tool/outcome.js';
 import type { PlacedTool } from '../tool/remote-tools.js';
 import { isMutation, unknownTool } from '../tool/toolbox.js';
-import { CALL, definitionOf, definitionsOf, DESCRIBE } from './tool-directory.js';
+import { CALL, definitionOf, definitionsOf, DESCRIBE, unwrapped } from './tool-directory.js';
 
 export interface Means {
   readonly checker: ArgumentChecker;
@@ -35,9 +35,8 @@ export class TurnTools {
 
   /** The tool that a call is really for. */
   nameOf({ toolName, input }: LanguageModelV3ToolCall): string {
-    if (toolName !== CALL.name) return toolName;
     try {
-      return this.named(String(parseArguments(input).name)).name;
+      return unwrapped({ tool: toolName, arguments: parseArguments(input) }).tool;
     } catch {
       return toolName;
     }

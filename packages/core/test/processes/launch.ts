@@ -1,10 +1,9 @@
-import { fork, spawn } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { temporaryFolder, whenFileEnds } from '@lys/test-support';
+import { whenFileEnds } from '@lys/test-support';
 import ts from 'typescript';
 
 let compiled;
@@ -46,29 +45,4 @@ export async function launchWorker(options) {
   const worker = managed(child);
   await once(child, 'message');
   return worker;
-}
-
-/** A Redis of the test's own, which keeps nothing on disk. */
-export async function launchRedis(port?) {
-  if (!port) {
-    const probe = createServer().listen(0, '127.0.0.1');
-    await once(probe, 'listening');
-    port = probe.address().port;
-    await once(probe.close(), 'close');
-  }
-  const child = spawn('redis-server', [
-    '--port',
-    String(port),
-    '--bind',
-    '127.0.0.1',
-    '--save',
-    '',
-    '--dir',
-    temporaryFolder(),
-  ]);
-  const redis = managed(child);
-  await new Promise((resolve, reject) => {
-    child.once('error', reject).stdout.on('data', (chunk) => /Ready to accept/.test(chunk) && resolve());
-  });
-  return { ...redis, port, url: `redis://127.0.0.1:${port}` };
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const running = new Set();
 
 export function killAll() {
-  for (const program of running) void program.stop('SIGKILL');
+  return Promise.all([...running].map((program) => program.stop('SIGKILL')));
 }
 
 export async function until(what, holds, seconds = 60) {
@@ -57,6 +57,13 @@ export class Program {
   stop(signal) {
     this.signal(signal);
     running.delete(this);
+    return this.#ended;
+  }
+
+  /** Leaves it to the program to end what it has started. */
+  shutDown(signal) {
+    running.delete(this);
+    this.#child.kill(signal);
     return this.#ended;
   }
 

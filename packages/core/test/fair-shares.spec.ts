@@ -1,0 +1,213 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Context, Ctx, FairQueue, LysApp, LysQuery, Routes } from '@lys/core';
+import { administer, eventually, gate, mariadb, onEachDatabase, PLATFORMS, postgres } from '@lys/test-support';
+import { Resolver } from '@nestjs/graphql';
+import fc from 'fast-check';
+import { create, newMember, newStaff, newTenant, outcomeOf, startSample } from './sample/callers.js';
+import { Project } from './sample/entities.js';
+import { sessionBeside } from './sample/locks.js';
+import { SampleModule } from './sample/sample.module.js';
+
+const NOTES = '{ allNotes { edges { cursor } } }';
+const PROJECTS = '{ allProjects { edges { node { name } } } }';
+const searches = (count) =>
+  `{ ${Array.from({ length: count }, (_, n) => `a${n}: allProjects(search: "${n}") { edges { cursor } }`).join(' ')} }`;
+const post = (client, query, signal?) =>
+  client.fetch('/graphql', {
+    method: 'POST',
+    headers: { 'content-type': 'application/json' },
+    body: JSON.stringify({ query }),
+    signal,
+  });
+
+onEachDatabase(
+  'a tenant whose statements do not end',
+  (on) => {
+    let app, beside, noisy, quiet;
+    const settlesAt = async () => {
+      await eventually(async () => expect(await beside.waiting()).toBeGreaterThan(0));
+      await sleep(400);
+      return beside.waiting();
+    };
+
+    beforeAll(async () => {
+      const database = { url: await on.create(), poolSize: 10, poolOverflow: 0 };
+      app = await startSample({ lys: { database, jobs: { inApi: false } } });
+      beside = await sessionBeside(app, on);
+    });
+    beforeEach(async () => {
+      [noisy, quiet] = [newTenant(app), newTenant(app)];
+      await quiet.get(NOTES);
+      await beside.lock('project');
+    });
+    afterEach(() => beside.unlock());
+
+    it('holds four connections with a request of 30 searches', async () => {
+      const answer = noisy.code(searches(30));
+      expect(await settlesAt()).toBe(4);
+      await beside.unlock();
+      expect(await answer).toBe('OK');
+    });
+
+    it('holds half the pool with all its members, and others and the probe are served', async () => {
+      const answers = Array.from({ length: 15 }, (_, n) =>
+        newMember(app, [noisy.clientId], ['createProject']).code(create('Project'), { inputs: { name: `${n}` } }),
+      );
+      expect(await settlesAt()).toBe(5);
+      expect([await quiet.code(NOTES), (await quiet.fetch('/health/ready')).status]).toEqual(['OK', 200]);
+      await beside.unlock();
+      expect(new Set(await Promise.all(answers))).toEqual(new Set(['OK']));
+    });
+
+    it.each([
+      ['a member', () => noisy],
+      ['staff', () => newStaff(app)],
+    ])('has its reads cancelled when %s hangs up, which is no error', async (_who, caller) => {
+      const leaving = new AbortController();
+      const answer = post(caller(), searches(30), leaving.signal).catch(() => undefined);
+      await settlesAt();
+      leaving.abort();
+      await answer;
+      await eventually(async () => expect(await beside.waiting()).toBe(0));
+      await sleep(200);
+      expect([await beside.waiting(), app.logs.filter(({ level }) => level === 'error')]).toEqual([0, []]);
+    });
+
+    it('has its write finished although it hangs up', async () => {
+      const leaving = new AbortController();
+      const answer = post(noisy, 'mutation { createProject(inputs: { name: "kept" }) { id } }', leaving.signal);
+      await settlesAt();
+      leaving.abort();
+      await answer.catch(() => sleep(200));
+      await beside.unlock();
+      await eventually(async () => expect(await noisy.nodes(PROJECTS)).toEqual([{ name: 'kept' }]));
+    });
+  },
+  [postgres, mariadb],
+);
+
+onEachDatabase(
+  'a slow read among reads of the same SQL',
+  (on) => {
+    async function start(slowly, settings) {
+      const url = await on.create();
+      const database = { url, poolSize: 20, poolOverflow: 0, ...settings };
+      const app = await startSample({ lys: { database, jobs: { inApi: false } } });
+      const tenants = Array.from({ length: 16 }, () => newTenant(app));
+      for (const { ctx } of tenants) await app.database.create(ctx, Project, { name: 'quick' });
+      await administer(
+        url,
+        `CREATE FUNCTION gives(name text) RETURNS boolean COST 10000 LANGUAGE plpgsql AS
+           $$ BEGIN IF name = 'slow' THEN PERFORM ${slowly}; END IF; RETURN true; END $$;
+         ALTER TABLE project RENAME TO stored; CREATE VIEW project AS SELECT * FROM stored WHERE gives(name)`,
+      );
+      const read = ({ ctx }) => outcomeOf(app.database.query(ctx, Project).many(5));
+      // Batches grow while they are quick.
+      for (let round = 0; round < 20; round++) await Promise.all(tenants.map(read));
+      const slowDown = (where) => administer(url, `UPDATE stored SET name = 'slow' WHERE ${where}`);
+      return { app, tenants, read, slowDown };
+    }
+
+    it('does not hold the others', async () => {
+      const { app, tenants, read, slowDown } = await start('pg_advisory_xact_lock_shared(1)', {});
+      const beside = await sessionBeside(app, on);
+      await beside.run('BEGIN', 'SELECT pg_advisory_xact_lock(1)');
+      await slowDown(`client_id = '${tenants[0].clientId}'`);
+      const [slow, ...others] = tenants.map(read);
+      expect(await Promise.all(others)).toEqual(Array(15).fill('OK'));
+      await beside.unlock();
+      expect(await slow).toBe('OK');
+    });
+
+    it('has the time limit to itself', async () => {
+      const { tenants, read, slowDown } = await start('pg_sleep(0.3)', { statementTimeoutSeconds: 2 });
+      await slowDown('true');
+      expect(await Promise.all(tenants.map(read))).toEqual(Array(16).fill('OK'));
+    });
+  },
+  [postgres],
+);
+
+describe.each(PLATFORMS)('past capacity, on %s', (platform) => {
+  it("a tenant's operations are refused at once with Retry-After, and another's are not", async () => {
+    const [release, started] = [gate(), []];
+    @Resolver()
+    class Waiting {
+      @LysQuery(() => Boolean, { public: true })
+      wait(@Ctx() ctx: Context) {
+        started.push(ctx.requestId);
+        return release.opened.then(() => true);
+      }
+    }
+    @LysApp({ name: 'waiting', webservices: [Waiting] })
+    class WaitingModule {}
+    const app = await startSample({ platform, imports: [SampleModule, WaitingModule], lys: { limits: { inProgress: 5 } } });
+    const noisy = newTenant(app);
+    const waiting = Array.from({ length: 4 }, () => noisy.code('{ wait }'));
+    await eventually(() => expect(started).toHaveLength(4));
+    const { errors, headers } = await noisy.send('{ wait }');
+    expect([errors[0].message, headers.get('retry-after')]).toEqual(['SERVICE_UNAVAILABLE', '3']);
+    expect(await newTenant(app).code(NOTES)).toBe('OK');
+    release.open();
+    expect([...(await Promise.all(waiting)), await noisy.code('{ wait }')]).toEqual(Array(5).fill('OK'));
+  });
+
+  it.each(['POST /graphql', 'PUT /sink'])('a body that stalls in %s is answered 408, and closed', async (line) => {
+    const app = await startSample({
+      platform,
+      lys: { limits: { bodyIdleSeconds: 0.3 } },
+      configure: (nest) =>
+        nest.get(Routes).put('/sink', async ({ stream }) => ({ status: 200, headers: {}, body: `${(await stream.toArray()).length}` })),
+    });
+    const socket = connect(Number(new URL(app.url).port), '127.0.0.1').on('error', () => undefined);
+    socket.write(`${line} HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9000\r\n\r\n{`);
+    const drip = setInterval(() => socket.write(' '), 50);
+    let answer = '';
+    socket.on('data', (chunk) => (answer += chunk));
+    await once(socket, 'close').catch(() => undefined);
+    clearInterval(drip);
+    expect(answer).toMatch(/^HTTP\/1.1 408.*limits.bodyIdleSeconds/s);
+  });
+});
+
+describe('a FairQueue', () => {
+  let app;
+  beforeAll(async () => (app = await startSample()));
+
+  it('serves tenants in turns', async () => {
+    const [queue, order, release] = [new FairQueue({ concurrency: 1 }), [], gate()];
+    const [acme, globex] = [newTenant(app).ctx, newTenant(app).ctx];
+    const runs = [...'aaaagg'].map((name) => queue.run(name === 'a' ? acme : globex, () => (order.push(name), release.opened)));
+    release.open();
+    await Promise.all(runs);
+    expect(order.join('')).toBe('aagaga');
+  });
+
+  it('never passes its concurrency, and ends all work, whatever fails', async () => {
+    const contexts = [undefined, ...[1, 2, 3].map(() => newTenant(app).ctx)];
+    const work = fc.record({ ctx: fc.constantFrom(...contexts), turns: fc.nat(5), fails: fc.boolean() });
+    const holds = async (concurrency, works) => {
+      const queue = new FairQueue({ concurrency });
+      let [running, most] = [0, 0];
+      const outcomes = await Promise.allSettled(
+        works.map(({ ctx, turns, fails }) =>
+          queue.run(ctx, async () => {
+            most = Math.max(most, ++running);
+            while (turns-- > 0) await Promise.resolve();
+            running -= 1;
+            if (fails) throw new Error('No.');
+          }),
+        ),
+      );
+      expect(outcomes.map(({ status }) => status === 'rejected')).toEqual(works.map(({ fails }) => fails));
+      expect(most).toBeLessThanOrEqual(concurrency);
+    };
+    await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 6 }), fc.array(work, { maxLength: 40, size: 'max' }), holds), { seed: 17 });
+  });
+
+  it.each([{ concurrency: 0 }, { concurrency: 1, waitSeconds: 0 }])('refuses the options %j', (options) => {
+    expect(() => new FairQueue(options)).toThrow(Object.keys(options).at(-1));
+  });
+});

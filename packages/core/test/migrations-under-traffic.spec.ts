@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LysApp, LysModule, migrate } from '@lys/core';
+import { administer, eventually, mariadb, onEachDatabase, postgres, SECRET } from '@lys/test-support';
+import { create, newTenant, startSample } from './sample/callers.js';
+import { sessionBeside } from './sample/locks.js';
+import { SampleModule } from './sample/sample.module.js';
+
+const addRemark = (schema) => schema.addColumn('project', 'remark', { type: 'string', nullable: true });
+
+function migrateWith(url, up, settings = {}) {
+  @LysApp({ name: 'next', requires: [SampleModule], migrations: [{ name: '0001', up }] })
+  class NextModule {}
+  const options = { environment: 'prod', secret: SECRET, database: { url, ...settings }, log: { level: 'silent' } };
+  return migrate({ module: class Host {}, imports: [LysModule.forRoot(options), SampleModule, NextModule] });
+}
+
+async function serve(on) {
+  const url = await on.create();
+  const app = await startSample({ lys: { database: { url, statementTimeoutSeconds: 5 } } });
+  const acme = newTenant(app);
+  const write = () => acme.code(create('Project'), { inputs: { name: 'x' } });
+  return { url, acme, write, beside: await sessionBeside(app, on) };
+}
+
+onEachDatabase(
+  'a migration behind a long read',
+  (on) => {
+    it('lets requests through, and is applied when the read has ended', async () => {
+      const { url, write, beside } = await serve(on);
+      await beside.run('BEGIN', 'SELECT * FROM project');
+      const migrated = migrateWith(url, addRemark);
+      await eventually(async () => expect(await beside.waiting()).toBeGreaterThan(0));
+      expect([await write(), await write(), await Promise.race([migrated, sleep(300, 'waiting')])]).toEqual(['OK', 'OK', 'waiting']);
+      await beside.run('COMMIT');
+      expect(await migrated).toEqual(['next/0001']);
+    });
+
+    it('gives up after migrationWaitSeconds, by name, and can be run again', async () => {
+      const { url, beside } = await serve(on);
+      await beside.run('BEGIN', 'SELECT * FROM project');
+      await expect(migrateWith(url, addRemark, { migrationWaitSeconds: 1 })).rejects.toThrow(/next\/0001.*migrationWaitSeconds/s);
+      await beside.run('COMMIT');
+      expect(await migrateWith(url, addRemark)).toEqual(['next/0001']);
+    });
+  },
+  [postgres, mariadb],
+);
+
+onEachDatabase(
+  'an index on a large table',
+  (on) => {
+    const indexes = (url) =>
+      administer(url, "SELECT indisvalid FROM pg_index WHERE pg_get_indexdef(indexrelid) LIKE '%project%(name)'");
+    async function serveMany() {
+      const served = await serve(on);
+      await administer(
+        served.url,
+        `INSERT INTO project (id, created_at, updated_at, client_id, name)
+         SELECT gen_random_uuid(), now(), now(), '${served.acme.clientId}', n FROM generate_series(1, 10001) n`,
+      );
+      return served;
+    }
+
+    it('is built while others write', async () => {
+      const { url, write, beside } = await serveMany();
+      // The build waits for this writer, so it is under way for as long as the test needs.
+      await beside.run('BEGIN', "UPDATE project SET code = 'held' WHERE name = '1'");
+      const migrated = migrateWith(url, (schema) => schema.createIndex('project', ['name']));
+      await eventually(async () => expect(await indexes(url)).toEqual([{ indisvalid: false }]));
+      expect(await write()).toBe('OK');
+      await beside.run('COMMIT');
+      expect([await migrated, await indexes(url)]).toEqual([['next/0001'], [{ indisvalid: true }]]);
+    });
+
+    it('that cannot be built leaves its migration pending, and the next run builds it alone', async () => {
+      const { url, write } = await serveMany();
+      await Promise.all([write(), write()]);
+      const up = async (schema) => (await addRemark(schema), schema.createIndex('project', ['name'], { unique: true }));
+      await expect(migrateWith(url, up)).rejects.toThrow('next/0001');
+      expect([await indexes(url), await write()]).toEqual([[], 'OK']);
+      await administer(url, "DELETE FROM project WHERE name = 'x'");
+      expect([await migrateWith(url, up), await indexes(url)]).toEqual([['next/0001'], [{ indisvalid: true }]]);
+      expect(await migrateWith(url, up)).toEqual([]);
+    });
+  },
+  [postgres],
+);
