@@ -59,7 +59,10 @@ async function p99sOf(client, seconds) {
     const times = [];
     while (performance.now() < end) {
       const started = performance.now();
-      const hasFailed = await task(client).then(() => false, () => true);
+      const hasFailed = await task(client).then(
+        () => false,
+        () => true,
+      );
       times.push(hasFailed ? Infinity : performance.now() - started);
       await sleep(pauseMs * (0.5 + Math.random()));
     }
@@ -111,7 +114,10 @@ try {
   const quiet = values.alone ? {} : (await phase(tenants, {})).p99s;
   const row = (p99s = {}) =>
     Object.fromEntries(
-      Object.entries(p99s).map(([task, ms]) => [task, `${Math.round(ms)} (${(ms / quiet[task]).toFixed(1)}x)`]),
+      Object.entries(p99s).map(([task, ms]) => [
+        task,
+        `${Math.round(ms)} (${(ms / quiet[task]).toFixed(1)}x)`,
+      ]),
     );
   const table = values.alone ? {} : { quiet: row(quiet) };
   for (const name of positionals.length > 0 ? positionals : Object.keys(PHASES)) {

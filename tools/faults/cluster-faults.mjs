@@ -36,7 +36,9 @@ export async function migrateBehindLock({ query, migrator }) {
   const dump = query('BEGIN; LOCK TABLE product IN ACCESS SHARE MODE; SELECT pg_sleep(10); COMMIT');
   await Promise.all([dump, migrator.start()]);
   await migrator.stop('SIGKILL');
-  const built = await query("SELECT 1 FROM pg_indexes WHERE tablename = 'product' AND indexdef LIKE '%(remark)'");
+  const built = await query(
+    "SELECT 1 FROM pg_indexes WHERE tablename = 'product' AND indexdef LIKE '%(remark)'",
+  );
   if (built.length === 0) throw new Error('The migration has not made its column and its index.');
 }
 
@@ -55,7 +57,9 @@ export async function skewClock({ apis, workers: [worker], mail }) {
 }
 
 export async function beNoisy({ apis }, tenant) {
-  const clients = await Promise.all(apis.map((api) => new TenantClient(urlOf(api), tenant, '192.0.2.1').signIn()));
+  const clients = await Promise.all(
+    apis.map((api) => new TenantClient(urlOf(api), tenant, '192.0.2.1').signIn()),
+  );
   const { searches, totals, logins } = NOISES;
   const noise = makeNoise(clients, { searches, totals, logins: [200, logins[1]] });
   await sleep(10_000);

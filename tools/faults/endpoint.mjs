@@ -6,7 +6,8 @@ export class Endpoint {
     const endpoint = Object.assign(new Endpoint(), { server });
     const relay = createServer({ noDelay: true }, (client) => {
       const upstream = connect({ port: endpoint.server.port, host: '127.0.0.1', noDelay: true });
-      for (const socket of [client, upstream]) socket.on('error', () => (client.destroy(), upstream.destroy()));
+      for (const socket of [client, upstream])
+        socket.on('error', () => (client.destroy(), upstream.destroy()));
       client.pipe(upstream).pipe(client);
     });
     await new Promise((resolve) => relay.listen(0, '127.0.0.1', resolve));

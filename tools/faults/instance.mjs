@@ -28,15 +28,16 @@ async function addRemark(schema) {
   await schema.createIndex('product', ['remark']);
 }
 class NextVersion {}
-LysApp({ name: 'next', requires: [CatalogModule], migrations: [{ name: '0001', up: addRemark }] })(NextVersion);
+LysApp({ name: 'next', requires: [CatalogModule], migrations: [{ name: '0001', up: addRemark }] })(
+  NextVersion,
+);
 
 if (process.argv[2] === 'worker') await startWorker(application);
 else if (process.argv[2] === 'migrator') {
   await migrate({ ...application, imports: [...application.imports, NextVersion] });
   // Like the other roles, it ends when it is told to.
   process.stdin.resume();
-}
-else {
+} else {
   const app = await NestFactory.create(application, new FastifyAdapter(), { logger: false });
   await app.enableShutdownHooks().listen(settings.port, '127.0.0.1');
 }

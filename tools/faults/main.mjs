@@ -44,7 +44,8 @@ async function survive(deploy) {
     const healed = performance.now();
     await load.written();
     const secondsToWrite = secondsSince(healed);
-    if (secondsToWrite > writesWithinSeconds) ledger.breach(`Writes took ${secondsToWrite} s to return after "${name}".`);
+    if (secondsToWrite > writesWithinSeconds)
+      ledger.breach(`Writes took ${secondsToWrite} s to return after "${name}".`);
     await load.importedSince(healed);
     const [answered, refused] = ['answered', 'refused'].map((key) => ledger.counts[key] - before[key]);
     if (unnoticed && refused > 0)

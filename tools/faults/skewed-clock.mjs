@@ -2,6 +2,7 @@
 const now = Date.now;
 
 globalThis.Date = new Proxy(Date, {
-  construct: (target, given, newTarget) => Reflect.construct(target, given.length > 0 ? given : [Date.now()], newTarget),
+  construct: (target, given, newTarget) =>
+    Reflect.construct(target, given.length > 0 ? given : [Date.now()], newTarget),
 });
 Date.now = () => now() + 40_000;

@@ -13,7 +13,10 @@ const MINUTES_FOR_EACH = 20;
 const SUITES = ['packages/core/test/', 'packages/file-management/test/imports', 'apps/catalog/test/'];
 const SHORT_SUITES = ['packages/core/test/(repository|rate-limit|live).spec'];
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { short: { type: 'boolean' } } });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { short: { type: 'boolean' } },
+});
 const unknown = positionals.find((name) => !Object.hasOwn(PARTS, name));
 if (unknown) throw new Error(`${unknown} is not one of ${Object.keys(PARTS).join(', ')}.`);
 // The usual run installs the packages beside the newest peers, which stands for that part in a short pass.
@@ -27,7 +30,11 @@ for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exi
 async function runOn({ titles, env, node = process.execPath, cwd = ROOT }) {
   const report = join(folder, 'results.json');
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('TEST_'));
-  const jest = ['--experimental-vm-modules', '--disable-warning=ExperimentalWarning', 'node_modules/jest/bin/jest.js'];
+  const jest = [
+    '--experimental-vm-modules',
+    '--disable-warning=ExperimentalWarning',
+    'node_modules/jest/bin/jest.js',
+  ];
   const flags = ['--testNamePattern', titles, '--reporters=default', '--json', `--outputFile=${report}`];
   const child = spawn(node, [...jest, ...(values.short ? SHORT_SUITES : SUITES), ...flags], {
     cwd,

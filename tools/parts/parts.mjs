@@ -18,7 +18,11 @@ const mysql = (name) => async (folder) => {
   const bin = await fromCondaForge(name);
   const { url } = await startMysql(folder, bin);
   // The suites' titles name the server that they usually run on.
-  return { version: await versionOf(join(bin, 'mysqld')), titles: 'on MariaDB', env: { TEST_MYSQL_URL: url } };
+  return {
+    version: await versionOf(join(bin, 'mysqld')),
+    titles: 'on MariaDB',
+    env: { TEST_MYSQL_URL: url },
+  };
 };
 
 export const PARTS = {
@@ -27,12 +31,18 @@ export const PARTS = {
 
   async 'postgresql-18'(folder) {
     const bin = await fromCondaForge('postgresql-18');
-    return { version: await versionOf(join(bin, 'postgres')), ...onPostgres(await startPostgres(folder, { ...QUICK, bin })) };
+    return {
+      version: await versionOf(join(bin, 'postgres')),
+      ...onPostgres(await startPostgres(folder, { ...QUICK, bin })),
+    };
   },
 
   async pgbouncer(folder) {
     const { url } = await startPostgres(folder, QUICK);
-    return { version: await versionOf(locate('pgbouncer')), ...onPostgres(await startPgBouncer(folder, url)) };
+    return {
+      version: await versionOf(locate('pgbouncer')),
+      ...onPostgres(await startPgBouncer(folder, url)),
+    };
   },
 
   async 'redis-cluster'(folder) {
@@ -49,15 +59,26 @@ export const PARTS = {
 
   async peers(folder) {
     const cwd = join(folder, 'copy');
-    cpSync(ROOT, cwd, { recursive: true, verbatimSymlinks: true, filter: (path) => !/[\\/]\.(git|nx)$/.test(path) });
+    cpSync(ROOT, cwd, {
+      recursive: true,
+      verbatimSymlinks: true,
+      filter: (path) => !/[\\/]\.(git|nx)$/.test(path),
+    });
     const peers = Object.keys(manifestIn(ROOT).peerDependencies);
     await run('npm', ['update', '--no-audit', '--no-fund', ...peers], { cwd, maxBuffer: Infinity });
     const newer = peers.flatMap((name) => {
       const [locked, newest] = [ROOT, cwd].map((root) => manifestIn(root, 'node_modules', name).version);
       return locked === newest ? [] : `${name} ${newest}`;
     });
-    const [postgres, { url }] = [await startPostgres(folder, QUICK), await startMysql(folder, await fromCondaForge('mysql-8.4'))];
-    const env = { TEST_POSTGRES_URL: postgres.url, TEST_MYSQL_URL: url, TEST_REDIS_URL: (await startRedis(folder)).url };
+    const [postgres, { url }] = [
+      await startPostgres(folder, QUICK),
+      await startMysql(folder, await fromCondaForge('mysql-8.4')),
+    ];
+    const env = {
+      TEST_POSTGRES_URL: postgres.url,
+      TEST_MYSQL_URL: url,
+      TEST_REDIS_URL: (await startRedis(folder)).url,
+    };
     return { version: newer.join(', ') || 'as locked', titles: '', cwd, env };
   },
 };

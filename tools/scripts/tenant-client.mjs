@@ -27,7 +27,9 @@ export class TenantClient {
       ...(!isSignedOut && { authorization: `Bearer ${this.token}` }),
     };
     const body = JSON.stringify({ query, variables });
-    const { data, errors } = JSON.parse(await this.#send('/graphql', { method: 'POST', headers, signal }, body));
+    const { data, errors } = JSON.parse(
+      await this.#send('/graphql', { method: 'POST', headers, signal }, body),
+    );
     if (errors) throw new Error(errors[0].message);
     return Object.values(data)[0];
   }
@@ -59,13 +61,17 @@ export class TenantClient {
     const started = await this.ask(mutation('startFileImport', 'StartFileImportInput', 'id'), {
       inputs: { storedFileId: file.id, typeId },
     });
-    for (let done = 0; !signal?.aborted; ) {
+    for (let done = 0; !signal?.aborted;) {
       await sleep(pollMs);
-      const state = await this.ask('query ($id: ID!) { fileImport(id: $id) { statusId successRows } }', started);
+      const state = await this.ask(
+        'query ($id: ID!) { fileImport(id: $id) { statusId successRows } }',
+        started,
+      );
       onRows?.(state.successRows - done);
       done = state.successRows;
       if (state.statusId === 'COMPLETED' && done === rows) return;
-      if (/COMPLETED|FAILED/.test(state.statusId)) throw new Error(`An import ended as ${JSON.stringify(state)}`);
+      if (/COMPLETED|FAILED/.test(state.statusId))
+        throw new Error(`An import ended as ${JSON.stringify(state)}`);
     }
   }
 

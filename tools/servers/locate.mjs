@@ -8,9 +8,17 @@ import { promisify } from 'node:util';
 const DEBIAN_POSTGRES = '/usr/lib/postgresql';
 const IS_ROOT = process.getuid() === 0;
 // Under root, servers run as another user, who may not enter root's home.
-const CACHE = join(IS_ROOT ? '/var/cache' : (process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache')), 'lys-parts');
+const CACHE = join(
+  IS_ROOT ? '/var/cache' : (process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache')),
+  'lys-parts',
+);
 
-export const PACKAGES = { 'mysql-8.4': 'mysql-server=8.4', 'mysql-9': 'mysql-server=9', 'postgresql-18': 'postgresql=18', node: 'nodejs' };
+export const PACKAGES = {
+  'mysql-8.4': 'mysql-server=8.4',
+  'mysql-9': 'mysql-server=9',
+  'postgresql-18': 'postgresql=18',
+  node: 'nodejs',
+};
 
 export const run = promisify(execFile);
 

@@ -19,11 +19,20 @@ async function start(name, bin, home, settings) {
     descendants: childrenOf,
   });
   await server.start();
-  return Object.assign(server, { bin, data, port, settings, url: `postgres://postgres@127.0.0.1:${port}/postgres` });
+  return Object.assign(server, {
+    bin,
+    data,
+    port,
+    settings,
+    url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+  });
 }
 
 /** `prepare` is given the folder of its data, and the options by which to run a program as its owner. */
-export async function startPostgres(folder, { bin = dirname(locate('initdb')), settings = {}, prepare } = {}) {
+export async function startPostgres(
+  folder,
+  { bin = dirname(locate('initdb')), settings = {}, prepare } = {},
+) {
   const home = homeIn(folder);
   const init = ['data', '--username=postgres', '--auth=trust', '--encoding=UTF8', '--no-sync'];
   await run(join(bin, 'initdb'), init, home);

@@ -11,7 +11,9 @@ const GEMINI = (body) =>
     ? 'Function call is missing a thought_signature in functionCall parts.'
     : undefined;
 const GROQ = (body) =>
-  answersIn(body).some((answer) => 'reasoning_content' in answer) ? "property 'reasoning_content' is unsupported" : undefined;
+  answersIn(body).some((answer) => 'reasoning_content' in answer)
+    ? "property 'reasoning_content' is unsupported"
+    : undefined;
 
 async function start(demand, ai = {}) {
   const model = Object.assign(await ModelServer.start(), { demand });
@@ -20,34 +22,53 @@ async function start(demand, ai = {}) {
 
 describe('a tool', () => {
   it('is shown without a pattern that only JavaScript reads, and is still held to it', async () => {
-    const properties = { name: { type: 'string', pattern: '^\\p{L}+$' }, pattern: { type: 'string', pattern: '^\\d+$' } };
-    const { model, ann } = await start(undefined, { frontendActions: { greet: { description: 'Greets.', parameters: { properties } } } });
+    const properties = {
+      name: { type: 'string', pattern: '^\\p{L}+$' },
+      pattern: { type: 'string', pattern: '^\\d+$' },
+    };
+    const { model, ann } = await start(undefined, {
+      frontendActions: { greet: { description: 'Greets.', parameters: { properties } } },
+    });
     model.will(calling('greet', { name: 'R2' }), calling('greet', { name: 'Zoë' }), 'Done');
     expect((await ann.ask()).frontendActions).toEqual([{ type: 'greet', params: { name: 'Zoë' } }]);
     expect(model.results[0].error).toBe('INVALID_INPUT');
-    expect(model.last.tools.at(-1).schema.properties).toEqual({ name: { type: 'string' }, pattern: properties.pattern });
+    expect(model.last.tools.at(-1).schema.properties).toEqual({
+      name: { type: 'string' },
+      pattern: properties.pattern,
+    });
   });
 
   it('is found and called among 300, with the same checks', async () => {
     const parameters = { properties: { times: { type: 'integer' } } };
-    const frontendActions = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`act${n}`, { description: `Does ${n}.`, parameters }]));
+    const frontendActions = Object.fromEntries(
+      Array.from({ length: 300 }, (_, n) => [`act${n}`, { description: `Does ${n}.`, parameters }]),
+    );
     const { model, ann } = await start(undefined, { frontendActions });
     const through = (name, args) => ['lys-call-tool', { name, arguments: args }];
-    const calls = [through('act299', { times: 2 }), through('act299', { times: 'x' }), through('noTool'), through('createNote', { inputs: { text: 'milk' } })];
+    const calls = [
+      through('act299', { times: 2 }),
+      through('act299', { times: 'x' }),
+      through('noTool'),
+      through('createNote', { inputs: { text: 'milk' } }),
+    ];
     model.will(calling('lys-describe-tools', { names: ['act299'] }), { calls }, 'Done');
     const answer = await ann.ask();
 
     const { tools } = model.last;
-    expect([...tools.slice(0, -2).map(({ name }) => name), ...tools.at(-2).schema.properties.names.items.enum]).toEqual(
-      expect.arrayContaining([...Object.keys(frontendActions), 'allNotes']),
-    );
+    expect([
+      ...tools.slice(0, -2).map(({ name }) => name),
+      ...tools.at(-2).schema.properties.names.items.enum,
+    ]).toEqual(expect.arrayContaining([...Object.keys(frontendActions), 'allNotes']));
     expect(model.results.slice(0, 4)).toMatchObject([
       [{ description: 'Does 299.', inputSchema: parameters }],
       {},
       { error: 'INVALID_INPUT' },
       { error: 'NOT_FOUND' },
     ]);
-    expect(answer).toMatchObject({ frontendActions: [{ type: 'act299', params: { times: 2 } }], pendingActions: [{ tool: 'createNote' }] });
+    expect(answer).toMatchObject({
+      frontendActions: [{ type: 'act299', params: { times: 2 } }],
+      pendingActions: [{ tool: 'createNote' }],
+    });
     expect(answer.toolResults.map(({ tool }) => tool)).toContain('act299');
     expect(await ann.notes()).toEqual([]);
   });
@@ -74,12 +95,26 @@ describe('thoughts', () => {
 
 describe("after a fallback, another model's call", () => {
   it.each([
-    ['gemini-3-pro', GEMINI, 1, { tool_calls: [{ extra_content: { google: { thought_signature: 'skip_thought_signature_validator' } } }] }],
+    [
+      'gemini-3-pro',
+      GEMINI,
+      1,
+      {
+        tool_calls: [
+          { extra_content: { google: { thought_signature: 'skip_thought_signature_validator' } } },
+        ],
+      },
+    ],
     ['a-gateway-alias', GEMINI, 2, { tool_calls: [{ extra_content: expect.anything() }] }],
     ['deepseek-reasoner', DEEPSEEK, 2, { reasoning_content: '' }],
   ])('is given to %s as it demands', async (name, demand, requests, sent) => {
-    const [first, second] = [await ModelServer.start('anthropic'), Object.assign(await ModelServer.start(), { demand })];
-    const ann = member(await startNotes({ models: { default: [first.options(), second.options({ model: name })] } }));
+    const [first, second] = [
+      await ModelServer.start('anthropic'),
+      Object.assign(await ModelServer.start(), { demand }),
+    ];
+    const ann = member(
+      await startNotes({ models: { default: [first.options(), second.options({ model: name })] } }),
+    );
     first.will(calling('allNotes'), { status: 529 });
     second.will('Done');
     expect([(await ann.ask()).content, second.requests.length]).toEqual(['Done', requests]);

@@ -87,8 +87,10 @@ export class ModelServer {
 
 /** The strictest of the providers' rules for a history. */
 function faultOf({ messages, system, tools }, { acceptsId }) {
-  if (tools.length > 128) return "Invalid 'tools': array too long. Expected an array with maximum length 128.";
-  if (/\\p\{/.test(JSON.stringify(tools))) return "Invalid schema for function: the pattern is not a 'regex'.";
+  if (tools.length > 128)
+    return "Invalid 'tools': array too long. Expected an array with maximum length 128.";
+  if (/\\p\{/.test(JSON.stringify(tools)))
+    return "Invalid schema for function: the pattern is not a 'regex'.";
   if (system.length > 1) return 'Only one system message is read.';
   const ids = messages.flatMap(({ calls }) => calls.map(({ id }) => id));
   if (new Set(ids).size < ids.length || !ids.every(acceptsId)) return `Bad ids of tool calls: ${ids}`;

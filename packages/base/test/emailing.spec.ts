@@ -46,7 +46,8 @@ async function startSmtp() {
     Object.assign(new Error(responseCode === 554 ? '5.7.1 Relay access denied' : 'Not now'), {
       responseCode,
     });
-  const replying = (line) => Object.assign(new Error(line.slice(4)), { responseCode: Number(line.slice(0, 3)) });
+  const replying = (line) =>
+    Object.assign(new Error(line.slice(4)), { responseCode: Number(line.slice(0, 3)) });
   const server = new SMTPServer({
     allowInsecureAuth: true,
     disabledCommands: ['STARTTLS'],
@@ -206,7 +207,8 @@ describe("an SMTP server's answer", () => {
     await app.runJobs();
     return app.database.query(app.system, Emailing).where({ address }).one();
   };
-  const sendWith = (address, options) => app.get(EmailingService).send(app.system, greeting, { address }, { name: 'x' }, options);
+  const sendWith = (address, options) =>
+    app.get(EmailingService).send(app.system, greeting, { address }, { name: 'x' }, options);
 
   beforeEach(async () => {
     smtp = await startSmtp();
@@ -214,7 +216,7 @@ describe("an SMTP server's answer", () => {
   });
   afterEach(() => app.close());
 
-  it("is final only if it is about the recipient", async () => {
+  it('is final only if it is about the recipient', async () => {
     const expected = {
       '550 5.1.1 The email account that you tried to reach does not exist': 'ERROR',
       '550 5.2.1 The account is disabled': 'ERROR',
@@ -248,7 +250,10 @@ describe("an SMTP server's answer", () => {
       { statusId: 'PENDING' },
     ]);
     app.clock.advance(86_400);
-    expect(await outcomeOf('plain@example.com')).toMatchObject({ statusId: 'ERROR', lastError: expect.stringContaining('Blocked') });
+    expect(await outcomeOf('plain@example.com')).toMatchObject({
+      statusId: 'ERROR',
+      lastError: expect.stringContaining('Blocked'),
+    });
   });
 
   it('comes over a few connections, which are replaced when they are cut, and closed at the end', async () => {

@@ -18,7 +18,12 @@ import pg from 'pg';
 import { create, newTenant, startSample } from './sample/callers.js';
 import { Project } from './sample/entities.js';
 
-const VALUES = { name: 'x', price: '12345678.90', dueOn: '2027-02-03', startedAt: new Date('2027-02-03T04:05:06.789Z') };
+const VALUES = {
+  name: 'x',
+  price: '12345678.90',
+  dueOn: '2027-02-03',
+  startedAt: new Date('2027-02-03T04:05:06.789Z'),
+};
 const start = (url, settings = {}) => startSample({ lys: { database: { url, ...settings } } });
 const refusalOf = (url) => TestApp.refusal({ lys: { database: { url } } });
 const firstValue = async (rows) => Object.values((await rows)[0]).at(-1);
@@ -32,14 +37,19 @@ async function expectExactValues(app) {
 onEachDatabase(
   'a server that is set up otherwise',
   (on) => {
-    it.each(['SQL, DMY', 'German', 'Postgres, MDY'])('gives the same values under the DateStyle %s', async (style) => {
-      const url = await on.create();
-      await administer(url, `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET DateStyle = '${style}'`);
-      await expectExactValues(await start(url));
-    });
+    it.each(['SQL, DMY', 'German', 'Postgres, MDY'])(
+      'gives the same values under the DateStyle %s',
+      async (style) => {
+        const url = await on.create();
+        await administer(url, `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET DateStyle = '${style}'`);
+        await expectExactValues(await start(url));
+      },
+    );
 
-    it("gives the same values whatever parsers the host has set in pg", async () => {
-      const types = ['NUMERIC', 'DATE', 'TIMESTAMPTZ', 'UUID', 'VARCHAR'].map((name) => pg.types.builtins[name]);
+    it('gives the same values whatever parsers the host has set in pg', async () => {
+      const types = ['NUMERIC', 'DATE', 'TIMESTAMPTZ', 'UUID', 'VARCHAR'].map(
+        (name) => pg.types.builtins[name],
+      );
       const before = types.map((type) => pg.types.getTypeParser(type));
       const url = await on.create();
       for (const type of types) pg.types.setTypeParser(type, parseFloat);
@@ -74,9 +84,12 @@ onEachDatabase(
         await sql`SELECT current_setting('application_name') AS name, current_setting('work_mem') AS memory,
           (SELECT count(*)::int FROM pg_prepared_statements) AS prepared`,
       ).toEqual([{ name: 'shop', memory: '5MB', prepared: 0 }]);
-      expect(await administer(url, "SELECT DISTINCT schemaname FROM pg_tables WHERE tablename IN ('project', 'lys_job')")).toEqual([
-        { schemaname: 'My app' },
-      ]);
+      expect(
+        await administer(
+          url,
+          "SELECT DISTINCT schemaname FROM pg_tables WHERE tablename IN ('project', 'lys_job')",
+        ),
+      ).toEqual([{ schemaname: 'My app' }]);
     });
   },
   [postgres],
@@ -112,11 +125,14 @@ describeWith('its own PostgreSQL', findProgram('initdb'), "a URL's demand for se
       settings: { ssl: 'on', fsync: 'off' },
       prepare(data, owner) {
         ({ certificate } = certify(data, 'IP:127.0.0.1', owner));
-        const lines = Object.entries(rules).map(([user, method]) => `host all ${user} 127.0.0.1/32 ${method}`);
+        const lines = Object.entries(rules).map(
+          ([user, method]) => `host all ${user} 127.0.0.1/32 ${method}`,
+        );
         writeFileSync(join(data, 'pg_hba.conf'), lines.join('\n'));
       },
     });
-    for (const user of ['scram', 'clear', 'trusted']) await administer(server.url, `CREATE USER ${user} SUPERUSER PASSWORD 'sesame'`);
+    for (const user of ['scram', 'clear', 'trusted'])
+      await administer(server.url, `CREATE USER ${user} SUPERUSER PASSWORD 'sesame'`);
     urlOf = (user, parameters) => `postgres://${user}:sesame@127.0.0.1:${server.port}/postgres?${parameters}`;
   });
 
@@ -132,14 +148,22 @@ describeWith('its own PostgreSQL', findProgram('initdb'), "a URL's demand for se
     expect(await firstValue(ssl)).toBe(isEncrypted);
   });
 
-  it.each(['clear', 'trusted'])('stops the boot if the server signs %s in with no channel binding', async (user) => {
-    expect(await refusalOf(urlOf(user, 'sslmode=require&channel_binding=require'))).toContain('channel_binding=require');
-  });
+  it.each(['clear', 'trusted'])(
+    'stops the boot if the server signs %s in with no channel binding',
+    async (user) => {
+      expect(await refusalOf(urlOf(user, 'sslmode=require&channel_binding=require'))).toContain(
+        'channel_binding=require',
+      );
+    },
+  );
 
-  it.each(['sslmode=require&', 'sslmode=prefer&', ''])("stops the boot for %ssslrootcert of another's", async (mode) => {
-    const other = certify(temporaryFolder(), 'IP:127.0.0.1').certificate;
-    expect(await refusalOf(urlOf('scram', `${mode}sslrootcert=${other}`))).toMatch(/self.signed/);
-  });
+  it.each(['sslmode=require&', 'sslmode=prefer&', ''])(
+    "stops the boot for %ssslrootcert of another's",
+    async (mode) => {
+      const other = certify(temporaryFolder(), 'IP:127.0.0.1').certificate;
+      expect(await refusalOf(urlOf('scram', `${mode}sslrootcert=${other}`))).toMatch(/self.signed/);
+    },
+  );
 });
 
 describeWith('its own MySQL', process.env.TEST_MYSQL_BIN, 'an account of the default kind', () => {
@@ -148,13 +172,18 @@ describeWith('its own MySQL', process.env.TEST_MYSQL_BIN, 'an account of the def
   beforeAll(async () => {
     const files = certify(temporaryFolder(), 'IP:127.0.0.1');
     certificate = files.certificate;
-    server = await ownServer(startMysql, process.env.TEST_MYSQL_BIN, [`--ssl-cert=${certificate}`, `--ssl-key=${files.key}`]);
+    server = await ownServer(startMysql, process.env.TEST_MYSQL_BIN, [
+      `--ssl-cert=${certificate}`,
+      `--ssl-key=${files.key}`,
+    ]);
   }, 180_000);
 
   it("signs in from a plain URL, with TLS, while the server's cache of logins is cold", async () => {
     const app = await start(server.url);
     await expectExactValues(app);
-    expect(await firstValue(app.database.sql(app.system)`SHOW SESSION STATUS LIKE 'Ssl_version'`)).toMatch(/^TLS/);
+    expect(await firstValue(app.database.sql(app.system)`SHOW SESSION STATUS LIKE 'Ssl_version'`)).toMatch(
+      /^TLS/,
+    );
   });
 
   it("is checked against the URL's host under verify-full, be that an address", async () => {

@@ -2,7 +2,15 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Context, Ctx, FairQueue, LysApp, LysQuery, Routes } from '@lys/core';
-import { administer, eventually, gate, mariadb, onEachDatabase, PLATFORMS, postgres } from '@lys/test-support';
+import {
+  administer,
+  eventually,
+  gate,
+  mariadb,
+  onEachDatabase,
+  PLATFORMS,
+  postgres,
+} from '@lys/test-support';
 import { Resolver } from '@nestjs/graphql';
 import fc from 'fast-check';
 import { create, newMember, newStaff, newTenant, outcomeOf, startSample } from './sample/callers.js';
@@ -53,7 +61,9 @@ onEachDatabase(
 
     it('holds half the pool with all its members, and others and the probe are served', async () => {
       const answers = Array.from({ length: 15 }, (_, n) =>
-        newMember(app, [noisy.clientId], ['createProject']).code(create('Project'), { inputs: { name: `${n}` } }),
+        newMember(app, [noisy.clientId], ['createProject']).code(create('Project'), {
+          inputs: { name: `${n}` },
+        }),
       );
       expect(await settlesAt()).toBe(5);
       expect([await quiet.code(NOTES), (await quiet.fetch('/health/ready')).status]).toEqual(['OK', 200]);
@@ -77,7 +87,11 @@ onEachDatabase(
 
     it('has its write finished although it hangs up', async () => {
       const leaving = new AbortController();
-      const answer = post(noisy, 'mutation { createProject(inputs: { name: "kept" }) { id } }', leaving.signal);
+      const answer = post(
+        noisy,
+        'mutation { createProject(inputs: { name: "kept" }) { id } }',
+        leaving.signal,
+      );
       await settlesAt();
       leaving.abort();
       await answer.catch(() => sleep(200));
@@ -143,7 +157,11 @@ describe.each(PLATFORMS)('past capacity, on %s', (platform) => {
     }
     @LysApp({ name: 'waiting', webservices: [Waiting] })
     class WaitingModule {}
-    const app = await startSample({ platform, imports: [SampleModule, WaitingModule], lys: { limits: { inProgress: 5 } } });
+    const app = await startSample({
+      platform,
+      imports: [SampleModule, WaitingModule],
+      lys: { limits: { inProgress: 5 } },
+    });
     const noisy = newTenant(app);
     const waiting = Array.from({ length: 4 }, () => noisy.code('{ wait }'));
     await eventually(() => expect(started).toHaveLength(4));
@@ -154,22 +172,33 @@ describe.each(PLATFORMS)('past capacity, on %s', (platform) => {
     expect([...(await Promise.all(waiting)), await noisy.code('{ wait }')]).toEqual(Array(5).fill('OK'));
   });
 
-  it.each(['POST /graphql', 'PUT /sink'])('a body that stalls in %s is answered 408, and closed', async (line) => {
-    const app = await startSample({
-      platform,
-      lys: { limits: { bodyIdleSeconds: 0.3 } },
-      configure: (nest) =>
-        nest.get(Routes).put('/sink', async ({ stream }) => ({ status: 200, headers: {}, body: `${(await stream.toArray()).length}` })),
-    });
-    const socket = connect(Number(new URL(app.url).port), '127.0.0.1').on('error', () => undefined);
-    socket.write(`${line} HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9000\r\n\r\n{`);
-    const drip = setInterval(() => socket.write(' '), 50);
-    let answer = '';
-    socket.on('data', (chunk) => (answer += chunk));
-    await once(socket, 'close').catch(() => undefined);
-    clearInterval(drip);
-    expect(answer).toMatch(/^HTTP\/1.1 408.*limits.bodyIdleSeconds/s);
-  });
+  it.each(['POST /graphql', 'PUT /sink'])(
+    'a body that stalls in %s is answered 408, and closed',
+    async (line) => {
+      const app = await startSample({
+        platform,
+        lys: { limits: { bodyIdleSeconds: 0.3 } },
+        configure: (nest) =>
+          nest
+            .get(Routes)
+            .put('/sink', async ({ stream }) => ({
+              status: 200,
+              headers: {},
+              body: `${(await stream.toArray()).length}`,
+            })),
+      });
+      const socket = connect(Number(new URL(app.url).port), '127.0.0.1').on('error', () => undefined);
+      socket.write(
+        `${line} HTTP/1.1\r\nHost: a\r\nContent-Type: application/json\r\nContent-Length: 9000\r\n\r\n{`,
+      );
+      const drip = setInterval(() => socket.write(' '), 50);
+      let answer = '';
+      socket.on('data', (chunk) => (answer += chunk));
+      await once(socket, 'close').catch(() => undefined);
+      clearInterval(drip);
+      expect(answer).toMatch(/^HTTP\/1.1 408.*limits.bodyIdleSeconds/s);
+    },
+  );
 });
 
 describe('a FairQueue', () => {
@@ -179,7 +208,9 @@ describe('a FairQueue', () => {
   it('serves tenants in turns', async () => {
     const [queue, order, release] = [new FairQueue({ concurrency: 1 }), [], gate()];
     const [acme, globex] = [newTenant(app).ctx, newTenant(app).ctx];
-    const runs = [...'aaaagg'].map((name) => queue.run(name === 'a' ? acme : globex, () => (order.push(name), release.opened)));
+    const runs = [...'aaaagg'].map((name) =>
+      queue.run(name === 'a' ? acme : globex, () => (order.push(name), release.opened)),
+    );
     release.open();
     await Promise.all(runs);
     expect(order.join('')).toBe('aagaga');
@@ -204,7 +235,10 @@ describe('a FairQueue', () => {
       expect(outcomes.map(({ status }) => status === 'rejected')).toEqual(works.map(({ fails }) => fails));
       expect(most).toBeLessThanOrEqual(concurrency);
     };
-    await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 6 }), fc.array(work, { maxLength: 40, size: 'max' }), holds), { seed: 17 });
+    await fc.assert(
+      fc.asyncProperty(fc.integer({ min: 1, max: 6 }), fc.array(work, { maxLength: 40, size: 'max' }), holds),
+      { seed: 17 },
+    );
   });
 
   it.each([{ concurrency: 0 }, { concurrency: 1, waitSeconds: 0 }])('refuses the options %j', (options) => {

@@ -238,7 +238,10 @@ function jobSuite(on, redisUrl?) {
     const id = await queue('once');
     await first.opened;
     const other = await start({ lys: { database: { url: app.databaseUrl } } });
-    await other.database.query(other.system, JobRecord).withId(id).updateAll({ runAt: new Date(0) });
+    await other.database
+      .query(other.system, JobRecord)
+      .withId(id)
+      .updateAll({ runAt: new Date(0) });
     await becomes(app, id, { ...COMPLETED, attempts: 2 });
     release.open();
     await app.runJobs();
@@ -270,7 +273,15 @@ function jobSuite(on, redisUrl?) {
     ids.push(await queue('urgent', { priority: 1 }, acme.ctx, single));
     release.open();
     for (const id of ids) await becomes(app, id, COMPLETED);
-    expect(started.map((name) => name.replace(/\d/, ''))).toEqual(['first', 'urgent', 'a', 'g', 'a', 'g', 'a']);
+    expect(started.map((name) => name.replace(/\d/, ''))).toEqual([
+      'first',
+      'urgent',
+      'a',
+      'g',
+      'a',
+      'g',
+      'a',
+    ]);
   });
 
   it('leaves other clients the places that are beyond its concurrencyPerClient', async () => {
@@ -287,7 +298,10 @@ function jobSuite(on, redisUrl?) {
     const [runs, release] = [[], gate()];
     handle = async ({ name }) => (runs.push(name), await release.opened, runs.push('end'));
     const again = (name, ctx = acme.ctx) => queue(name, { key: 'k' }, ctx, rerunning);
-    await app.database.transaction(acme.ctx, async (ctx) => [await again('first', ctx), await again('early', ctx)]);
+    await app.database.transaction(acme.ctx, async (ctx) => [
+      await again('first', ctx),
+      await again('early', ctx),
+    ]);
     await eventually(() => expect(runs).toEqual(['first']));
     await again('second');
     await again('third');
@@ -372,22 +386,19 @@ describe('after the wait at shutdown', () => {
 });
 
 describeWith('Redis', TEST_REDIS_URL, 'an outage', () => {
-  it.each(['before the boot', 'after the boot'])(
-    '%s leaves requests and jobs working',
-    async (when) => {
-      const relay = await Relay.before(TEST_REDIS_URL);
-      relay.up = when === 'after the boot';
-      const app = await start({ lys: { redisUrl: relay.url } });
-      relay.up = false;
-      relay.cut();
-      handle = ({ write }) => write();
-      const acme = newTenant(app);
-      await acme.get(create('Project'), { inputs: { name: 'asked' } });
-      await becomes(app, await app.get(Jobs).queue(acme.ctx, work, { name: 'done' }), COMPLETED);
-      expect(await names(app, acme.ctx)).toEqual(['asked', 'done']);
-      await app.close();
-    },
-  );
+  it.each(['before the boot', 'after the boot'])('%s leaves requests and jobs working', async (when) => {
+    const relay = await Relay.before(TEST_REDIS_URL);
+    relay.up = when === 'after the boot';
+    const app = await start({ lys: { redisUrl: relay.url } });
+    relay.up = false;
+    relay.cut();
+    handle = ({ write }) => write();
+    const acme = newTenant(app);
+    await acme.get(create('Project'), { inputs: { name: 'asked' } });
+    await becomes(app, await app.get(Jobs).queue(acme.ctx, work, { name: 'done' }), COMPLETED);
+    expect(await names(app, acme.ctx)).toEqual(['asked', 'done']);
+    await app.close();
+  });
 });
 
 function scheduled(cron, timeZone, fired = []) {

@@ -10,7 +10,12 @@ const addRemark = (schema) => schema.addColumn('project', 'remark', { type: 'str
 function migrateWith(url, up, settings = {}) {
   @LysApp({ name: 'next', requires: [SampleModule], migrations: [{ name: '0001', up }] })
   class NextModule {}
-  const options = { environment: 'prod', secret: SECRET, database: { url, ...settings }, log: { level: 'silent' } };
+  const options = {
+    environment: 'prod',
+    secret: SECRET,
+    database: { url, ...settings },
+    log: { level: 'silent' },
+  };
   return migrate({ module: class Host {}, imports: [LysModule.forRoot(options), SampleModule, NextModule] });
 }
 
@@ -30,7 +35,11 @@ onEachDatabase(
       await beside.run('BEGIN', 'SELECT * FROM project');
       const migrated = migrateWith(url, addRemark);
       await eventually(async () => expect(await beside.waiting()).toBeGreaterThan(0));
-      expect([await write(), await write(), await Promise.race([migrated, sleep(300, 'waiting')])]).toEqual(['OK', 'OK', 'waiting']);
+      expect([await write(), await write(), await Promise.race([migrated, sleep(300, 'waiting')])]).toEqual([
+        'OK',
+        'OK',
+        'waiting',
+      ]);
       await beside.run('COMMIT');
       expect(await migrated).toEqual(['next/0001']);
     });
@@ -38,7 +47,9 @@ onEachDatabase(
     it('gives up after migrationWaitSeconds, by name, and can be run again', async () => {
       const { url, beside } = await serve(on);
       await beside.run('BEGIN', 'SELECT * FROM project');
-      await expect(migrateWith(url, addRemark, { migrationWaitSeconds: 1 })).rejects.toThrow(/next\/0001.*migrationWaitSeconds/s);
+      await expect(migrateWith(url, addRemark, { migrationWaitSeconds: 1 })).rejects.toThrow(
+        /next\/0001.*migrationWaitSeconds/s,
+      );
       await beside.run('COMMIT');
       expect(await migrateWith(url, addRemark)).toEqual(['next/0001']);
     });
@@ -50,7 +61,10 @@ onEachDatabase(
   'an index on a large table',
   (on) => {
     const indexes = (url) =>
-      administer(url, "SELECT indisvalid FROM pg_index WHERE pg_get_indexdef(indexrelid) LIKE '%project%(name)'");
+      administer(
+        url,
+        "SELECT indisvalid FROM pg_index WHERE pg_get_indexdef(indexrelid) LIKE '%project%(name)'",
+      );
     async function serveMany() {
       const served = await serve(on);
       await administer(
@@ -75,11 +89,17 @@ onEachDatabase(
     it('that cannot be built leaves its migration pending, and the next run builds it alone', async () => {
       const { url, write } = await serveMany();
       await Promise.all([write(), write()]);
-      const up = async (schema) => (await addRemark(schema), schema.createIndex('project', ['name'], { unique: true }));
+      const up = async (schema) => (
+        await addRemark(schema),
+        schema.createIndex('project', ['name'], { unique: true })
+      );
       await expect(migrateWith(url, up)).rejects.toThrow('next/0001');
       expect([await indexes(url), await write()]).toEqual([[], 'OK']);
       await administer(url, "DELETE FROM project WHERE name = 'x'");
-      expect([await migrateWith(url, up), await indexes(url)]).toEqual([['next/0001'], [{ indisvalid: true }]]);
+      expect([await migrateWith(url, up), await indexes(url)]).toEqual([
+        ['next/0001'],
+        [{ indisvalid: true }],
+      ]);
       expect(await migrateWith(url, up)).toEqual([]);
     });
   },

@@ -6,7 +6,8 @@ import {
   LysApp,
   LysQuery,
   Ctx,
-  OnJob, Routes,
+  OnJob,
+  Routes,
   ServiceClient,
   ServiceOperation,
 } from '@lys/core';
@@ -124,7 +125,11 @@ onEachDatabase(
         Array.from({ length: 20 }, () => traceOf(acme, get('Project'), { id })),
       )) {
         await eventually(() =>
-          expect(paths()).toEqual(['POST /graphql > query project > SELECT', 'POST /graphql > query project', 'POST /graphql']),
+          expect(paths()).toEqual([
+            'POST /graphql > query project > SELECT',
+            'POST /graphql > query project',
+            'POST /graphql',
+          ]),
         );
         expect(spans()[1]).toMatchObject({
           status: { code: SpanStatusCode.UNSET },
@@ -138,7 +143,9 @@ onEachDatabase(
       const app = await start({ telemetry: true, services: { other: `${other.url}/graphql` } });
       const { paths } = await traceOf(app.client(), '{ elsewhere }');
       await eventually(() =>
-        expect(paths()).toContain('POST /graphql > query elsewhere > POST /graphql > query allLabels > SELECT'),
+        expect(paths()).toContain(
+          'POST /graphql > query elsewhere > POST /graphql > query allLabels > SELECT',
+        ),
       );
     });
 

@@ -45,7 +45,9 @@ async function startPair(on, options = {}) {
     stopPolling: () => (worker.get(JobWorker).relay.sweep = async () => undefined),
     // A call is lost while the worker is still connecting.
     async expectRun(before = runs) {
-      await eventually(async () => (await api.get(Jobs).queue(acme.ctx, ping, {}), expect(runs).toBeGreaterThan(before)));
+      await eventually(
+        async () => (await api.get(Jobs).queue(acme.ctx, ping, {}), expect(runs).toBeGreaterThan(before)),
+      );
     },
   };
 }
@@ -57,7 +59,9 @@ onEachDatabase(
       const { api, stopPolling, expectRun } = await startPair(on);
       stopPolling();
       await expectRun();
-      const cut = await api.database.sql(api.system)`SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
+      const cut = await api.database.sql(
+        api.system,
+      )`SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity
         WHERE datname = current_database() AND query LIKE 'LISTEN%'`;
       expect(cut).toHaveLength(1);
       await expectRun();
@@ -68,7 +72,10 @@ onEachDatabase(
 
 describeWith('redis-server', findProgram('redis-server'), 'Redis', () => {
   async function expectAllShared(options) {
-    const { api, worker, acme, stopPolling, expectRun } = await startPair(sqlite, { ...options, rateLimitPerMinute: 5 });
+    const { api, worker, acme, stopPolling, expectRun } = await startPair(sqlite, {
+      ...options,
+      rateLimitPerMinute: 5,
+    });
     stopPolling();
     const { events } = await openSignals(acme);
     await eventually(async () => (await expectRun(), expect(events).not.toHaveLength(0)));
@@ -86,7 +93,9 @@ describeWith('redis-server', findProgram('redis-server'), 'Redis', () => {
   it('behind a Sentinel, carries them too, and is followed through a failover', async () => {
     const primary = await ownServer(startRedis);
     const replica = await ownServer(startRedis, [`replicaof 127.0.0.1 ${primary.port}`]);
-    await eventually(async () => expect(await replica.ask('info', 'replication')).toContain('link_status:up'));
+    await eventually(async () =>
+      expect(await replica.ask('info', 'replication')).toContain('link_status:up'),
+    );
     const sentinel = await ownServer(startSentinel, 'main', primary);
     const expectRun = await expectAllShared({ redisUrl: 'redis://main', redisSentinels: [sentinel.url] });
     await eventually(async () => expect(await sentinel.ask('sentinel', 'failover', 'main')).toMatch(/^OK/));

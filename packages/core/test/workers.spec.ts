@@ -1,5 +1,15 @@
 import { ACCESS_COOKIE, JobRecord, Jobs } from '@lys/core';
-import { describeWith, eventually, findProgram, inBrowser, launchBrowser, ownServer, postgres, SECRET, startRedis } from '@lys/test-support';
+import {
+  describeWith,
+  eventually,
+  findProgram,
+  inBrowser,
+  launchBrowser,
+  ownServer,
+  postgres,
+  SECRET,
+  startRedis,
+} from '@lys/test-support';
 import { MoreThan } from 'typeorm';
 import { launchWorker } from './processes/launch.js';
 import { book, Entry, LedgerModule } from './processes/ledger.js';

@@ -299,8 +299,13 @@ describe('an import that meets a full disk', () => {
     expect(app.logs.filter((line) => JSON.stringify(line).includes('disk is full'))).toHaveLength(1);
 
     app.get(ItemImport).after = undefined;
-    await app.database.transaction(app.system, (ctx) => app.database.sql(ctx)`PRAGMA max_page_count = 1000000`);
+    await app.database.transaction(
+      app.system,
+      (ctx) => app.database.sql(ctx)`PRAGMA max_page_count = 1000000`,
+    );
     app.clock.advance(200);
-    await eventually(async () => (app.clock.advance(1), await app.runJobs(), expect(await alice.items()).toHaveLength(3000)));
+    await eventually(
+      async () => (app.clock.advance(1), await app.runJobs(), expect(await alice.items()).toHaveLength(3000)),
+    );
   });
 });

@@ -6,7 +6,15 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jest } from '@jest/globals';
-import { eventually, onS3, PLATFORMS, Relay, serveOnLoopback, startS3, temporaryFolder } from '@lys/test-support';
+import {
+  eventually,
+  onS3,
+  PLATFORMS,
+  Relay,
+  serveOnLoopback,
+  startS3,
+  temporaryFolder,
+} from '@lys/test-support';
 import { parse } from 'content-disposition';
 import { FileStorage, StoredFile, StoredFileService } from '../src/index.js';
 import { StorageDiagnostic } from '../src/storage/storage-diagnostic.js';
@@ -240,33 +248,57 @@ onS3('storage', () => {
     const endpoint = await serveOnLoopback((request, response) => {
       const [status, code] = refusalOf(request) || [];
       const { method, headers, url } = request;
-      if (status) return response.writeHead(status).end(`<Error><Code>${code}</Code><Message>${code}</Message></Error>`);
+      if (status)
+        return response
+          .writeHead(status)
+          .end(`<Error><Code>${code}</Code><Message>${code}</Message></Error>`);
       const answer = (upstream) => upstream.pipe(response.writeHead(upstream.statusCode, upstream.headers));
       request.pipe(forward(s3.options.endpoint + url, { method, headers }, answer));
     });
-    const app = await startStock({ files: { s3: { ...s3.options, endpoint, prefix: 'front/' } }, lys: { frontUrl: 'https://app.example' } });
+    const app = await startStock({
+      files: { s3: { ...s3.options, endpoint, prefix: 'front/' } },
+      lys: { frontUrl: 'https://app.example' },
+    });
     const examine = () =>
-      app.get(StorageDiagnostic).examine(app.system).catch((error) => ({ level: 'problem', text: (error.cause ?? error).message }));
+      app
+        .get(StorageDiagnostic)
+        .examine(app.system)
+        .catch((error) => ({ level: 'problem', text: (error.cause ?? error).message }));
     return { app, examine };
   }
 
   it('works with no tags, as Cloudflare R2 has none', async () => {
-    const { app, examine } = await startBehind(({ headers }) => headers['x-amz-tagging-directive'] && [501, 'NotImplemented']);
+    const { app, examine } = await startBehind(
+      ({ headers }) => headers['x-amz-tagging-directive'] && [501, 'NotImplemented'],
+    );
     expect(await bytesAt((await upload(member(app), PNG, { typeId: 'PHOTO' })).downloadUrl)).toEqual(PNG);
     expect(await examine()).toMatchObject({ level: 'ok' });
   });
 
   it.each([
     ['a copy', ({ headers }) => headers['x-amz-copy-source'], 'problem', 'AccessDenied'],
-    ['a signed upload', ({ method, url }) => method === 'PUT' && url.includes('Signature'), 'problem', 'signed upload'],
-    ['a signed download', ({ method, url }) => method === 'GET' && url.includes('Signature'), 'problem', 'signed download'],
+    [
+      'a signed upload',
+      ({ method, url }) => method === 'PUT' && url.includes('Signature'),
+      'problem',
+      'signed upload',
+    ],
+    [
+      'a signed download',
+      ({ method, url }) => method === 'GET' && url.includes('Signature'),
+      'problem',
+      'signed download',
+    ],
     ["a browser's preflight", ({ method }) => method === 'OPTIONS', 'warning', 'CORS'],
-  ])('that refuses %s is found out by the diagnostic, which leaves nothing', async (_what, refuses, level, words) => {
-    const { examine } = await startBehind((request) => refuses(request) && [403, 'AccessDenied']);
-    const before = await s3.keys();
-    expect(await examine()).toEqual({ level, text: expect.stringContaining(words) });
-    expect(before).toEqual(expect.arrayContaining(await s3.keys()));
-  });
+  ])(
+    'that refuses %s is found out by the diagnostic, which leaves nothing',
+    async (_what, refuses, level, words) => {
+      const { examine } = await startBehind((request) => refuses(request) && [403, 'AccessDenied']);
+      const before = await s3.keys();
+      expect(await examine()).toEqual({ level, text: expect.stringContaining(words) });
+      expect(before).toEqual(expect.arrayContaining(await s3.keys()));
+    },
+  );
 
   it.each([{ bucket: 'missing' }, { credentials: { accessKeyId: 'lys-test', secretAccessKey: 'wrong' } }])(
     'does not take %j for a missing file',

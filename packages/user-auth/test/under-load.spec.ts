@@ -10,7 +10,9 @@ const news = new EmailTemplate('NEWS', { en: () => simpleEmail({ subject: 'News'
 
 function startWith(send) {
   const replace = [{ provide: MailTransport, useValue: { configured: true, send } }];
-  return startAccounts({ imports: [overrideApp(BaseModule.forRoot(), { replace }), UserAuthModule.forRoot()] });
+  return startAccounts({
+    imports: [overrideApp(BaseModule.forRoot(), { replace }), UserAuthModule.forRoot()],
+  });
 }
 
 describe('a flood of logins', () => {
@@ -48,7 +50,8 @@ describe('a link to reset a password', () => {
     const { address } = await newUser(app);
     await app.runJobs();
     holds = true;
-    for (let n = 0; n < 30; n++) await app.get(EmailingService).send(app.system, news, { address: 'all@example.com' }, {});
+    for (let n = 0; n < 30; n++)
+      await app.get(EmailingService).send(app.system, news, { address: 'all@example.com' }, {});
     await app.client().do('requestPasswordReset', { email: address });
     await eventually(() => expect(sent).toEqual([...Array(5).fill('all@example.com'), address]));
     release.open();
@@ -57,7 +60,9 @@ describe('a link to reset a password', () => {
   it('is not sent once it has expired', async () => {
     const sent = [];
     let isDown = true;
-    const app = await startWith(({ text }) => (isDown ? Promise.reject(new Error('Down.')) : sent.push(/\/([\w-]+)\?token/.exec(text)[1])));
+    const app = await startWith(({ text }) =>
+      isDown ? Promise.reject(new Error('Down.')) : sent.push(/\/([\w-]+)\?token/.exec(text)[1]),
+    );
     await app.client().do('requestPasswordReset', { email: (await newUser(app)).address });
     await app.runJobs();
     isDown = false;
@@ -71,16 +76,23 @@ describe('notifications', () => {
   it.each([
     [30, 1],
     [undefined, 2],
-  ])('with keepNotificationsDays %s, are %i of an old one and a new one', async (keepNotificationsDays, kept) => {
-    const app = await startAccounts({ imports: [BaseModule.forRoot(), UserAuthModule.forRoot({ keepNotificationsDays })] });
-    const { id } = await newUser(app);
-    await app.database.create(app.system, NotificationType, { id: 'NEWS' });
-    for (const days of [29, 2]) {
-      await app.get(NotificationService).send(app.system, { typeId: 'NEWS', userIds: [id] });
-      app.clock.advance(days * 86_400);
-      await app.runJobs();
-    }
-    const counts = [Notification, NotificationBatch].map((entity) => app.database.query(app.system, entity).count());
-    expect(await Promise.all(counts)).toEqual([kept, kept]);
-  });
+  ])(
+    'with keepNotificationsDays %s, are %i of an old one and a new one',
+    async (keepNotificationsDays, kept) => {
+      const app = await startAccounts({
+        imports: [BaseModule.forRoot(), UserAuthModule.forRoot({ keepNotificationsDays })],
+      });
+      const { id } = await newUser(app);
+      await app.database.create(app.system, NotificationType, { id: 'NEWS' });
+      for (const days of [29, 2]) {
+        await app.get(NotificationService).send(app.system, { typeId: 'NEWS', userIds: [id] });
+        app.clock.advance(days * 86_400);
+        await app.runJobs();
+      }
+      const counts = [Notification, NotificationBatch].map((entity) =>
+        app.database.query(app.system, entity).count(),
+      );
+      expect(await Promise.all(counts)).toEqual([kept, kept]);
+    },
+  );
 });

@@ -32,7 +32,9 @@ LysMutation(() => Boolean, { accessLevels: [CONNECTED], licensed: false, descrip
 Resolver()(Announcements);
 
 class AnnouncementsModule {}
-LysApp({ name: 'announcements', requires: [UserAuthModule], webservices: [Announcements] })(AnnouncementsModule);
+LysApp({ name: 'announcements', requires: [UserAuthModule], webservices: [Announcements] })(
+  AnnouncementsModule,
+);
 
 const settings = readSettings(process.env);
 const demo = AppModule.forRoot({ ...settings, lys: { ...settings.lys, log: { level: 'error' } } });

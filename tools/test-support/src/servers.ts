@@ -18,6 +18,9 @@ export async function ownServer(start, ...options) {
 export function certify(folder: string, name: string, as = {}): { key: string; certificate: string } {
   const [key, certificate] = [join(folder, 'server.key'), join(folder, 'server.crt')];
   const request = `req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=lys -addext subjectAltName=${name}`;
-  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], { ...as, stdio: 'ignore' });
+  execFileSync('openssl', [...request.split(' '), '-keyout', key, '-out', certificate], {
+    ...as,
+    stdio: 'ignore',
+  });
   return { key, certificate };
 }

@@ -48,5 +48,7 @@ export function definitionsOf(tools: readonly FrontendTool[]): LanguageModelV3Fu
 /** The tool and the arguments that a call is really for. */
 export function unwrapped(call: Pick<Call, 'tool' | 'arguments'>): Pick<Call, 'tool' | 'arguments'> {
   const { name, arguments: args = {} } = call.arguments;
-  return call.tool === CALL.name && typeof name === 'string' ? { tool: name, arguments: args as Arguments } : call;
+  return call.tool === CALL.name && typeof name === 'string'
+    ? { tool: name, arguments: args as Arguments }
+    : call;
 }

@@ -15,7 +15,8 @@ export async function sessionBeside(app, on) {
       : "SELECT 1 FROM information_schema.processlist WHERE db = DATABASE() AND state LIKE 'Waiting for table%'";
   return {
     run,
-    lock: (table) => (on === postgres ? run('BEGIN', `LOCK TABLE ${table}`) : run(`LOCK TABLES ${table} WRITE`)),
+    lock: (table) =>
+      on === postgres ? run('BEGIN', `LOCK TABLE ${table}`) : run(`LOCK TABLES ${table} WRITE`),
     unlock: () => run(on === postgres ? 'ROLLBACK' : 'UNLOCK TABLES'),
     waiting: async () => (await watcher.run({ text: waiters })).rows.length,
   };
