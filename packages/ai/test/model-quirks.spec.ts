@@ -21,25 +21,27 @@ async function start(demand, ai = {}) {
 }
 
 describe('a tool', () => {
-  it('is shown without a pattern that only JavaScript reads, and is still held to it', async () => {
+  it('is shown without a pattern that providers cannot read, and is still held to it', async () => {
     const properties = {
       name: { type: 'string', pattern: '^\\p{L}+$' },
+      code: { type: 'string', pattern: '^(?=.*\\d).{8,}$' },
       pattern: { type: 'string', pattern: '^\\d+$' },
     };
     const { model, ann } = await start(undefined, {
-      frontendActions: { greet: { description: 'Greets.', parameters: { properties } } },
+      frontendActions: { greet: { description: 'Greets.', parameters: { type: 'object', properties } } },
     });
     model.will(calling('greet', { name: 'R2' }), calling('greet', { name: 'Zoë' }), 'Done');
     expect((await ann.ask()).frontendActions).toEqual([{ type: 'greet', params: { name: 'Zoë' } }]);
     expect(model.results[0].error).toBe('INVALID_INPUT');
     expect(model.last.tools.at(-1).schema.properties).toEqual({
       name: { type: 'string' },
+      code: { type: 'string' },
       pattern: properties.pattern,
     });
   });
 
   it('is found and called among 300, with the same checks', async () => {
-    const parameters = { properties: { times: { type: 'integer' } } };
+    const parameters = { type: 'object', properties: { times: { type: 'integer' } } };
     const frontendActions = Object.fromEntries(
       Array.from({ length: 300 }, (_, n) => [`act${n}`, { description: `Does ${n}.`, parameters }]),
     );
@@ -63,7 +65,7 @@ describe('a tool', () => {
       [{ description: 'Does 299.', inputSchema: parameters }],
       {},
       { error: 'INVALID_INPUT' },
-      { error: 'NOT_FOUND' },
+      { error: 'UNKNOWN_WEBSERVICE' },
     ]);
     expect(answer).toMatchObject({
       frontendActions: [{ type: 'act299', params: { times: 2 } }],

@@ -159,6 +159,9 @@ onEachDatabase('e-mail over SMTP', (on) => {
     await send(app);
     expect(await settled()).toEqual(['PENDING 1']);
     Object.assign(smtp, { refusal: undefined, password: 'changed' });
+    // A connection that is open has signed in already.
+    smtp.relay.cut();
+    await eventually(() => expect(smtp.relay.open).toBe(0));
     clock.advance(5);
     expect(await settled()).toEqual(['PENDING 2']);
     Object.assign(smtp, { refusal: 554, password: 'p@ss word' });
@@ -222,7 +225,12 @@ describe("an SMTP server's answer", () => {
       '550 5.2.1 The account is disabled': 'ERROR',
       '550 No such user <relay@example.com>': 'ERROR',
       '550 5.4.5 Daily user sending quota exceeded': 'PENDING',
+      '550 sorry, no mailbox here by that name (#5.1.1)': 'ERROR',
       '550 relay not permitted': 'PENDING',
+      "553 sorry, that domain isn't in my list of allowed rcpthosts (#5.7.1)": 'PENDING',
+      '550 Access denied - Invalid HELO name': 'PENDING',
+      '550 Administrative prohibition': 'PENDING',
+      '550 5.1.90 You have reached your daily limit for message recipients': 'PENDING',
       '553 5.1.8 Sender address rejected': 'PENDING',
       '554 5.7.1 Service unavailable': 'PENDING',
       '554 Message rejected: Email address is not verified': 'PENDING',

@@ -6,6 +6,8 @@ import {
   freePort,
   inBrowser,
   launchBrowser,
+  onEachDatabase,
+  postgres,
   temporaryFolder,
   TestClient,
   writeFiles,
@@ -162,6 +164,21 @@ inBrowser('the page of lys access', () => {
     ]);
   });
 });
+
+onEachDatabase(
+  'lys doctor',
+  (on) => {
+    it('fails a database that takes no writes', async () => {
+      const DATABASE_URL = await on.create();
+      await project.do('migrate up --no-build', { DATABASE_URL });
+      const readOnly = `${DATABASE_URL}?options=-c%20default_transaction_read_only%3Don`;
+      expect(await project.run('doctor --no-build', { DATABASE_URL: readOnly })).toEqual(
+        failure(/problem +database .*read-only/),
+      );
+    });
+  },
+  [postgres],
+);
 
 describe('lys generate', () => {
   it.each([

@@ -61,10 +61,9 @@ onEachDatabase(
         poolOverflow: 2,
         poolTimeoutSeconds: 1,
       });
-      const { ctx } = newTenant(app);
       const [mayCommit, holding] = [gate(), [gate(), gate(), gate()]];
       const transactions = holding.map(({ open }) =>
-        app.database.transaction(ctx, async (inside) => {
+        app.database.transaction(newTenant(app).ctx, async (inside) => {
           open(await app.database.create(inside, Project, { name: 'x' }));
           await mayCommit.opened;
         }),

@@ -114,6 +114,14 @@ describeWith('PgBouncer', postgres.available && findProgram('pgbouncer'), 'a poo
     expect(await firstValue(app.database.sql(app.system)`SHOW statement_timeout`)).toBe('2s');
     expect(await firstValue(administer(url, 'SHOW statement_timeout'))).toBe('0');
   });
+
+  it('is told from one by session through pgbouncer=false', async () => {
+    const { url } = await ownServer(startPgBouncer, await postgres.create(), { pool_mode: 'session' });
+    const app = await start(`${url}?pgbouncer=false`);
+    await expectExactValues(app);
+    const prepared = app.database.sql(app.system)`SELECT count(*)::int FROM pg_prepared_statements`;
+    expect(await firstValue(prepared)).toBeGreaterThan(0);
+  });
 });
 
 describeWith('its own PostgreSQL', findProgram('initdb'), "a URL's demand for security", () => {
@@ -128,10 +136,13 @@ describeWith('its own PostgreSQL', findProgram('initdb'), "a URL's demand for se
         const lines = Object.entries(rules).map(
           ([user, method]) => `host all ${user} 127.0.0.1/32 ${method}`,
         );
-        writeFileSync(join(data, 'pg_hba.conf'), lines.join('\n'));
+        writeFileSync(
+          join(data, 'pg_hba.conf'),
+          [...lines, 'hostnossl all plain 127.0.0.1/32 trust'].join('\n'),
+        );
       },
     });
-    for (const user of ['scram', 'clear', 'trusted'])
+    for (const user of ['scram', 'clear', 'trusted', 'plain'])
       await administer(server.url, `CREATE USER ${user} SUPERUSER PASSWORD 'sesame'`);
     urlOf = (user, parameters) => `postgres://${user}:sesame@127.0.0.1:${server.port}/postgres?${parameters}`;
   });
@@ -146,6 +157,16 @@ describeWith('its own PostgreSQL', findProgram('initdb'), "a URL's demand for se
     const app = await start(urlOf('scram', parameters.replace('CERTIFICATE', certificate)));
     const ssl = app.database.sql(app.system)`SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()`;
     expect(await firstValue(ssl)).toBe(isEncrypted);
+  });
+
+  it('is not needed for TLS with a host of another name than localhost, or to do without where it is refused', async () => {
+    const isEncrypted = async (user) => {
+      const app = await start(urlOf(user, '').replace('127.0.0.1', '127.1'));
+      return firstValue(
+        app.database.sql(app.system)`SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()`,
+      );
+    };
+    expect([await isEncrypted('scram'), await isEncrypted('plain')]).toEqual([true, false]);
   });
 
   it.each(['clear', 'trusted'])(

@@ -61,7 +61,7 @@ onEachDatabase(
 
     it('holds half the pool with all its members, and others and the probe are served', async () => {
       const answers = Array.from({ length: 15 }, (_, n) =>
-        newMember(app, [noisy.clientId], ['createProject']).code(create('Project'), {
+        newMember(app, [noisy.clientId], ['create_project']).code(create('Project'), {
           inputs: { name: `${n}` },
         }),
       );
@@ -179,13 +179,11 @@ describe.each(PLATFORMS)('past capacity, on %s', (platform) => {
         platform,
         lys: { limits: { bodyIdleSeconds: 0.3 } },
         configure: (nest) =>
-          nest
-            .get(Routes)
-            .put('/sink', async ({ stream }) => ({
-              status: 200,
-              headers: {},
-              body: `${(await stream.toArray()).length}`,
-            })),
+          nest.get(Routes).put('/sink', async ({ stream }) => ({
+            status: 200,
+            headers: {},
+            body: `${(await stream.toArray()).length}`,
+          })),
       });
       const socket = connect(Number(new URL(app.url).port), '127.0.0.1').on('error', () => undefined);
       socket.write(

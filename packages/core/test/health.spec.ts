@@ -53,7 +53,8 @@ describe('a full disk', () => {
     // SQLite gives the error of a full disk at this limit too.
     const limit = (statement) =>
       app.database.transaction(app.system, (ctx) => statement(app.database.sql(ctx)));
-    await limit((sql) => sql`PRAGMA max_page_count = 1`);
+    const fill = () => limit((sql) => sql`PRAGMA max_page_count = 1`);
+    await fill();
     const many = Array(2000).fill({ name: 'a note' });
     await expect(app.database.createMany(acme.ctx, Note, many)).rejects.toMatchObject({
       code: 'SERVICE_UNAVAILABLE',
@@ -61,8 +62,12 @@ describe('a full disk', () => {
     expect(await readiness(app)).toBe(503);
 
     const outcomes = [];
-    while (outcomes.filter((code) => code !== 'OK').length < 3) outcomes.push(await write(acme));
-    expect(new Set(outcomes.filter((code) => code !== 'OK'))).toEqual(new Set(['SERVICE_UNAVAILABLE']));
+    // Some rows still fit in the last page, and a new connection starts with no limit.
+    for (let tries = 0; tries < 500 && outcomes.length < 3; tries++) {
+      const code = await fill().then(() => write(acme));
+      if (code !== 'OK') outcomes.push(code);
+    }
+    expect(outcomes).toEqual(Array(3).fill('SERVICE_UNAVAILABLE'));
     expect(errorsOf(app)).toEqual([expect.stringContaining('disk is full')]);
     await limit((sql) => sql`PRAGMA max_page_count = 1000000`);
     expect([await write(acme), await readiness(app)]).toEqual(['OK', 200]);

@@ -312,6 +312,21 @@ function jobSuite(on, redisUrl?) {
     for (let round = 0; round < 3; round++) await app.runJobs();
     expect(runs).toEqual(['first', 'end', 'third', 'end']);
   });
+
+  it('with rerun, keeps the rerun through a failed attempt', async () => {
+    const runs = [];
+    handle = async ({ name }) => {
+      if (runs.push(name) > 1) return;
+      await queue('newer', { key: 'failing' }, acme.ctx, rerunning);
+      throw new Error('Not yet.');
+    };
+    await queue('older', { key: 'failing' }, acme.ctx, rerunning);
+    await eventually(async () => {
+      app.clock.advance(60);
+      await app.runJobs();
+      expect(runs).toEqual(['older', 'older', 'newer']);
+    });
+  });
 }
 
 onEachDatabase('a job, in process', (on) => jobSuite(on));

@@ -7,8 +7,15 @@ import { SampleModule } from './sample/sample.module.js';
 
 const addRemark = (schema) => schema.addColumn('project', 'remark', { type: 'string', nullable: true });
 
+async function createLarge(schema) {
+  await schema.createTable('large', { columns: { n: { type: 'string' } } });
+  await schema.sql`INSERT INTO large (id, created_at, updated_at, n)
+    SELECT gen_random_uuid(), now(), now(), generate_series(1, 10001)`;
+}
+
 function migrateWith(url, up, settings = {}) {
-  @LysApp({ name: 'next', requires: [SampleModule], migrations: [{ name: '0001', up }] })
+  const migrations = [up].flat().map((up, index) => ({ name: `000${index + 1}`, up }));
+  @LysApp({ name: 'next', requires: [SampleModule], migrations })
   class NextModule {}
   const options = {
     environment: 'prod',
@@ -63,7 +70,7 @@ onEachDatabase(
     const indexes = (url) =>
       administer(
         url,
-        "SELECT indisvalid FROM pg_index WHERE pg_get_indexdef(indexrelid) LIKE '%project%(name)'",
+        "SELECT indisvalid FROM pg_index WHERE pg_get_indexdef(indexrelid) ~ '(project|large).*[(](name|n)[)]'",
       );
     async function serveMany() {
       const served = await serve(on);
@@ -86,18 +93,34 @@ onEachDatabase(
       expect([await migrated, await indexes(url)]).toEqual([['next/0001'], [{ indisvalid: true }]]);
     });
 
+    it("is built in the URL's schema where no session is kept", async () => {
+      const url = await on.create();
+      await administer(url, 'CREATE SCHEMA "My app"');
+      await migrateWith(`${url}?schema=My%20app&pgbouncer=true`, [
+        createLarge,
+        (schema) => schema.createIndex('large', ['n']),
+        (schema) => schema.createIndex('large', ['n'], { words: true }),
+      ]);
+      const built = "SELECT schemaname FROM pg_indexes WHERE tablename = 'large' AND indexdef LIKE '%(n)'";
+      expect(await administer(url, built)).toEqual([{ schemaname: 'My app' }]);
+    });
+
     it('that cannot be built leaves its migration pending, and the next run builds it alone', async () => {
-      const { url, write } = await serveMany();
-      await Promise.all([write(), write()]);
-      const up = async (schema) => (
-        await addRemark(schema),
-        schema.createIndex('project', ['name'], { unique: true })
-      );
-      await expect(migrateWith(url, up)).rejects.toThrow('next/0001');
-      expect([await indexes(url), await write()]).toEqual([[], 'OK']);
-      await administer(url, "DELETE FROM project WHERE name = 'x'");
+      const url = await on.create();
+      const up = [
+        createLarge,
+        async (schema) => {
+          await schema.addColumn('large', 'remark', { type: 'string', nullable: true });
+          await schema.createIndex('large', ['n'], { unique: true });
+        },
+      ];
+      await migrateWith(url, createLarge);
+      await administer(url, "UPDATE large SET n = 'twice' WHERE n IN ('1', '2')");
+      await expect(migrateWith(url, up)).rejects.toThrow('next/0002');
+      expect(await indexes(url)).toEqual([]);
+      await administer(url, "DELETE FROM large WHERE n = 'twice'");
       expect([await migrateWith(url, up), await indexes(url)]).toEqual([
-        ['next/0001'],
+        ['next/0002'],
         [{ indisvalid: true }],
       ]);
       expect(await migrateWith(url, up)).toEqual([]);

@@ -64,6 +64,8 @@ describe('options', () => {
     [{ url: 'postgres://localhost/db?sslmode=require&sslmode=disable' }, 'has the parameter sslmode twice'],
     [{ url: 'postgres://localhost/db?sslrootcert=missing.pem' }, 'sslrootcert, whose file cannot be read'],
     [{ url: 'postgres://localhost/db?connect_timeout=soon' }, 'connect_timeout that is not a whole number'],
+    [{ url: 'postgres://localhost/db?sslmode=disable&sslrootcert=system' }, 'cannot work with SSL disabled'],
+    [{ url: 'postgres://user:pass@/?host=/cloudsql/x' }, "must end with the database's name"],
     [{ url: 'mysql://localhost/db?channel_binding=require' }, 'has the parameter channel_binding'],
     [{ url: 'sqlite:a.db', host: 'localhost' }, 'cannot be given with host'],
     [{ url: 'sqlite::memory:' }, 'must name a SQLite file'],

@@ -1,4 +1,4 @@
-import { LysError } from '@lys/core';
+import { JobRecord, LysError } from '@lys/core';
 import { eventually, gate, onEachDatabase, openSignals, signIn } from '@lys/test-support';
 import Papa from 'papaparse';
 import { StoredFileService } from '../src/index.js';
@@ -169,7 +169,12 @@ onEachDatabase('an import', (on) => {
   it('is failed once its job has given up, and pruned in the end', async () => {
     importer.after = () => Promise.reject(outage());
     const started = await startImport(alice, csvOf(1), 'ITEMS');
-    for (let round = 0; round < 10; round++) await pass(1000);
+    await pass(1000);
+    await app.database
+      .query(app.system, JobRecord)
+      .where({ name: 'file-management.import', statusId: 'PENDING' })
+      .updateAll({ failures: 299 });
+    for (let round = 0; round < 4; round++) await pass(1000);
     expect(await importOf(alice, started)).toMatchObject({
       statusId: 'FAILED',
       failure: expect.stringContaining('given up'),
@@ -290,13 +295,16 @@ describe('an import that meets a full disk', () => {
     // SQLite gives the error of a full disk at this limit too.
     app.get(ItemImport).after = (ctx) => app.database.sql(ctx.asSystem('a test'))`PRAGMA max_page_count = 1`;
     const started = await startImport(alice, csvOf(3000), 'ITEMS');
+    const complaints = () => app.logs.filter((line) => JSON.stringify(line).includes('disk is full'));
+    await eventually(() => expect(complaints()).toHaveLength(1));
     for (let tries = 0; tries < 20; tries++) {
-      await app.runJobs();
+      // The schedules cannot be stored either.
+      await app.runJobs().catch(({ code }) => expect(code).toBe('SERVICE_UNAVAILABLE'));
       app.clock.advance(300);
     }
     alice = member(app, alice.clientId, undefined, alice.userId);
     expect((await importOf(alice, started)).statusId).toBe('PROCESSING');
-    expect(app.logs.filter((line) => JSON.stringify(line).includes('disk is full'))).toHaveLength(1);
+    expect(complaints()).toHaveLength(1);
 
     app.get(ItemImport).after = undefined;
     await app.database.transaction(

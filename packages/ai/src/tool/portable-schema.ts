@@ -1,12 +1,12 @@
 import type { JsonSchema } from '@lys/core';
 
-// Providers check a pattern with another language's engine, which lacks these.
-const JAVASCRIPT_ONLY = /\\[pPu]\{|\\k<|\(\?<[A-Za-z_$]/;
+// Providers check a pattern with another language's engine, which lacks these escapes, named groups and lookarounds.
+const UNPORTABLE = /\\[pPu]\{|\\k<|\(\?[<=!]/;
 
 const isUnportable = (key: string, value: unknown): boolean =>
   key === 'pattern'
-    ? typeof value === 'string' && JAVASCRIPT_ONLY.test(value)
-    : key === 'patternProperties' && Object.keys(value ?? {}).some((name) => JAVASCRIPT_ONLY.test(name));
+    ? typeof value === 'string' && UNPORTABLE.test(value)
+    : key === 'patternProperties' && Object.keys(value ?? {}).some((name) => UNPORTABLE.test(name));
 
 const portables = new WeakMap<JsonSchema, JsonSchema>();
 

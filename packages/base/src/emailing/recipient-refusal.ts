@@ -4,16 +4,20 @@ export interface SmtpFailure {
   readonly response?: string;
 }
 
-// RFC 3463: 1.x is the address and 2.x the mailbox, but 1.7 and 1.8 are the sender's address.
-const ABOUT_RECIPIENT = /^(1\.(?![78]$)\d+|2\.[12])$/;
+// RFC 3463 and 7505: the recipient's mailbox, domain or syntax, one that has moved, or one that is closed or full.
+const RECIPIENT_STATUSES = ['1.1', '1.2', '1.3', '1.6', '1.10', '2.1', '2.2'];
+const ABOUT_RECIPIENT =
+  /no such|unknown|unrout|unavailable|not (found|exist|local)|n't exist|invalid (recipient|mailbox|address)|no mailbox/i;
 const ABOUT_US =
-  /relay|sender|\bfrom\b|quota|limit|auth|verif|block|banned|listed|spam|policy|client host|suspend/i;
+  /relay|sender|\bfrom\b|quota|limit|auth|verif|block|banned|listed|spam|policy|host|helo|service|suspend/i;
 
 /** Whether the server will never take mail for this address. Any other refusal may pass, or be put right. */
 export function isRecipientRefusal({ command, response = '' }: SmtpFailure): boolean {
-  const [, code, status] = /^(5\d\d)(?:[ -]#?5\.(\d{1,3}\.\d{1,3})\b)?/.exec(response) ?? [];
-  if (!code || command !== 'RCPT TO') return false;
-  if (status && status !== '1.0' && !status.startsWith('0.')) return ABOUT_RECIPIENT.test(status);
+  if (command !== 'RCPT TO' || !response.startsWith('5')) return false;
+  // qmail puts the status last.
+  const [, status] = /(?:^5\d\d[ -]#?|\(#)5\.(\d{1,3}\.\d{1,3})\b/.exec(response) ?? [];
+  if (status && status !== '1.0' && !status.startsWith('0.')) return RECIPIENT_STATUSES.includes(status);
   // With no status, only the words tell. An address among them is not the server's own.
-  return ['550', '551', '553'].includes(code) && !ABOUT_US.test(response.replace(/\S+@\S+/g, ''));
+  const words = response.replace(/\S+@\S+/g, '');
+  return /^55[013]/.test(words) && ABOUT_RECIPIENT.test(words) && !ABOUT_US.test(words);
 }

@@ -3,6 +3,9 @@ import { emptyWrite, Store } from '@lys/core/internal';
 import type { INestApplication } from '@nestjs/common';
 import { openMigrator } from '../migrate/migrate.js';
 
+// One each for a job, a request, and the renewal of leases.
+const LEAST_POOL = 3;
+
 /** `onReadable` is called if every table is as the application expects it. */
 export async function examineDatabase(app: INestApplication, onReadable: () => void): Promise<Finding> {
   const migrator = await openMigrator(app);
@@ -27,6 +30,11 @@ export async function examineDatabase(app: INestApplication, onReadable: () => v
     onReadable();
     if (refused.length > 0)
       return { level: 'warning', text: `Its account may not change the rows of ${refused.join(', ')}.` };
+    if (!dialect.singleWriter && connections.maxWriters < LEAST_POOL)
+      return {
+        level: 'warning',
+        text: `With a pool of ${connections.maxWriters}, one job or request holds up the others. Raise connection_limit or database.poolSize.`,
+      };
     const pooler = connection.isPooled ? ' It is used as through a pooler, with no prepared statements.' : '';
     return { level: 'ok', text: `${dialect.name} answers, takes writes, and has every migration.${pooler}` };
   } finally {

@@ -24,6 +24,7 @@ const TYPES = new Map<string, DatabaseType>([
   ['mariadb', 'mysql'],
   ['sqlite', 'sqlite'],
 ]);
+const LOOPBACK = ['localhost', '127.0.0.1', '::1'];
 const PARTS = ['type', 'host', 'port', 'username', 'password', 'database'] as const;
 
 /** Finds the database from a URL or from parts. The result is usable only if no problem was added. */
@@ -54,8 +55,9 @@ export function locateDatabase(
   return { ...address, ...Object.fromEntries(given.map((name) => [name, options[name]])) };
 }
 
-// MySQL's default accounts need TLS, or the server's key, until it has cached their login.
-const defaultSslMode = (type: DatabaseType): Encryption => (type === 'mysql' ? 'prefer' : 'disable');
+// MySQL's default accounts need TLS even on this machine, until it has cached their login.
+const defaultSslMode = (type: DatabaseType, host: string): Encryption =>
+  type === 'mysql' || (type === 'postgres' && !LOOPBACK.includes(host)) ? 'prefer' : 'disable';
 
 function fromParts(options: DatabaseOptions, problems: string[]): DatabaseAddress | undefined {
   const { host = 'localhost', port, username, password, database } = options;
@@ -65,7 +67,7 @@ function fromParts(options: DatabaseOptions, problems: string[]): DatabaseAddres
   }
   const type = TYPES.get(options.type ?? '');
   return type && database
-    ? { type, host, port, username, password, database, sslMode: defaultSslMode(type) }
+    ? { type, host, port, username, password, database, sslMode: defaultSslMode(type, host) }
     : undefined;
 }
 
@@ -77,8 +79,9 @@ function fromUrl(text: string, problems: string[]): DatabaseAddress | undefined 
 
   let url: URL, host: string, username: string, password: string, database: string;
   try {
-    url = new URL(text);
-    host = decodeURIComponent(url.hostname).replace(/^\[|\]$/g, '');
+    // A socket's URL has a user and no host, which `URL` refuses.
+    url = new URL(text.replace(/^([^/]*\/\/[^/]*@)\//, '$1localhost/'));
+    host = decodeURIComponent(url.hostname).replace(/^\[|\]$/g, '') || 'localhost';
     username = decodeURIComponent(url.username);
     password = decodeURIComponent(url.password);
     database = decodeURIComponent(url.pathname.slice(1));
@@ -86,15 +89,16 @@ function fromUrl(text: string, problems: string[]): DatabaseAddress | undefined 
     return complain('is not a valid URL. Percent-encode any of # / ? % in the password');
   }
   if (!database) complain("must end with the database's name");
+  const parameters = readParameters(type, url.searchParams, complain);
 
   return {
     type,
-    host: host || 'localhost',
+    host,
     port: url.port ? Number(url.port) : undefined,
     username: username || undefined,
     password: password || undefined,
     database,
-    sslMode: defaultSslMode(type),
-    ...readParameters(type, url.searchParams, complain),
+    sslMode: defaultSslMode(type, parameters.host ?? host),
+    ...parameters,
   };
 }

@@ -19,6 +19,8 @@ export interface UrlParameters {
   readonly startupOptions?: string;
   readonly schema?: string;
   readonly preparedStatements?: boolean;
+  /** Each connection has a session to itself, although a proxy stands before the server. */
+  readonly keepsSession?: boolean;
   readonly poolSize?: number;
   readonly poolOverflow?: number;
   readonly poolTimeoutSeconds?: number;
@@ -100,6 +102,7 @@ export function readParameters(type: string, given: URLSearchParams, complain: C
   }
   const read = new Reader(given, complain);
   const [poolSize, schema] = [read.whole('connection_limit', 1), read.text('schema')];
+  const isPooled = read.choice('pgbouncer', { true: true, false: false });
   const parameters: UrlParameters = {
     host: read.text('host'),
     ...encryptionOf(read),
@@ -107,7 +110,7 @@ export function readParameters(type: string, given: URLSearchParams, complain: C
     connectTimeoutSeconds: read.seconds('connect_timeout'),
     startupOptions: read.text('options'),
     schema: schema === 'public' ? undefined : schema,
-    preparedStatements: read.choice('pgbouncer', { true: false, false: undefined }),
+    ...(isPooled ? { preparedStatements: false } : { keepsSession: isPooled === false || undefined }),
     poolSize,
     poolOverflow: poolSize && 0,
     poolTimeoutSeconds: read.seconds('pool_timeout'),
@@ -140,6 +143,8 @@ function encryptionOf(read: Reader): UrlParameters {
     (!!key || channelBinding === 'require') && 'require',
   ];
   const isDisabled = named.length > 0 && named.every((mode) => mode === 'disable');
+  if (isDisabled && trustsSystem)
+    read.complain('has sslrootcert=system, which cannot work with SSL disabled');
   const asked = isDisabled ? named : [...named, ...implied];
   return {
     sslMode: BY_STRENGTH.findLast((mode) => asked.includes(mode)),

@@ -93,7 +93,7 @@ function traceRequest(telemetry: Telemetry, exchange: Exchange, next: () => void
     response.once('close', () => {
       const [{ statusCode: status }, route] = [response, exchange.route];
       const outcome = {
-        'http.response.status_code': status,
+        ...(response.headersSent && { 'http.response.status_code': status }),
         ...(route && { 'http.route': route }),
         ...(status >= 500 && { 'error.type': String(status) }),
       };

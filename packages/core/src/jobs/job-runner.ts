@@ -99,7 +99,9 @@ export class JobRunner {
       // After an outage, it would take its own running jobs for a dead worker's.
       if (performance.now() - this.#renewedAt > this.leaseSeconds * 700) await this.renewLeases();
       const jobs = await this.table.claim(lane, count, this.leaseSeconds);
-      const keys = handler.mark.job.options.rerun ? jobs.flatMap(({ dedupKey }) => dedupKey ?? []) : [];
+      // A rerun that was asked for during an earlier attempt still follows, with its own payload.
+      const fresh = handler.mark.job.options.rerun ? jobs.filter(({ attempts }) => attempts === 1) : [];
+      const keys = fresh.flatMap(({ dedupKey }) => dedupKey ?? []);
       // If that fails, the job only runs once more.
       if (keys.length > 0) await this.track(this.reruns.absorb(lane.name, keys));
       return jobs.map((job) => this.track(this.run(handler, job)));

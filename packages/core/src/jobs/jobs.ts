@@ -77,7 +77,7 @@ export class Jobs {
   /** Gives a failed job all its attempts again, with the scope that it had. The caller must reach every row. */
   retry(ctx: Context, id: string): Promise<JobRecord> {
     return this.database.transaction(ctx, async (ctx) => {
-      const { statusId, name, tenant, priority } = await this.database
+      const { statusId, name, tenant, priority, createdAt } = await this.database
         .query(ctx, JobRecord)
         .withId(id)
         .forUpdate()
@@ -89,7 +89,8 @@ export class Jobs {
         failures: 0,
         progress: 0,
         finishedAt: null,
-        runAt: this.store.clock.date(),
+        // This instance's own time may be the database's future.
+        runAt: createdAt,
       } as const;
       const record = await this.database.update(ctx, JobRecord, id, again);
       ctx.afterCommit(() => this.relay.offer({ name, tenant, priority }));

@@ -53,7 +53,11 @@ export class StorageDiagnostic extends Diagnostic {
 
     if (!this.config.frontUrl) return undefined;
     const { origin } = new URL(this.config.frontUrl);
-    const headers = { origin, 'access-control-request-method': 'PUT' };
+    const headers = {
+      origin,
+      'access-control-request-method': 'PUT',
+      'access-control-request-headers': 'content-type',
+    };
     const allowed = (await send(url, { method: 'OPTIONS', headers })).headers.get(
       'access-control-allow-origin',
     );

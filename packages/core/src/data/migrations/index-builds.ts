@@ -79,13 +79,18 @@ export async function buildPostponed({ connections, dialect }: Store, migration:
     const ofMigration = `WHERE name = ${quoteWith("'", migration)}`;
     const { rows } = await builder.run({ text: `SELECT changes FROM lys_migration ${ofMigration}` });
     const changes = (rows[0]?.[0] ?? '[]') as string;
+    // Behind a pooler, a statement that stands alone has no search path.
+    const prefix = connections.settings.schema ? `${quoteWith('"', connections.settings.schema)}.` : '';
     for (const { name, create } of unbuiltIn(changes)) {
       const isValid = 'SELECT 1 FROM pg_index WHERE indexrelid = to_regclass($1) AND indisvalid';
       if ((await builder.run({ text: isValid, values: [name] })).rows.length > 0) continue;
       // A build that fails leaves an index that serves no read, and still slows or refuses writes.
-      const drop = (): Promise<unknown> => alone(`DROP INDEX CONCURRENTLY IF EXISTS ${name}`);
+      const drop = (): Promise<unknown> => alone(`DROP INDEX CONCURRENTLY IF EXISTS ${prefix}${name}`);
       await drop();
-      await alone(create.replace(' INDEX ', ' INDEX CONCURRENTLY ')).catch(async (error: unknown) => {
+      const build = create
+        .replace(` ${name} ON `, () => ` CONCURRENTLY ${name} ON ${prefix}`)
+        .replace('lys_words(', (call) => prefix + call);
+      await alone(build).catch(async (error: unknown) => {
         await drop().catch(() => undefined);
         throw error;
       });

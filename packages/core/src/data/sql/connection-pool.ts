@@ -29,11 +29,13 @@ export class ConnectionPool {
     private readonly settings: DatabaseSettings,
     shares?: ConnectionShares,
   ) {
-    const timeout = Math.ceil(settings.poolTimeoutSeconds * 1000);
+    // The wait for a turn is over when Tarn is asked, so its time is for connecting.
+    const { poolTimeoutSeconds, connectTimeoutSeconds = 0 } = settings;
+    const timeout = Math.ceil(Math.max(poolTimeoutSeconds, connectTimeoutSeconds) * 1000);
     const capacity = settings.poolSize + settings.poolOverflow;
     this.#shares = new FairShares({
       capacity,
-      timeout: { seconds: settings.poolTimeoutSeconds, error: () => this.timedOut(), isForAll: true },
+      timeout: { seconds: poolTimeoutSeconds, error: () => this.timedOut(), isForAll: true },
       admits: shares?.admits.bind(shares),
     });
     this.#pool = new Pool({

@@ -37,9 +37,10 @@ export class ConnectionShares {
   admits(claim: ConnectionClaim, held: ReadonlySet<ConnectionClaim>, free: number): boolean {
     const { tenant, request, isInteractive, isHeavy, isTransaction } = claim;
     const { connectionsPerRequest, slowReadsPerClient } = this.settings;
-    let [heavy, ownStatements, ownTransactions] = [0, 0, 0];
+    let [heavy, interactive, ownStatements, ownTransactions] = [0, 0, 0, 0];
     for (const each of held) {
       if (each.isHeavy) heavy += 1;
+      if (each.isInteractive) interactive += 1;
       if (each.request !== request) continue;
       if (each.isTransaction) ownTransactions += 1;
       else ownStatements += 1;
@@ -47,6 +48,8 @@ export class ConnectionShares {
     if (isInteractive && !isTransaction && ownStatements >= connectionsPerRequest) return false;
     if (isHeavy && heavy >= slowReadsPerClient && this.#slow.has(tenant) && othersAreActive(tenant))
       return false;
+    // In a small pool, a tenant's jobs must not shut its own users out.
+    if (isInteractive && interactive === 0) return true;
     // Transactions that each need a second connection must not all wait for one another.
     const isSecond = ownTransactions > 0 && (isTransaction ? ownTransactions === 1 : ownStatements === 0);
     return isSecond || isWithinShare(tenant, held.size, free);

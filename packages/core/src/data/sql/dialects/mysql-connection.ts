@@ -3,7 +3,7 @@ import type { Connection as Client, FieldPacket, ResultSetHeader } from 'mysql2/
 import type { DatabaseSettings } from '../../../config/database-settings.js';
 import { loadOptional } from '../../../runtime/optional-package.js';
 import { type Connection, errorCode } from './dialect.js';
-import { withSslMode } from './tls-options.js';
+import { type NoTls, withSslMode } from './tls-options.js';
 import { Watchdog } from './watchdog.js';
 
 // The server caps prepared statements across all of its connections.
@@ -24,7 +24,10 @@ export const parseTime = (time: string): Date => new Date(`${time.replace(' ', '
 const inIsoForm = (time: string): string => parseTime(time).toISOString();
 
 /** Where `prefer` goes on in clear. The handshake fails with a server whose TLS is too old for Node. */
-const NO_TLS = ['HANDSHAKE_NO_SSL_SUPPORT', 'HANDSHAKE_SSL_ERROR'];
+const NO_TLS: Readonly<Record<string, NoTls>> = {
+  HANDSHAKE_NO_SSL_SUPPORT: 'absent',
+  HANDSHAKE_SSL_ERROR: 'failed',
+};
 
 async function openClient(settings: DatabaseSettings): Promise<Client> {
   const { default: mysql } = await loadOptional('mysql2', 'MySQL', () => import('mysql2/promise'));
@@ -60,13 +63,21 @@ async function openClient(settings: DatabaseSettings): Promise<Client> {
       maxPreparedStatements: MAX_PREPARED,
       connectTimeout: connectTimeoutSeconds * 1000,
     });
-  return withSslMode(settings, open, (error) => NO_TLS.includes(errorCode(error)));
+  return withSslMode(settings, open, (error) => NO_TLS[errorCode(error)]);
 }
 
-async function killQuery(settings: DatabaseSettings, threadId: number): Promise<void> {
+const serverOf = async (client: Client): Promise<string> =>
+  JSON.stringify((await client.query('SELECT @@hostname, @@port'))[0]);
+
+async function killQuery(settings: DatabaseSettings, server: string, threadId: number): Promise<void> {
   const client = await openClient(settings);
   client.on('error', () => undefined);
-  await client.query(`KILL QUERY ${threadId}`).finally(() => client.end());
+  try {
+    // Behind a balancer this may be another server, where that id is a stranger's.
+    if ((await serverOf(client)) === server) await client.query(`KILL QUERY ${threadId}`);
+  } finally {
+    await client.end();
+  }
 }
 
 export async function connectToMysql(settings: DatabaseSettings): Promise<Connection> {
@@ -108,7 +119,7 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
     cancel() {
       connection.broken = true;
       // If that fails, the statement still ends at its time limit.
-      killQuery(settings, client.threadId).catch(() => undefined);
+      killQuery(settings, server, client.threadId).catch(() => undefined);
     },
     close: () =>
       watchdog
@@ -117,6 +128,7 @@ export async function connectToMysql(settings: DatabaseSettings): Promise<Connec
         .finally(() => watchdog.stop()),
   };
   client.on('error', () => (connection.broken = true));
+  const server = await serverOf(client);
   // Whatever the server's defaults, a session behaves as PostgreSQL's does.
   await client.query(
     `SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION' /*M! , max_sort_length = ${SORT_KEY_BYTES} */`,

@@ -3,7 +3,8 @@ import type { Duplex } from 'node:stream';
 import type { Client } from 'pg';
 import type { DatabaseSettings } from '../../../config/database-settings.js';
 import { loadOptional } from '../../../runtime/optional-package.js';
-import { tlsOptions, withSslMode } from './tls-options.js';
+import { errorCode } from './dialect.js';
+import { type NoTls, tlsOptions, withSslMode } from './tls-options.js';
 
 const CANCEL_WITHIN_MS = 5000;
 
@@ -43,7 +44,13 @@ export async function openClient(settings: DatabaseSettings, onError: () => void
     await client.connect();
     return client as OpenClient;
   };
-  return withSslMode(settings, open, (error) => /does not support SSL/.test((error as Error).message));
+  return withSslMode(settings, open, noTlsIn);
+}
+
+function noTlsIn(error: unknown): NoTls {
+  if (/does not support SSL/.test((error as Error).message)) return 'absent';
+  // The handshake has failed, or pg_hba.conf lets this user in only in clear.
+  return /^(ERR_SSL|EPROTO$|28000$)/.test(errorCode(error)) ? 'failed' : undefined;
 }
 
 /** pg only prefers it, so a server in the middle could ask for the password in a weaker way, or not at all. */

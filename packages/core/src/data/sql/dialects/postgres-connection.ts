@@ -70,7 +70,7 @@ class PostgresConnection implements Connection {
   async setUp(): Promise<void> {
     if (this.isPooled) return;
     // A pooler makes up the id by which a statement is cancelled. A session's setting would reach its other clients.
-    const isDirect = `pg_backend_pid() = ${this.client.processID}`;
+    const isDirect = this.settings.keepsSession ? 'true' : `pg_backend_pid() = ${this.client.processID}`;
     const { rows } = await this.run({ text: `${this.#setting(false)} WHERE ${isDirect}`, standsAlone: true });
     if (rows.length === 0) this.server.isPooled = true;
   }
@@ -136,12 +136,7 @@ class PostgresConnection implements Connection {
     // After a SELECT, a transaction could no longer choose its isolation level.
     if (begin)
       return [begin, ...this.#variables.map(([name, value]) => `SET LOCAL ${name} = ${literal(value)}`)];
-    if (!standsAlone) return [this.#setting(true)];
-    if (this.settings.schema)
-      throw new Error(
-        "A pooler cannot keep the URL's schema for this statement. Use the database's own address.",
-      );
-    return [];
+    return standsAlone ? [] : [this.#setting(true)];
   }
 
   #setting(isLocal: boolean): string {

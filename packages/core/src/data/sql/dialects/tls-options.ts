@@ -15,26 +15,31 @@ export function tlsOptions(settings: DatabaseSettings): ConnectionOptions {
   };
 }
 
-/** Connects with TLS or without, as the mode says. Only `prefer` goes on in clear when the server has none. */
+/** Why TLS did not work, where clear text still may: the server has none, or this try has failed. */
+export type NoTls = 'absent' | 'failed' | undefined;
+
+/** Connects with TLS or without, as the mode says. Only `prefer` goes on in clear. */
 export async function withSslMode<C>(
   settings: DatabaseSettings,
   connect: (encrypts: boolean) => Promise<C>,
-  meansNoTls: (error: unknown) => boolean,
+  noTlsIn: (error: unknown) => NoTls,
 ): Promise<C> {
   const { sslMode, host } = settings;
   if (sslMode !== 'prefer') return connect(sslMode !== 'disable');
   if (host?.startsWith('/')) return connect(false);
+  let failure: unknown;
   if (!withoutTls.has(settings)) {
     try {
       return await connect(true);
     } catch (error) {
-      if (!meansNoTls(error)) throw error;
-      withoutTls.add(settings);
+      if (!noTlsIn(error)) throw error;
+      if (noTlsIn(error) === 'absent') withoutTls.add(settings);
+      else failure = error;
     }
   }
   return connect(false).catch((error: unknown) => {
     // The server may have gained it.
     withoutTls.delete(settings);
-    throw error;
+    throw failure ?? error;
   });
 }
