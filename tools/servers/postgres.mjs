@@ -1,6 +1,6 @@
 // PostgreSQL, its standby and PgBouncer, each on loopback and in a folder of its own.
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { freePort } from '../scripts/free-port.mjs';
 import { homeIn, locate, run } from './locate.mjs';
@@ -31,7 +31,7 @@ async function start(name, bin, home, settings) {
 /** `prepare` is given the folder of its data, and the options by which to run a program as its owner. */
 export async function startPostgres(
   folder,
-  { bin = dirname(locate('initdb')), settings = {}, prepare } = {},
+  { bin = dirname(realpathSync(locate('initdb'))), settings = {}, prepare } = {},
 ) {
   const home = homeIn(folder);
   const init = ['data', '--username=postgres', '--auth=trust', '--encoding=UTF8', '--no-sync'];
