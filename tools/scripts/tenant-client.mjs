@@ -3,13 +3,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { TestClient } from '@lys/testing';
 import { PASSWORD } from './tenants.mjs';
 
-const agent = new Agent({ keepAlive: true });
 const mutation = (name, input, fields) =>
   `mutation ($inputs: ${input}!) { ${name}(inputs: $inputs) { ${fields} } }`;
 let serial = 0;
 
-/** A tenant's member, at an address of their own behind one proxy. It costs little, as it shares the server's cores. */
+/** A tenant's member, with an address and connections of their own. It costs little, as it shares the server's cores. */
 export class TenantClient {
+  #agent = new Agent({ keepAlive: true });
+
   constructor(url, tenant, address) {
     Object.assign(this, { url, tenant, address });
   }
@@ -78,7 +79,7 @@ export class TenantClient {
   #send(path, { headers, ...options }, body) {
     return new Promise((resolve, reject) => {
       const all = { ...headers, 'x-forwarded-for': this.address };
-      request(this.url + path, { ...options, agent, headers: all }, (response) =>
+      request(this.url + path, { ...options, agent: this.#agent, headers: all }, (response) =>
         response.toArray().then((chunks) => resolve(Buffer.concat(chunks).toString()), reject),
       )
         .on('error', reject)

@@ -45,11 +45,14 @@ export const addUsers = (url, domain, count) =>
 
 /** Adds a tenant's products to PostgreSQL. */
 export async function addProducts(url, { clientId }, count) {
-  await administer(
-    url,
-    `INSERT INTO product (id, created_at, updated_at, sku, name, price, client_id, category_id)
+  // Each statement stays well within its time limit.
+  for (let done = 0; done < count; done += 50_000)
+    await administer(
+      url,
+      `INSERT INTO product (id, created_at, updated_at, sku, name, price, client_id, category_id)
      SELECT gen_random_uuid(), now(), now(), 'S' || n, 'Product ' || md5(n::text), n % 1000 + 0.9, '${clientId}',
-       (ARRAY['BOOKS', 'CLOTHING', 'ELECTRONICS'])[n % 3 + 1] FROM generate_series(1, ${count}) n`,
-  );
+       (ARRAY['BOOKS', 'CLOTHING', 'ELECTRONICS'])[n % 3 + 1]
+     FROM generate_series(${done + 1}, ${Math.min(done + 50_000, count)}) n`,
+    );
   await administer(url, 'VACUUM ANALYZE');
 }

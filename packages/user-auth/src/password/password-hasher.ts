@@ -13,7 +13,8 @@ const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 
 // Hashes run in Node's thread pool, of which files and name lookups must keep a thread.
 const THREADS = Math.trunc(Number(process.env.UV_THREADPOOL_SIZE)) || 4;
-const HASHES = new FairQueue({ concurrency: Math.max(1, Math.min(availableParallelism(), THREADS - 1)) });
+export const HASHES_AT_ONCE = Math.max(1, Math.min(availableParallelism(), THREADS - 1));
+const HASHES = new FairQueue({ concurrency: HASHES_AT_ONCE });
 
 /**
  * Hashes passwords with Argon2id, and verifies bcrypt too, all off the event loop and a few at a time.

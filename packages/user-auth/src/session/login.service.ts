@@ -1,7 +1,7 @@
-import { type Context, Database, LysError } from '@lys/core';
+import { type Context, Database, FairQueue, LysError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { Lockout } from '../lockout/lockout.js';
-import { PasswordHasher } from '../password/password-hasher.js';
+import { HASHES_AT_ONCE, PasswordHasher } from '../password/password-hasher.js';
 import { UserService } from '../user/user.service.js';
 import type { OpenSession } from './session-cookies.js';
 import { SessionService } from './session.service.js';
@@ -9,6 +9,9 @@ import { SessionService } from './session.service.js';
 /** Signing in with an address and a password. */
 @Injectable()
 export class LoginService {
+  // A flood waits, and is refused, before it costs the database anything. Enough get in to keep every hash busy.
+  readonly #attempts = new FairQueue({ concurrency: 4 * HASHES_AT_ONCE });
+
   constructor(
     private readonly users: UserService,
     private readonly hasher: PasswordHasher,
@@ -22,11 +25,12 @@ export class LoginService {
     if (!login.trim()) throw LysError.at('login', 'must not be empty', 'EMPTY_LOGIN_ERROR');
     if (!password) throw LysError.at('password', 'must not be empty', 'EMPTY_PASSWORD_ERROR');
     const system = ctx.asSystem('the user is not signed in yet');
-    const user = await this.users.findByAddress(system, login);
-    const isRight = await this.lockout.attempt(ctx, login, () =>
-      this.hasher.verify(user?.passwordHash, password, ctx),
-    );
-    if (!isRight || !user?.passwordHash) throw wrongCredentials();
+    const user = await this.#attempts.run(ctx, async () => {
+      const found = await this.users.findByAddress(system, login);
+      const guess = (): Promise<boolean> => this.hasher.verify(found?.passwordHash, password, ctx);
+      return (await this.lockout.attempt(ctx, login, guess)) ? found : undefined;
+    });
+    if (!user?.passwordHash) throw wrongCredentials();
 
     const { id, passwordHash: verified } = user;
     const upgraded = this.hasher.isOutdated(verified) ? await this.hasher.hash(password, ctx) : undefined;

@@ -8,6 +8,8 @@ import type { Statement } from './dialects/dialect.js';
 export const SLOW_MS = 100;
 const SLOW_FOR_MS = 30_000;
 const MAX_SLOW_TEXTS = 20;
+// Times `slowReadsPerClient`, for a tenant whose scans have all been quick.
+const MAX_QUICK_FACTOR = 4;
 
 export interface ConnectionClaim extends Claim {
   readonly isTransaction?: boolean;
@@ -17,8 +19,14 @@ export interface ConnectionClaim extends Claim {
 export class ConnectionShares {
   /** By tenant, the SQL of the reads that have lately been slow. */
   readonly #slow = new LRUCache<string, string[]>({ max: 200, ttl: SLOW_FOR_MS });
+  /** By tenant, how many of its scans have lately been quick. */
+  readonly #quick = new LRUCache<string, number>({ max: 1000, ttl: SLOW_FOR_MS });
 
   constructor(private readonly settings: DatabaseSettings) {}
+
+  noteQuickScan(tenant: string): void {
+    this.#quick.set(tenant, (this.#quick.get(tenant) ?? 0) + 1);
+  }
 
   noteSlow(tenant: string, { text, mayScan }: Statement): void {
     if (isSystem(tenant)) return;
@@ -36,7 +44,7 @@ export class ConnectionShares {
 
   admits(claim: ConnectionClaim, held: ReadonlySet<ConnectionClaim>, free: number): boolean {
     const { tenant, request, isInteractive, isHeavy, isTransaction } = claim;
-    const { connectionsPerRequest, slowReadsPerClient } = this.settings;
+    const { connectionsPerRequest } = this.settings;
     let [heavy, interactive, ownStatements, ownTransactions] = [0, 0, 0, 0];
     for (const each of held) {
       if (each.isHeavy) heavy += 1;
@@ -46,12 +54,18 @@ export class ConnectionShares {
       else ownStatements += 1;
     }
     if (isInteractive && !isTransaction && ownStatements >= connectionsPerRequest) return false;
-    if (isHeavy && heavy >= slowReadsPerClient && this.#slow.has(tenant) && othersAreActive(tenant))
-      return false;
+    if (isHeavy && heavy >= this.#scansAtOnce(tenant)) return false;
     // In a small pool, a tenant's jobs must not shut its own users out.
     if (isInteractive && interactive === 0) return true;
     // Transactions that each need a second connection must not all wait for one another.
     const isSecond = ownTransactions > 0 && (isTransaction ? ownTransactions === 1 : ownStatements === 0);
     return isSecond || isWithinShare(tenant, held.size, free);
+  }
+
+  /** Among others, a tenant earns more by quick scans: a burst of slow ones would take every core before any was known to be slow. */
+  #scansAtOnce(tenant: string): number {
+    if (isSystem(tenant) || !othersAreActive(tenant)) return Infinity;
+    const earned = this.#slow.has(tenant) ? 0 : (this.#quick.get(tenant) ?? 0);
+    return this.settings.slowReadsPerClient * Math.min(1 + earned, MAX_QUICK_FACTOR);
   }
 }

@@ -165,7 +165,7 @@ export class Connections {
       if (isSlow) {
         abortable?.signal.removeEventListener('abort', cancel);
         this.#shares.noteSlow(tenant, statement);
-      }
+      } else if (connection && claim.isHeavy) this.#shares.noteQuickScan(tenant);
       if (connection) this.releaseReader(connection, claim);
     }
   }
