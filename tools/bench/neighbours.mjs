@@ -18,7 +18,7 @@ import { startServer } from './rig/servers.mjs';
 const [PRODUCTS, MEMBERS, WARM_UP_SECONDS] = [500_000, 5000, 3];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { alone: { type: 'boolean' }, seconds: { type: 'string', default: '40' } },
+  options: { alone: { type: 'boolean' }, seconds: { type: 'string', default: '60' } },
 });
 const sink = await MailSink.start();
 
@@ -31,6 +31,8 @@ async function announce(client, { signal, count }) {
   }
 }
 const ALL = { ...NOISES, mail: [1, announce] };
+// Four such requests at once would time out, and count for nothing.
+if (values.alone) for (const kind of ['searches', 'totals']) ALL[kind] = [1, ALL[kind][1]];
 const PHASES = {
   ...Object.fromEntries(Object.entries(ALL).map(([kind, noise]) => [kind, { [kind]: noise }])),
   all: ALL,
@@ -83,10 +85,9 @@ async function phase([quiet, noisy], noises) {
     const victim = !values.alone && (await new TenantClient(server.url, quiet, '192.0.2.2').signIn());
     // A new process has yet to compile its code, and a signed-in tenant counts as active for a while.
     await (victim ? p99sOf(victim, WARM_UP_SECONDS) : sleep(10_000));
-    const [noise, started] = [makeNoise([client], noises), performance.now()];
+    const noise = makeNoise([client], noises);
     const p99s = await (victim ? p99sOf(victim, Number(values.seconds)) : sleep(values.seconds * 1000));
-    const seconds = (performance.now() - started) / 1000;
-    const rates = Object.entries(noise.done).map(([kind, done]) => `${(done / seconds).toFixed(1)} ${kind}`);
+    const rates = Object.entries(noise.rates).map(([kind, rate]) => `${rate.toFixed(1)} ${kind}`);
     noise.stop().catch(() => undefined);
     return { p99s, perSecond: rates.join(', ') };
   } finally {
@@ -122,7 +123,7 @@ try {
   const table = values.alone ? {} : { quiet: row(quiet) };
   for (const name of positionals.length > 0 ? positionals : Object.keys(PHASES)) {
     const { p99s, perSecond } = await phase(tenants, PHASES[name]);
-    table[name] = { ...row(p99s), 'noise a second': perSecond };
+    table[name] = { ...row(p99s), 'noise finished a second': perSecond };
   }
   if (!values.alone) console.log("The quiet tenant's p99 in ms, and how many times its quiet figure that is");
   console.table(table);

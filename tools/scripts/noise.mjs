@@ -25,22 +25,26 @@ export const NOISES = {
   ],
 };
 
-/** Runs until `stop`, which hangs up. `done` says how much of each kind the server has done. */
+/** Runs until `stop`, which hangs up. `rates` says how much of each kind the server has finished in a second. */
 export function makeNoise(clients, noises) {
   const controller = new AbortController();
   const { signal } = controller;
   setMaxListeners(0, signal);
-  const done = {};
+  const [rates, started] = [{}, performance.now()];
   const loops = Object.entries(noises).flatMap(([kind, [count, step]]) => {
-    done[kind] = 0;
-    const means = { signal, count: (amount) => (done[kind] += amount) };
+    let done = (rates[kind] = 0);
+    const means = {
+      signal,
+      count: (amount) => (rates[kind] = (1000 * (done += amount)) / (performance.now() - started)),
+    };
     return Array.from({ length: count }, async (_, index) => {
       while (!signal.aborted)
         await step(clients[index % clients.length], means).catch((error) => {
           if (!signal.aborted && !REFUSALS.includes(error.message)) throw error;
-          return sleep(1000);
+          // Ten seconds on average. 600 logins then still come at many times the rate limit.
+          return sleep(Math.random() * 20_000, undefined, { signal }).catch(() => undefined);
         });
     });
   });
-  return { done, stop: () => (controller.abort(), Promise.all(loops)) };
+  return { rates, stop: () => (controller.abort(), Promise.all(loops)) };
 }

@@ -52,9 +52,32 @@ onEachDatabase(
     });
     afterEach(() => beside.unlock());
 
-    it('holds four connections with a request of 30 searches', async () => {
+    it('holds one connection with a request of 30 searches', async () => {
       const answer = noisy.code(searches(30));
-      expect(await settlesAt()).toBe(4);
+      expect(await settlesAt()).toBe(1);
+      await beside.unlock();
+      expect(await answer).toBe('OK');
+    });
+
+    it('holds four with all its requests if its searches have been quick, and then one again', async () => {
+      await beside.unlock();
+      await noisy.get(searches(6));
+      for (const held of [4, 1]) {
+        await beside.lock('project');
+        const answers = [noisy.code(searches(30)), noisy.code(searches(30))];
+        expect(await settlesAt()).toBe(held);
+        await beside.unlock();
+        expect(await Promise.all(answers)).toEqual(['OK', 'OK']);
+      }
+    });
+
+    it('holds four with a request of other reads', async () => {
+      const pages = Array.from(
+        { length: 30 },
+        (_, n) => `a${n}: allProjects(first: ${n + 1}) { edges { cursor } }`,
+      );
+      const answer = noisy.code(`{ ${pages.join(' ')} }`);
+      expect(await settlesAt()).toBeLessThanOrEqual(4);
       await beside.unlock();
       expect(await answer).toBe('OK');
     });

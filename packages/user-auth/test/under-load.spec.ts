@@ -2,6 +2,8 @@ import { BaseModule, EmailingService, EmailTemplate, MailTransport, simpleEmail 
 import { LysError, overrideApp } from '@lys/core';
 import { eventually, gate } from '@lys/test-support';
 import { stat } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LoginFailure } from '../src/lockout/login-failure.entity.js';
 import { NotificationService, NotificationType, PasswordHasher, UserAuthModule } from '../src/index.js';
 import { Notification, NotificationBatch } from '../src/notification/notification.entity.js';
 import { login, newUser, startAccounts } from './accounts.js';
@@ -27,6 +29,19 @@ describe('a flood of logins', () => {
     expect(hashed).toBeLessThan(30);
     expect([await login(app, address), hashed < 60]).toEqual(['OK', true]);
     await Promise.all(hashes);
+  });
+
+  it('waits before it reaches the database', async () => {
+    const app = await startAccounts();
+    const [release, hasher] = [gate(), app.get(PasswordHasher)];
+    let begun = 0;
+    hasher.verify = () => ((begun += 1), release.opened.then(() => false));
+    const codes = Array.from({ length: 40 }, (_, n) => login(app, `${n}@example.com`));
+    await eventually(() => expect(begun).toBeGreaterThan(0));
+    await sleep(300);
+    expect(await app.database.query(app.system, LoginFailure).count()).toBeLessThanOrEqual(12);
+    release.open();
+    expect(new Set(await Promise.all(codes))).toEqual(new Set(['INVALID_CREDENTIALS_ERROR']));
   });
 
   it('locks nobody out with guesses that it kept from being checked', async () => {
