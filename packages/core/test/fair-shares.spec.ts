@@ -158,6 +158,16 @@ onEachDatabase(
       expect(await slow).toBe('OK');
     });
 
+    it("does not time out behind its own request's reads", async () => {
+      const { tenants, slowDown } = await start('pg_sleep(0.15)', {
+        poolTimeoutSeconds: 1,
+        connectionsPerRequest: 1,
+      });
+      await slowDown('true');
+      const query = searches(10).replace(/search: "\d+"/g, 'search: "slow"');
+      expect(await tenants[0].code(query)).toBe('OK');
+    });
+
     it('has the time limit to itself', async () => {
       const { tenants, read, slowDown } = await start('pg_sleep(0.3)', { statementTimeoutSeconds: 2 });
       await slowDown('true');

@@ -14,10 +14,16 @@ export interface Claim {
   readonly abortable?: { readonly signal: AbortSignal };
 }
 
+/** How long an interactive claim may wait, or any with `isForAll`, and what it then fails with. */
+interface Timeout {
+  readonly seconds: number;
+  readonly error: () => Error;
+  readonly isForAll?: boolean;
+}
+
 export interface FairSharesOptions<C> {
   readonly capacity: number;
-  /** How long an interactive claim may wait, or any with `isForAll`, and what it then fails with. */
-  readonly timeout?: { readonly seconds: number; readonly error: () => Error; readonly isForAll?: boolean };
+  readonly timeout?: Timeout;
   /** Replaces `isWithinShare`. `held` are the tenant's claims. It must admit a tenant that has none. */
   readonly admits?: (claim: C, held: ReadonlySet<C>, free: number) => boolean;
 }
@@ -28,8 +34,13 @@ interface Waiter<C> {
   readonly resolve: () => void;
 }
 
-/** A tenant's waiters by request, in the order of their turns. */
-type Lines<C> = Map<unknown, Set<Waiter<C>>>;
+/** The waiters of one request. */
+class Line<C> extends Set<Waiter<C>> {
+  movedAt = -Infinity;
+}
+
+/** A tenant's lines by request, in the order of their turns. */
+type Lines<C> = Map<unknown, Line<C>>;
 
 interface Tenant<C> {
   readonly name: string;
@@ -97,7 +108,8 @@ export class FairShares<C extends Claim = Claim> {
       .sort((one, other) => one.since - other.since);
     if (!waiter) return false;
     const lines = (waiter.claim.isHeavy ? heavy : light) as Lines<C>;
-    const line = lines.get(waiter.claim.request) as Set<Waiter<C>>;
+    const line = lines.get(waiter.claim.request) as Line<C>;
+    if (waiter.claim.isInteractive) line.movedAt = performance.now();
     lines.delete(waiter.claim.request);
     lines.set(waiter.claim.request, line);
     this.#take(tenant, waiter.claim);
@@ -128,24 +140,29 @@ export class FairShares<C extends Claim = Claim> {
         return error ? reject(error) : resolve();
       };
       const onAbort = (): void => end(signal?.reason as Error);
-      const timer =
-        timeout && (claim.isInteractive || timeout.isForAll)
-          ? setTimeout(() => end(timeout.error()), timeout.seconds * 1000)
-          : undefined;
-      const leaveLine = this.#joinLine(tenant, { claim, since: performance.now(), resolve: end });
+      const since = performance.now();
+      const [line, leaveLine] = this.#joinLine(tenant, { claim, since, resolve: end });
+      let timer: NodeJS.Timeout | undefined;
+      // A request that waits behind its own claims is being served, so its time runs from its last turn.
+      const watch = (limit: Timeout): void => {
+        const left = Math.max(since, line.movedAt) + limit.seconds * 1000 - performance.now();
+        if (left > 0) timer = setTimeout(watch, left, limit);
+        else end(limit.error());
+      };
       signal?.addEventListener('abort', onAbort);
+      if (timeout && (claim.isInteractive || timeout.isForAll)) watch(timeout);
     });
   }
 
-  #joinLine(tenant: Tenant<C>, waiter: Waiter<C>): () => void {
+  #joinLine(tenant: Tenant<C>, waiter: Waiter<C>): [line: Line<C>, leave: () => void] {
     const { request, isHeavy } = waiter.claim;
     const { light, heavy } = (tenant.waiting ??= { light: new Map(), heavy: new Map() });
     const lines: Lines<C> = isHeavy ? heavy : light;
-    const line = lines.get(request) ?? new Set();
+    const line = lines.get(request) ?? new Line<C>();
     lines.set(request, line.add(waiter));
     this.#rotation.add(tenant);
     this.#waiters += 1;
-    return () => {
+    const leave = (): void => {
       this.#waiters -= 1;
       if (line.delete(waiter) && line.size === 0) lines.delete(request);
       if (light.size + heavy.size > 0) return;
@@ -153,6 +170,7 @@ export class FairShares<C extends Claim = Claim> {
       this.#rotation.delete(tenant);
       this.#forgetIfIdle(tenant);
     };
+    return [line, leave];
   }
 
   /** Whether those whom a new request would wait behind have used a quarter of their time already. */
