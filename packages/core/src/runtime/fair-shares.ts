@@ -25,7 +25,7 @@ export interface FairSharesOptions<C> {
   readonly capacity: number;
   readonly timeout?: Timeout;
   /** Replaces `isWithinShare`. `held` are the tenant's claims. It must admit a tenant that has none. */
-  readonly admits?: (claim: C, held: ReadonlySet<C>, free: number) => boolean;
+  readonly admits?: (claim: C, held: readonly C[], free: number) => boolean;
 }
 
 interface Waiter<C> {
@@ -44,7 +44,8 @@ type Lines<C> = Map<unknown, Line<C>>;
 
 interface Tenant<C> {
   readonly name: string;
-  readonly held: Set<C>;
+  /** A Set's discarded tables would keep each claim, and so its whole request, past the collections of young objects. */
+  readonly held: C[];
   waiting?: { readonly light: Lines<C>; readonly heavy: Lines<C> };
 }
 
@@ -73,7 +74,7 @@ export class FairShares<C extends Claim = Claim> {
   enter(claim: C): Promise<void> | undefined {
     noteActive(claim.tenant);
     let tenant = this.#tenants.get(claim.tenant);
-    if (!tenant) this.#tenants.set(claim.tenant, (tenant = { name: claim.tenant, held: new Set() }));
+    if (!tenant) this.#tenants.set(claim.tenant, (tenant = { name: claim.tenant, held: [] }));
     if (!this.#admits(tenant, claim)) return this.#wait(tenant, claim);
     this.#take(tenant, claim);
     return undefined;
@@ -81,7 +82,9 @@ export class FairShares<C extends Claim = Claim> {
 
   leave(claim: C): void {
     const tenant = this.#tenants.get(claim.tenant);
-    if (!tenant?.held.delete(claim)) return;
+    const index = tenant?.held.indexOf(claim) ?? -1;
+    if (!tenant || index < 0) return;
+    tenant.held.splice(index, 1);
     this.#free += 1;
     this.#forgetIfIdle(tenant);
     // A tenant that has been served goes to the end, where this loop meets it again.
@@ -93,11 +96,11 @@ export class FairShares<C extends Claim = Claim> {
 
   #admits({ name, held }: Tenant<C>, claim: C): boolean {
     const free = this.#free;
-    return free > 0 && (this.options.admits?.(claim, held, free) ?? isWithinShare(name, held.size, free));
+    return free > 0 && (this.options.admits?.(claim, held, free) ?? isWithinShare(name, held.length, free));
   }
 
   #take(tenant: Tenant<C>, claim: C): void {
-    tenant.held.add(claim);
+    tenant.held.push(claim);
     this.#free -= 1;
   }
 
@@ -180,18 +183,18 @@ export class FairShares<C extends Claim = Claim> {
     const hasBegun =
       tenant.waiting?.light.has(request) ||
       tenant.waiting?.heavy.has(request) ||
-      [...tenant.held].some((held) => held.request === request);
+      tenant.held.some((held) => held.request === request);
     if (hasBegun) return false;
     const isLate = (lines: Lines<C> | undefined): boolean =>
       performance.now() - (firstOf(firstOf(lines?.values() ?? []) ?? [])?.since ?? Infinity) >
       timeout.seconds * 250;
     if (isLate(tenant.waiting?.[isHeavy ? 'heavy' : 'light'])) return true;
     // One that holds nothing waits only because everything is taken.
-    for (const { held, waiting } of this.#rotation) if (held.size === 0) return isLate(waiting?.light);
+    for (const { held, waiting } of this.#rotation) if (held.length === 0) return isLate(waiting?.light);
     return false;
   }
 
   #forgetIfIdle({ name, held, waiting }: Tenant<C>): void {
-    if (held.size === 0 && !waiting) this.#tenants.delete(name);
+    if (held.length === 0 && !waiting) this.#tenants.delete(name);
   }
 }

@@ -42,7 +42,7 @@ export class ConnectionShares {
     return !!mayScan || (this.#slow.size > 0 && !!this.#slow.get(tenant)?.includes(text));
   }
 
-  admits(claim: ConnectionClaim, held: ReadonlySet<ConnectionClaim>, free: number): boolean {
+  admits(claim: ConnectionClaim, held: readonly ConnectionClaim[], free: number): boolean {
     const { tenant, request, isInteractive, isHeavy, isTransaction } = claim;
     const { connectionsPerRequest } = this.settings;
     let [heavy, interactive, ownStatements, ownTransactions] = [0, 0, 0, 0];
@@ -59,7 +59,7 @@ export class ConnectionShares {
     if (isInteractive && interactive === 0) return true;
     // Transactions that each need a second connection must not all wait for one another.
     const isSecond = ownTransactions > 0 && (isTransaction ? ownTransactions === 1 : ownStatements === 0);
-    return isSecond || isWithinShare(tenant, held.size, free);
+    return isSecond || isWithinShare(tenant, held.length, free);
   }
 
   /** Among others, a tenant earns more by quick scans: a burst of slow ones would take every core before any was known to be slow. */

@@ -18,6 +18,19 @@ interface Read {
   readonly reject: (error: unknown) => void;
 }
 
+// Not a literal with a getter, which V8 keeps among old objects, and with it all the rows that its closure reaches.
+class LazyAbort {
+  #controller: AbortController | undefined;
+
+  get signal(): AbortSignal {
+    return (this.#controller ??= new AbortController()).signal;
+  }
+
+  abort(): void {
+    (this.#controller ??= new AbortController()).abort();
+  }
+}
+
 export interface Sender {
   runAlone(statement: Statement, claimant: Claimant): Promise<Result>;
   runAll(statements: readonly Statement[], claimant: Claimant): Promise<Result[]>;
@@ -78,17 +91,13 @@ export class ReadBatches {
   /** Gives no results if the reads have been sent again. */
   async #together(text: string, reads: readonly Read[]): Promise<Result[]> {
     const { tenant } = (reads[0] as Read).claimant;
-    let overdue: AbortController | undefined;
+    const overdue = new LazyAbort();
     const claimant = {
       tenant: reads.every(({ claimant }) => claimant.tenant === tenant) ? tenant : SEVERAL_TENANTS,
-      abortable: {
-        get signal() {
-          return (overdue ??= new AbortController()).signal;
-        },
-      },
+      abortable: overdue,
     };
     const done = whenOverdue(MAX_TOTAL_MS, () => {
-      (overdue ??= new AbortController()).abort();
+      overdue.abort();
       this.#sizes.delete(text);
       for (const read of reads) void this.#send(text, [read]);
     });
@@ -96,7 +105,7 @@ export class ReadBatches {
       const statements = reads.map(({ statement }) => statement);
       return await this.sender.runAll(statements, claimant);
     } catch (error) {
-      if (overdue?.signal.aborted) return [];
+      if (overdue.signal.aborted) return [];
       throw error;
     } finally {
       done();
