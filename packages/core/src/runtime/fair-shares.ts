@@ -106,9 +106,8 @@ export class FairShares<C extends Claim = Claim> {
 
   #serve(tenant: Tenant<C>): boolean {
     const { light, heavy } = tenant.waiting ?? {};
-    const [waiter] = [light, heavy]
-      .flatMap((lines) => (lines && this.#nextIn(tenant, lines)) ?? [])
-      .sort((one, other) => one.since - other.since);
+    const [one, other] = [light && this.#nextIn(tenant, light), heavy && this.#nextIn(tenant, heavy)];
+    const waiter = one && !(other && other.since < one.since) ? one : other;
     if (!waiter) return false;
     const lines = (waiter.claim.isHeavy ? heavy : light) as Lines<C>;
     const line = lines.get(waiter.claim.request) as Line<C>;

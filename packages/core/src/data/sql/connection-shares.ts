@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import type { Claimant } from '../../access/claimant.js';
 import type { DatabaseSettings } from '../../config/database-settings.js';
 import { isSystem, isWithinShare, othersAreActive } from '../../runtime/active-tenants.js';
 import type { Claim } from '../../runtime/fair-shares.js';
@@ -13,6 +14,23 @@ const MAX_QUICK_FACTOR = 4;
 
 export interface ConnectionClaim extends Claim {
   readonly isTransaction?: boolean;
+}
+
+/** Only a read can be given up. All claims have one shape, since each admission looks at all that a tenant holds. */
+export function claimFor(
+  use: 'read' | 'scan' | 'write' | 'transaction',
+  claimant: Claimant,
+): ConnectionClaim {
+  const { tenant, request, isInteractive = false } = claimant;
+  const abortable = use === 'read' || use === 'scan' ? claimant.abortable : undefined;
+  return {
+    tenant,
+    request,
+    isInteractive,
+    abortable,
+    isHeavy: use === 'scan',
+    isTransaction: use === 'transaction',
+  };
 }
 
 /** Who may take a connection: the bounds on a request, on a tenant, and on a tenant's slow reads. */

@@ -6,7 +6,7 @@ import { noteActive } from '../../runtime/active-tenants.js';
 import type { Telemetry } from '../../runtime/telemetry.js';
 import { whenOverdue } from '../../runtime/when-overdue.js';
 import { ConnectionPool } from './connection-pool.js';
-import { type ConnectionClaim, ConnectionShares, SLOW_MS } from './connection-shares.js';
+import { claimFor, type ConnectionClaim, ConnectionShares, SLOW_MS } from './connection-shares.js';
 import { clientLeft, explained } from './database-errors.js';
 import type { Connection, Dialect, Result, Statement } from './dialects/dialect.js';
 import { DIALECTS } from './dialects/dialects.js';
@@ -91,7 +91,7 @@ export class Connections {
 
   /** Runs a statement that commits by itself. */
   async write(statement: Statement, claimant = SYSTEM): Promise<Result> {
-    const connection = await this.writers.acquire({ ...claimant, abortable: undefined });
+    const connection = await this.writers.acquire(claimFor('write', claimant));
     try {
       return await this.runOn(connection, statement);
     } finally {
@@ -101,7 +101,7 @@ export class Connections {
 
   /** Gives a connection on which a transaction is open, for `writers.release`. */
   async begin(claimant: Claimant): Promise<Connection> {
-    const connection = await this.writers.acquire({ ...claimant, abortable: undefined, isTransaction: true });
+    const connection = await this.writers.acquire(claimFor('transaction', claimant));
     const statement = { text: this.dialect.begin };
     try {
       if (!connection.sendWithNext) await this.runOn(connection, statement);
@@ -144,7 +144,7 @@ export class Connections {
     read: (connection: Connection) => Promise<T>,
   ): Promise<T> {
     const { tenant, abortable } = claimant;
-    const claim: ConnectionClaim = { ...claimant, isHeavy: this.#shares.isHeavy(tenant, statement) };
+    const claim = claimFor(this.#shares.isHeavy(tenant, statement) ? 'scan' : 'read', claimant);
     let [connection, isSlow] = [undefined as Connection | undefined, false];
     const cancel = (): void => connection?.cancel?.();
     let done: (() => void) | undefined;
