@@ -52,6 +52,7 @@ export class Balancer {
     const isAnswer = code ? expected.includes(code) : !!data;
     this.ledger.counts[isAnswer ? 'answered' : 'refused']++;
     if (isAnswer) return code ? { code } : { value: Object.values(data)[0] };
+    this.ledger.lastRefusal = `${query} gave ${response?.text ?? 'no answer'}`;
     if (response && !PASSING.includes(code))
       this.ledger.breach(`${query} gave ${response.status} ${response.text}`);
     await sleep(50);

@@ -3,6 +3,7 @@ export class Ledger {
   breaches = [];
   counts = { answered: 0, refused: 0, writes: 0, trespasses: 0 };
   longestMs = 0;
+  lastRefusal;
   #products = new Map();
   #imports = new Map();
 

@@ -12,7 +12,10 @@ import { killAll } from '../servers/program.mjs';
 import { createTenants } from '../scripts/tenants.mjs';
 
 const MAX_MINUTES = 10;
-const { positionals } = parseArgs({ allowPositionals: true });
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { only: { type: 'string', default: '' } },
+});
 const unknown = positionals.find((name) => !Object.hasOwn(DEPLOYMENTS, name));
 if (unknown) throw new Error(`${unknown} is not one of ${Object.keys(DEPLOYMENTS).join(', ')}.`);
 
@@ -37,7 +40,9 @@ async function survive(deploy) {
   const load = await Load.start(balancer, ledger, tenants);
 
   const report = {};
-  for (const [name, cause, { unnoticed, writesWithinSeconds = 60 } = {}] of faults) {
+  const chosen = faults.filter(([name]) => name.includes(values.only));
+  if (chosen.length === 0) ledger.breach(`No fault has "${values.only}" in its name.`);
+  for (const [name, cause, { unnoticed, writesWithinSeconds = 60 } = {}] of chosen) {
     const before = { ...ledger.counts };
     await sleep(500);
     await Promise.resolve(cause()).catch(({ message }) => ledger.breach(`${name}: ${message}`));
@@ -49,7 +54,9 @@ async function survive(deploy) {
     await load.importedSince(healed);
     const [answered, refused] = ['answered', 'refused'].map((key) => ledger.counts[key] - before[key]);
     if (unnoticed && refused > 0)
-      ledger.breach(`${refused} requests failed, which "${name}" should not cause.`);
+      ledger.breach(
+        `${refused} requests failed, which "${name}" should not cause. The last: ${ledger.lastRefusal}`,
+      );
     report[name] = {
       answered,
       refused,
