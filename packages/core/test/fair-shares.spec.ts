@@ -247,6 +247,28 @@ describe('a FairQueue', () => {
     expect(order.join('')).toBe('aagaga');
   });
 
+  it('refuses at once the tenant whose backlog is late, and not one that waits as long beside it', async () => {
+    const [queue, release] = [new FairQueue({ concurrency: 1, waitSeconds: 4 }), gate()];
+    @Resolver()
+    class Queued {
+      @LysQuery(() => Boolean, { public: true })
+      wait(@Ctx() ctx: Context) {
+        return queue.run(ctx, () => release.opened.then(() => true));
+      }
+    }
+    @LysApp({ name: 'queued', webservices: [Queued] })
+    class QueuedModule {}
+    const own = await startSample({ imports: [SampleModule, QueuedModule] });
+    const [noisy, quiet] = [newTenant(own), newTenant(own)];
+    const waiting = [...Array(25).fill(noisy), quiet, quiet].map((tenant) => tenant.code('{ wait }'));
+    await sleep(1600);
+    waiting.push(quiet.code('{ wait }'));
+    expect(await noisy.code('{ wait }')).toBe('SERVICE_UNAVAILABLE');
+    await sleep(100);
+    release.open();
+    expect(await Promise.all(waiting)).toEqual(Array(28).fill('OK'));
+  });
+
   it('never passes its concurrency, and ends all work, whatever fails', async () => {
     const contexts = [undefined, ...[1, 2, 3].map(() => newTenant(app).ctx)];
     const work = fc.record({ ctx: fc.constantFrom(...contexts), turns: fc.nat(5), fails: fc.boolean() });

@@ -46,10 +46,10 @@ interface Tenant<C> {
   readonly name: string;
   /** A Set's discarded tables would keep each claim, and so its whole request, past the collections of young objects. */
   readonly held: C[];
-  waiting?: { readonly light: Lines<C>; readonly heavy: Lines<C> };
+  waiting?: { readonly light: Lines<C>; readonly heavy: Lines<C>; count: number };
 }
 
-// Fewer waiters than this are a pause, such as for one long transaction, and not an overload.
+// Fewer waiters of one tenant, or fewer tenants, are a pause, such as for one long transaction, and not an overload.
 const MIN_BACKLOG = 20;
 
 export function overloaded(): LysError {
@@ -64,7 +64,6 @@ export class FairShares<C extends Claim = Claim> {
   /** The tenants that wait, in the order of their turns. */
   readonly #rotation = new Set<Tenant<C>>();
   #free: number;
-  #waiters = 0;
 
   constructor(private readonly options: FairSharesOptions<C>) {
     this.#free = options.capacity;
@@ -158,16 +157,15 @@ export class FairShares<C extends Claim = Claim> {
 
   #joinLine(tenant: Tenant<C>, waiter: Waiter<C>): [line: Line<C>, leave: () => void] {
     const { request, isHeavy } = waiter.claim;
-    const { light, heavy } = (tenant.waiting ??= { light: new Map(), heavy: new Map() });
-    const lines: Lines<C> = isHeavy ? heavy : light;
+    const waiting = (tenant.waiting ??= { light: new Map(), heavy: new Map(), count: 0 });
+    const lines: Lines<C> = isHeavy ? waiting.heavy : waiting.light;
     const line = lines.get(request) ?? new Line<C>();
     lines.set(request, line.add(waiter));
     this.#rotation.add(tenant);
-    this.#waiters += 1;
+    waiting.count += 1;
     const leave = (): void => {
-      this.#waiters -= 1;
       if (line.delete(waiter) && line.size === 0) lines.delete(request);
-      if (light.size + heavy.size > 0) return;
+      if (--waiting.count > 0) return;
       tenant.waiting = undefined;
       this.#rotation.delete(tenant);
       this.#forgetIfIdle(tenant);
@@ -178,7 +176,11 @@ export class FairShares<C extends Claim = Claim> {
   /** Whether those whom a new request would wait behind have used a quarter of their time already. */
   #isBacklogged(tenant: Tenant<C>, { isInteractive, isHeavy, request }: C): boolean {
     const { timeout } = this.options;
-    if (!timeout || !isInteractive || this.#waiters < MIN_BACKLOG) return false;
+    const [hasMany, areMany] = [
+      (tenant.waiting?.count ?? 0) >= MIN_BACKLOG,
+      this.#rotation.size >= MIN_BACKLOG,
+    ];
+    if (!timeout || !isInteractive || !(hasMany || areMany)) return false;
     const hasBegun =
       tenant.waiting?.light.has(request) ||
       tenant.waiting?.heavy.has(request) ||
@@ -187,7 +189,8 @@ export class FairShares<C extends Claim = Claim> {
     const isLate = (lines: Lines<C> | undefined): boolean =>
       performance.now() - (firstOf(firstOf(lines?.values() ?? []) ?? [])?.since ?? Infinity) >
       timeout.seconds * 250;
-    if (isLate(tenant.waiting?.[isHeavy ? 'heavy' : 'light'])) return true;
+    if (hasMany && isLate(tenant.waiting?.[isHeavy ? 'heavy' : 'light'])) return true;
+    if (!areMany) return false;
     // One that holds nothing waits only because everything is taken.
     for (const { held, waiting } of this.#rotation) if (held.length === 0) return isLate(waiting?.light);
     return false;
