@@ -74,7 +74,7 @@ export default defineConfig(
         '@lys/core/**',
         '@lys/core',
         '^../../[./a-z-]+/test/',
-        '^../../scripts/',
+        '^../../(scripts|servers)/',
       ]),
     },
   },

@@ -16,7 +16,7 @@ import { type Lane, laneToText, type Wakeups } from './lane.js';
 export class JobRelay implements OnModuleInit {
   wakeups: Wakeups | undefined;
   readonly #unsent = new Map<string, Lane>();
-  #sending: Promise<void> | undefined;
+  #isSending = false;
 
   constructor(
     private readonly handlers: JobHandlers,
@@ -47,7 +47,7 @@ export class JobRelay implements OnModuleInit {
   offer(lane: Lane): void {
     if (this.runner.wake(lane) || !this.wakeups) return;
     this.#unsent.set(laneToText(lane), lane);
-    this.#sending ??= this.send(this.wakeups);
+    if (!this.#isSending) void this.send(this.wakeups);
   }
 
   async sweep(): Promise<void> {
@@ -56,12 +56,13 @@ export class JobRelay implements OnModuleInit {
   }
 
   private async send(wakeups: Wakeups): Promise<void> {
+    this.#isSending = true;
     while (this.#unsent.size > 0) {
       await new Promise((resolve) => setImmediate(resolve));
       const lanes = [...this.#unsent.values()];
       this.#unsent.clear();
       await wakeups.send(lanes).catch(() => undefined);
     }
-    this.#sending = undefined;
+    this.#isSending = false;
   }
 }

@@ -157,7 +157,8 @@ export class FairShares<C extends Claim = Claim> {
 
   #joinLine(tenant: Tenant<C>, waiter: Waiter<C>): [line: Line<C>, leave: () => void] {
     const { request, isHeavy } = waiter.claim;
-    const waiting = (tenant.waiting ??= { light: new Map(), heavy: new Map(), count: 0 });
+    tenant.waiting ??= { light: new Map(), heavy: new Map(), count: 0 };
+    const { waiting } = tenant;
     const lines: Lines<C> = isHeavy ? waiting.heavy : waiting.light;
     const line = lines.get(request) ?? new Line<C>();
     lines.set(request, line.add(waiter));
