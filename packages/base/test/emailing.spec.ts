@@ -43,9 +43,12 @@ async function startSmtp() {
   const smtp = { received: [], refusal: undefined, password: 'p@ss word' };
   const refusing = (responseCode) =>
     responseCode &&
-    Object.assign(new Error(responseCode === 554 ? '5.7.1 Relay access denied' : 'Not now'), {
-      responseCode,
-    });
+    Object.assign(
+      new Error({ 550: 'No such user', 554: '5.7.1 Relay access denied' }[responseCode] ?? 'Not now'),
+      {
+        responseCode,
+      },
+    );
   const replying = (line) =>
     Object.assign(new Error(line.slice(4)), { responseCode: Number(line.slice(0, 3)) });
   const server = new SMTPServer({
@@ -192,7 +195,7 @@ onEachDatabase('e-mail over SMTP', (on) => {
     clock.advance(3600);
     expect(await settled()).toEqual(['ERROR 1']);
     const [{ id, lastError }] = await records();
-    expect(lastError).toContain('550 Not now');
+    expect(lastError).toContain('550 No such user');
 
     smtp.refusal = undefined;
     const admin = signIn(app, { superUser: true });
