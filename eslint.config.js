@@ -48,7 +48,7 @@ export default defineConfig(
   { ignores: ['**/dist', '**/assets/vendor', '.nx', 'data', 'tmp', 'tarballs'] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { files: ['**/*.{js,mjs}'], ignores: ['**/assets/**'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.{js,mjs,cjs}'], ignores: ['**/assets/**'], languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts'],
     plugins: { '@nx': nx },

@@ -1,5 +1,6 @@
 export default {
   testEnvironment: './tools/scripts/plain-context.mjs',
+  resolver: './tools/scripts/resolver.cjs',
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.ts$': [

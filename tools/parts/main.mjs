@@ -11,7 +11,7 @@ import { PARTS, ROOT } from './parts.mjs';
 
 const MINUTES_FOR_EACH = 20;
 const SUITES = ['packages/core/test/', 'packages/file-management/test/imports', 'apps/catalog/test/'];
-const SHORT_SUITES = ['packages/core/test/(repository|rate-limit|live).spec'];
+const SHORT_SUITES = ['apps/catalog/test/catalog.spec', 'packages/core/test/live.spec'];
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,

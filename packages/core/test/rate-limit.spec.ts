@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { describeWith, eventually, Relay } from '@lys/test-support';
+import { describeWith, eventually, ownServer, Relay, startRedis } from '@lys/test-support';
 import { signIn, startSample } from './sample/callers.js';
 import { PATIENT, RedisConnections } from '../src/runtime/redis-connections.js';
 
@@ -65,6 +65,9 @@ describe('the rate limit in memory', () => {
   });
 });
 
+// A cluster's client would go round the relay, to the nodes that the first one names.
+const relayToRedis = async () => Relay.before((await ownServer(startRedis)).url);
+
 describeWith('Redis', redisUrl, 'the rate limit', () => {
   rateLimitContract({ redisUrl });
 
@@ -76,7 +79,7 @@ describeWith('Redis', redisUrl, 'the rate limit', () => {
   });
 
   it('goes on in memory while Redis is down', async () => {
-    const relay = await Relay.before(redisUrl);
+    const relay = await relayToRedis();
     const app = await start({ redisUrl: relay.url });
     relay.up = false;
     relay.cut();
@@ -86,7 +89,7 @@ describeWith('Redis', redisUrl, 'the rate limit', () => {
   });
 
   it('leaves no rejection unhandled when it closes just as Redis comes back', async () => {
-    const relay = await Relay.before(redisUrl);
+    const relay = await relayToRedis();
     const app = await start({ redisUrl: relay.url });
     const redis = (await app.get(RedisConnections).connector())(PATIENT);
     await redis.subscribe('nothing');

@@ -44,6 +44,12 @@ async function makeTemplate({ name, adminUrl }: DatabaseServer, folder: string, 
   await administer(adminUrl, `CREATE DATABASE ${database}`);
   await migrate(url);
   if (name === 'MariaDB') writeFileSync(join(folder, 'copy.sql'), await copyScriptOf(url));
+  // A pooler keeps its sessions, and a database that has one cannot be copied.
+  else
+    await administer(
+      adminUrl,
+      `SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '${database}'`,
+    );
 }
 
 async function copy({ name, adminUrl }: DatabaseServer, folder: string, url: string): Promise<void> {
