@@ -21,7 +21,7 @@ const underApollo = {
     'helpdesk/test/(command|isolation)',
     'catalog/test/(assistant|awkward-input|command|global-pipe|import|limits|playground|process|query-plans|split)',
     'core/test/(batch-writes|boot-refusals|connections|contention|entity-habits|fast-path|fixtures|jobs|list-model|migrations|options|policy-model|read-batches|repository|rule-refusals|schema-changes|sealer|workers)',
-    'core/test/(database-servers|fair-shares|health|migrations-under-traffic|wakeups)',
+    'core/test/(database-servers|fair-shares|health|migrations-under-traffic|type-cost|wakeups)',
     'ai/test/model-quirks|user-auth/test/under-load',
     'file-management/test/(formats|storage)',
     'core/test/protections|user-auth/test/(front-ends|options)|licensing/test/notifications',

@@ -22,7 +22,8 @@ export type Where<E> =
       [K in RelationKey<E>]?: Where<Related<E[K]>> | FindOperator<unknown>;
     });
 
-type EmbeddedWhere<T> = [Embedded<T>] extends [never] ? never : Where<Embedded<T>>;
+// Without `infer`, the compiler unfolds this recursion for a million steps to compare two queries.
+type EmbeddedWhere<T> = Embedded<T> extends infer O ? (O extends object ? Where<O> : never) : never;
 
 /** The same, where `undefined` and `null` mean "do not filter on this". */
 export type OptionalWhere<E> = { [K in keyof Where<E>]?: Where<E>[K] | null };
