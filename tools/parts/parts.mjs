@@ -14,6 +14,14 @@ const versionOf = async (program) => /\d+\.\d+(\.\d+)?/.exec((await run(program,
 const manifestIn = (...folder) => JSON.parse(readFileSync(join(...folder, 'package.json'), 'utf8'));
 const onPostgres = ({ url }) => ({ titles: 'on PostgreSQL', env: { TEST_POSTGRES_URL: url } });
 
+// These are about a session of Lys's own: its start-up options, LISTEN, prepared statements, and a default that it takes when it opens.
+const NEED_A_SESSION = [
+  'takes the parameters of a pasted URL',
+  'is woken by the database',
+  'with preparedStatements true',
+  'a database that is read-only',
+];
+
 const mysql = (name) => async (folder) => {
   const bin = await fromCondaForge(name);
   const { url } = await startMysql(folder, bin);
@@ -42,6 +50,7 @@ export const PARTS = {
     return {
       version: await versionOf(locate('pgbouncer')),
       ...onPostgres(await startPgBouncer(folder, url)),
+      titles: `^(?!.*(${NEED_A_SESSION.join('|')})).*on PostgreSQL`,
     };
   },
 
