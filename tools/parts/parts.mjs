@@ -63,7 +63,13 @@ export const PARTS = {
   // The SQLite driver is compiled for one version of Node.
   async node(folder) {
     const node = join(await fromCondaForge('node'), 'node');
-    return { version: await versionOf(node), node, ...onPostgres(await startPostgres(folder, QUICK)) };
+    const titles = '^(?!.*on SQLite).*on PostgreSQL';
+    return {
+      version: await versionOf(node),
+      node,
+      ...onPostgres(await startPostgres(folder, QUICK)),
+      titles,
+    };
   },
 
   async peers(folder) {

@@ -198,7 +198,11 @@ onEachDatabase(
 onEachDatabase(
   'the time limit of a statement',
   (on) => {
-    const pause = (sql) => (on === postgres ? sql`SELECT pg_sleep(0.6)` : sql`SELECT SLEEP(0.6)`);
+    // MySQL ends a lone SLEEP with no error.
+    const pause = (sql) =>
+      on === postgres
+        ? sql`SELECT pg_sleep(0.6)`
+        : sql`SELECT SLEEP(0.35) FROM (SELECT 1 UNION ALL SELECT 2) AS twice`;
     const limited = (url) => ({
       jobs: { inApi: false },
       database: { url, statementTimeoutSeconds: 0.3, poolSize: 1, poolOverflow: 0 },

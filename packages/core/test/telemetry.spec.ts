@@ -151,6 +151,7 @@ onEachDatabase(
 
     it("names a request's route, and the status of one that fails", async () => {
       const app = await startSample({
+        on,
         lys: { telemetry: true },
         configure: (nest) => nest.get(Routes).get('/broken', () => Promise.reject(new Error('No.'))),
       });

@@ -139,7 +139,8 @@ export class SchemaEditor implements SchemaBuilder {
       await this.runAll(this.dialect.alterColumn(altered));
     }
     const literal = this.defaultOf(column, after);
-    if (literal !== this.defaultOf(column, before)) await this.setDefault(table, column, literal);
+    if (literal !== this.defaultOf(column, before))
+      await this.setDefault(table, column, literal, !!after.nullable);
     if (isRekeyed && after.references) await this.addForeignKey(table, column, after);
     if (dependents) await this.createDependents(table, dependents);
   }
@@ -240,8 +241,15 @@ export class SchemaEditor implements SchemaBuilder {
     for (const check of checks) await this.addCheck(table, check);
   }
 
-  private setDefault(table: string, column: string, literal: string | null): Promise<void> {
-    const change = literal === null ? 'DROP DEFAULT' : `SET DEFAULT ${literal}`;
+  private setDefault(
+    table: string,
+    column: string,
+    literal: string | null,
+    isNullable: boolean,
+  ): Promise<void> {
+    // After DROP DEFAULT, MySQL demands a value even of a column that may be NULL.
+    const none = isNullable && this.dialect.name === 'mysql' ? 'SET DEFAULT NULL' : 'DROP DEFAULT';
+    const change = literal === null ? none : `SET DEFAULT ${literal}`;
     return (
       this.dialect.redefine?.(this.execute, { table, column, literal }) ??
       this.run(`ALTER TABLE ${this.quote(table)} ALTER COLUMN ${this.quote(column)} ${change}`)
