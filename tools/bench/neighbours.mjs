@@ -31,7 +31,7 @@ async function announce(client, { signal, count }) {
   }
 }
 const ALL = { ...NOISES, mail: [1, announce] };
-// Four such requests at once would time out, and count for nothing.
+// Four such requests at once would share the cores, and none might end within the run.
 if (values.alone) for (const kind of ['searches', 'totals']) ALL[kind] = [1, ALL[kind][1]];
 const PHASES = {
   ...Object.fromEntries(Object.entries(ALL).map(([kind, noise]) => [kind, { [kind]: noise }])),

@@ -30,6 +30,20 @@ const post = (client, query, signal?) =>
     signal,
   });
 
+/** The sample, with a query `wait` that answers once `until` has. */
+function startWaiting(until, options = {}) {
+  @Resolver()
+  class Waiting {
+    @LysQuery(() => Boolean, { public: true })
+    wait(@Ctx() ctx: Context) {
+      return until(ctx).then(() => true);
+    }
+  }
+  @LysApp({ name: 'waiting', webservices: [Waiting] })
+  class WaitingModule {}
+  return startSample({ ...options, imports: [SampleModule, WaitingModule] });
+}
+
 onEachDatabase(
   'a tenant whose statements do not end',
   (on) => {
@@ -77,7 +91,7 @@ onEachDatabase(
         (_, n) => `a${n}: allProjects(first: ${n + 1}) { edges { cursor } }`,
       );
       const answer = noisy.code(`{ ${pages.join(' ')} }`);
-      expect(await settlesAt()).toBeLessThanOrEqual(4);
+      expect(await settlesAt()).toBe(4);
       await beside.unlock();
       expect(await answer).toBe('OK');
     });
@@ -180,19 +194,8 @@ onEachDatabase(
 describe.each(PLATFORMS)('past capacity, on %s', (platform) => {
   it("a tenant's operations are refused at once with Retry-After, and another's are not", async () => {
     const [release, started] = [gate(), []];
-    @Resolver()
-    class Waiting {
-      @LysQuery(() => Boolean, { public: true })
-      wait(@Ctx() ctx: Context) {
-        started.push(ctx.requestId);
-        return release.opened.then(() => true);
-      }
-    }
-    @LysApp({ name: 'waiting', webservices: [Waiting] })
-    class WaitingModule {}
-    const app = await startSample({
+    const app = await startWaiting((ctx) => (started.push(ctx.requestId), release.opened), {
       platform,
-      imports: [SampleModule, WaitingModule],
       lys: { limits: { inProgress: 5 } },
     });
     const noisy = newTenant(app);
@@ -249,16 +252,7 @@ describe('a FairQueue', () => {
 
   it('refuses at once the tenant whose backlog is late, and not one that waits as long beside it', async () => {
     const [queue, release] = [new FairQueue({ concurrency: 1, waitSeconds: 4 }), gate()];
-    @Resolver()
-    class Queued {
-      @LysQuery(() => Boolean, { public: true })
-      wait(@Ctx() ctx: Context) {
-        return queue.run(ctx, () => release.opened.then(() => true));
-      }
-    }
-    @LysApp({ name: 'queued', webservices: [Queued] })
-    class QueuedModule {}
-    const own = await startSample({ imports: [SampleModule, QueuedModule] });
+    const own = await startWaiting((ctx) => queue.run(ctx, () => release.opened));
     const [noisy, quiet] = [newTenant(own), newTenant(own)];
     const waiting = [...Array(25).fill(noisy), quiet, quiet].map((tenant) => tenant.code('{ wait }'));
     await sleep(1600);

@@ -68,7 +68,7 @@ describe('a full disk', () => {
       if (code !== 'OK') outcomes.push(code);
     }
     expect(outcomes).toEqual(Array(3).fill('SERVICE_UNAVAILABLE'));
-    expect(errorsOf(app)).toEqual([expect.stringContaining('SQLITE_FULL')]);
+    expect(errorsOf(app)).toEqual([expect.stringContaining('disk is full')]);
     await limit((sql) => sql`PRAGMA max_page_count = 1000000`);
     expect([await write(acme), await readiness(app)]).toEqual(['OK', 200]);
   });

@@ -42,6 +42,16 @@ onEachDatabase('a change of schema', (on) => {
     ]);
   });
 
+  it('leaves a column empty that lost its default while it was required, and is optional now', async () => {
+    await migrate((schema) =>
+      schema.createTable('thing', { columns: { size: { type: 'integer', default: 1 } } }),
+    );
+    await migrate((schema) => schema.changeColumn('thing', 'size', { default: null }));
+    const sql = await migrate((schema) => schema.changeColumn('thing', 'size', { nullable: true }));
+    await sql`INSERT INTO thing (id, created_at, updated_at) VALUES (${idOf(1)}, ${NOW}, ${NOW})`;
+    expect(await sql`SELECT size FROM thing`).toEqual([{ size: null }]);
+  });
+
   it('widens an integer, and says why a column cannot become required', async () => {
     const sql = await migrate(async (schema) => {
       await schema.createTable('thing', {

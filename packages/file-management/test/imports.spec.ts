@@ -295,7 +295,7 @@ describe('an import that meets a full disk', () => {
     // SQLite gives the error of a full disk at this limit too.
     app.get(ItemImport).after = (ctx) => app.database.sql(ctx.asSystem('a test'))`PRAGMA max_page_count = 1`;
     const started = await startImport(alice, csvOf(3000), 'ITEMS');
-    const complaints = () => app.logs.filter((line) => JSON.stringify(line).includes('SQLITE_FULL'));
+    const complaints = () => app.logs.filter((line) => JSON.stringify(line).includes('disk is full'));
     await eventually(() => expect(complaints()).toHaveLength(1));
     for (let tries = 0; tries < 20; tries++) {
       // The schedules cannot be stored either.

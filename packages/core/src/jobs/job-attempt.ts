@@ -3,6 +3,7 @@ import type { Store } from '../data/store.js';
 import type { Values } from '../data/model/base-entities.js';
 import type { Context } from '../access/context.js';
 import type { FairShares } from '../runtime/fair-shares.js';
+import { LazyAbort } from '../runtime/lazy-abort.js';
 import type { JobRecord } from './job.entity.js';
 import type { JobHandler } from './job-handlers.js';
 import type { ClaimedJob, JobTable } from './job-table.js';
@@ -31,8 +32,7 @@ export function ended(statusId: 'COMPLETED' | 'FAILED', finishedAt: Date): Value
 export class JobAttempt {
   /** Reported by the handler, and not stored yet. */
   progress: number | undefined;
-  #controller: AbortController | undefined;
-  #stopped: { reason: Error } | undefined;
+  readonly #stopping = new LazyAbort();
   #onStop: ((reason: Error) => void) | undefined;
 
   constructor(
@@ -43,17 +43,9 @@ export class JobAttempt {
     private readonly writers: FairShares,
   ) {}
 
-  // Few handlers ask for it, and making one costs more than the rest of an attempt.
-  get signal(): AbortSignal {
-    return this.#stopped
-      ? AbortSignal.abort(this.#stopped.reason)
-      : (this.#controller ??= new AbortController()).signal;
-  }
-
   /** Ends the attempt now. The handler cannot be killed, but its transaction takes no more writes. */
   stop(reason: Error): void {
-    this.#stopped ??= { reason };
-    this.#controller?.abort(reason);
+    this.#stopping.abort(reason);
     this.#onStop?.(reason);
   }
 
@@ -91,7 +83,7 @@ export class JobAttempt {
       () => this.stop(new Error(`Timed out after ${timeoutSeconds} seconds.`)),
       timeoutSeconds * 1000,
     );
-    const claim = { tenant: job.tenant, abortable: this };
+    const claim = { tenant: job.tenant, abortable: this.#stopping };
     try {
       const ctx = restoreContext(job.context, job.requestId);
       if (!inTransaction) return await this.call(ctx).then(() => false);
@@ -131,13 +123,13 @@ export class JobAttempt {
   }
 
   private described(): JobRun {
-    const signal = (): AbortSignal => this.signal;
+    const stopping = this.#stopping;
     return {
       id: this.job.id,
       attempt: this.job.attempts,
       progress: (percent) => void (this.progress = Math.round(Math.min(100, Math.max(0, percent || 0)))),
       get signal() {
-        return signal();
+        return stopping.signal;
       },
     };
   }

@@ -44,7 +44,6 @@ type Lines<C> = Map<unknown, Line<C>>;
 
 interface Tenant<C> {
   readonly name: string;
-  /** A Set's discarded tables would keep each claim, and so its whole request, past the collections of young objects. */
   readonly held: C[];
   waiting?: { readonly light: Lines<C>; readonly heavy: Lines<C>; count: number };
 }
@@ -57,6 +56,20 @@ export function overloaded(): LysError {
 }
 
 const firstOf = <T>(items: Iterable<T>): T | undefined => items[Symbol.iterator]().next().value as T;
+
+const earlier = <C>(one?: Waiter<C>, other?: Waiter<C>): Waiter<C> | undefined =>
+  !one || (other && other.since < one.since) ? other : one;
+
+/** How long the waiter whose turn is next has waited. */
+function msWaited<C>(lines: Lines<C> | undefined): number {
+  const next = firstOf(firstOf(lines?.values() ?? []) ?? []);
+  return next ? performance.now() - next.since : 0;
+}
+
+const hasBegun = <C extends Claim>({ held, waiting }: Tenant<C>, request: C['request']): boolean =>
+  !!waiting?.light.has(request) ||
+  !!waiting?.heavy.has(request) ||
+  held.some((claim) => claim.request === request);
 
 /** Lets a limited number of claims in. No tenant takes them all, and those who wait are served in turns. */
 export class FairShares<C extends Claim = Claim> {
@@ -105,8 +118,7 @@ export class FairShares<C extends Claim = Claim> {
 
   #serve(tenant: Tenant<C>): boolean {
     const { light, heavy } = tenant.waiting ?? {};
-    const [one, other] = [light && this.#nextIn(tenant, light), heavy && this.#nextIn(tenant, heavy)];
-    const waiter = one && !(other && other.since < one.since) ? one : other;
+    const waiter = earlier(light && this.#nextIn(tenant, light), heavy && this.#nextIn(tenant, heavy));
     if (!waiter) return false;
     const lines = (waiter.claim.isHeavy ? heavy : light) as Lines<C>;
     const line = lines.get(waiter.claim.request) as Line<C>;
@@ -177,23 +189,13 @@ export class FairShares<C extends Claim = Claim> {
   /** Whether those whom a new request would wait behind have used a quarter of their time already. */
   #isBacklogged(tenant: Tenant<C>, { isInteractive, isHeavy, request }: C): boolean {
     const { timeout } = this.options;
-    const [hasMany, areMany] = [
-      (tenant.waiting?.count ?? 0) >= MIN_BACKLOG,
-      this.#rotation.size >= MIN_BACKLOG,
-    ];
-    if (!timeout || !isInteractive || !(hasMany || areMany)) return false;
-    const hasBegun =
-      tenant.waiting?.light.has(request) ||
-      tenant.waiting?.heavy.has(request) ||
-      tenant.held.some((held) => held.request === request);
-    if (hasBegun) return false;
-    const isLate = (lines: Lines<C> | undefined): boolean =>
-      performance.now() - (firstOf(firstOf(lines?.values() ?? []) ?? [])?.since ?? Infinity) >
-      timeout.seconds * 250;
-    if (hasMany && isLate(tenant.waiting?.[isHeavy ? 'heavy' : 'light'])) return true;
-    if (!areMany) return false;
-    // One that holds nothing waits only because everything is taken.
-    for (const { held, waiting } of this.#rotation) if (held.length === 0) return isLate(waiting?.light);
+    if (!timeout || !isInteractive || hasBegun(tenant, request)) return false;
+    const [own, lateMs] = [tenant.waiting, (timeout.seconds * 1000) / 4];
+    if (own && own.count >= MIN_BACKLOG && msWaited(isHeavy ? own.heavy : own.light) > lateMs) return true;
+    if (this.#rotation.size < MIN_BACKLOG) return false;
+    // A tenant that holds nothing waits only because everything is taken.
+    for (const { held, waiting } of this.#rotation)
+      if (held.length === 0) return msWaited(waiting?.light) > lateMs;
     return false;
   }
 

@@ -1,5 +1,3 @@
-import { types } from 'node:util';
-
 const HIDDEN = '[redacted]';
 const SECRET_KEY = /passw|secret|token|authorization|cookie|api[-_]?key|credential/i;
 const SECRET_TEXT: readonly (readonly [RegExp, string])[] = [
@@ -32,7 +30,9 @@ export function redactText(text: string, secrets: readonly string[]): string {
   return SECRET_TEXT.reduce((result, [pattern, mask]) => result.replace(pattern, mask), withoutKnown);
 }
 
-const isError = (value: object): value is Error => value instanceof Error || types.isNativeError(value);
+// By its shape, since an error from another realm, as a driver's is under Jest, is no instance of this one's Error.
+const isError = (value: object): value is Error =>
+  value instanceof Error || ('stack' in value && 'message' in value && 'name' in value);
 
 // Drivers hang statements and row values on their errors, so only these parts are kept.
 function describe({ name, message, stack, cause, code }: Error & { code?: unknown }): object {

@@ -247,8 +247,7 @@ export class SchemaEditor implements SchemaBuilder {
     literal: string | null,
     isNullable: boolean,
   ): Promise<void> {
-    // After DROP DEFAULT, MySQL demands a value even of a column that may be NULL.
-    const none = isNullable && this.dialect.name === 'mysql' ? 'SET DEFAULT NULL' : 'DROP DEFAULT';
+    const none = isNullable && this.dialect.needsNullDefault ? 'SET DEFAULT NULL' : 'DROP DEFAULT';
     const change = literal === null ? none : `SET DEFAULT ${literal}`;
     return (
       this.dialect.redefine?.(this.execute, { table, column, literal }) ??

@@ -43,7 +43,7 @@ export class ConnectionShares {
   constructor(private readonly settings: DatabaseSettings) {}
 
   noteQuickScan(tenant: string): void {
-    this.#quick.set(tenant, (this.#quick.get(tenant) ?? 0) + 1);
+    if (!isSystem(tenant)) this.#quick.set(tenant, (this.#quick.get(tenant) ?? 0) + 1);
   }
 
   noteSlow(tenant: string, { text, mayScan }: Statement): void {

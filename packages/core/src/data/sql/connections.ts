@@ -157,7 +157,9 @@ export class Connections {
         if (abortable?.signal.aborted) cancel();
         else abortable?.signal.addEventListener('abort', cancel);
       });
-      return await read(connection);
+      const result = await read(connection);
+      if (claim.isHeavy && !isSlow) this.#shares.noteQuickScan(tenant);
+      return result;
     } catch (error) {
       throw abortable?.signal.aborted ? clientLeft() : error;
     } finally {
@@ -165,7 +167,7 @@ export class Connections {
       if (isSlow) {
         abortable?.signal.removeEventListener('abort', cancel);
         this.#shares.noteSlow(tenant, statement);
-      } else if (connection && claim.isHeavy) this.#shares.noteQuickScan(tenant);
+      }
       if (connection) this.releaseReader(connection, claim);
     }
   }

@@ -2,6 +2,7 @@ import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
 import { LRUCache } from 'lru-cache';
 import type { Claimant } from '../../access/claimant.js';
+import { LazyAbort } from '../../runtime/lazy-abort.js';
 import { whenOverdue } from '../../runtime/when-overdue.js';
 import type { Result, Statement } from './dialects/dialect.js';
 
@@ -16,19 +17,6 @@ interface Read {
   readonly claimant: Claimant;
   readonly resolve: (result: Result) => void;
   readonly reject: (error: unknown) => void;
-}
-
-// Not a literal with a getter, which V8 keeps among old objects, and with it all the rows that its closure reaches.
-class LazyAbort {
-  #controller: AbortController | undefined;
-
-  get signal(): AbortSignal {
-    return (this.#controller ??= new AbortController()).signal;
-  }
-
-  abort(): void {
-    (this.#controller ??= new AbortController()).abort();
-  }
 }
 
 export interface Sender {

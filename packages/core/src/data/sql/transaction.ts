@@ -44,7 +44,9 @@ export class Transaction implements UnitOfWork {
     work: (transaction: Transaction) => Promise<T>,
     turn?: () => Promise<void> | undefined,
   ): Promise<T> {
-    return new Transaction(connections, { ...claimant, abortable: undefined }, turn).complete(work);
+    // Even the reads before its first write go on when the caller has left.
+    const steady = claimant.abortable ? { ...claimant, abortable: undefined } : claimant;
+    return new Transaction(connections, steady, turn).complete(work);
   }
 
   /** Works under a savepoint, so that a failure undoes this work alone. */

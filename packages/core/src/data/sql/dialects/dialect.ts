@@ -200,6 +200,8 @@ export interface Dialect {
   readonly indexesSortedText: boolean;
   /** Where ALTER TABLE changes neither a default nor a foreign key, this edits the table's definition. */
   readonly redefine?: (execute: Execute, change: Redefinition) => Promise<void>;
+  /** Whether, after DROP DEFAULT, even a column that may be NULL demands a value. */
+  readonly needsNullDefault?: boolean;
   alterColumn(altered: AlteredColumn): string[];
   /** Names are not quoted. */
   readonly dropForeignKey?: (table: string, column: string, name: string) => string;

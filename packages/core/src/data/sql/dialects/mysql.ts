@@ -123,6 +123,7 @@ export const mysql: Dialect = {
   indexesSortedText: true,
   dropForeignKey: (table, _column, name) =>
     `ALTER TABLE ${quoteWith('`', table)} DROP FOREIGN KEY ${quoteWith('`', name)}`,
+  needsNullDefault: true,
   alterColumn: ({ table, declaration }) => [`ALTER TABLE ${table} MODIFY ${declaration}`],
   dropIndex: (index, table) => `DROP INDEX ${index} ON ${table}`,
 };
