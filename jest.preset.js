@@ -1,6 +1,7 @@
 export default {
   testEnvironment: './tools/scripts/plain-context.mjs',
-  resolver: './tools/scripts/resolver.cjs',
+  // The one that a new project gets.
+  resolver: './packages/cli/template/jest.resolver.cjs.template',
   extensionsToTreatAsEsm: ['.ts'],
   transform: {
     '\\.ts$': [

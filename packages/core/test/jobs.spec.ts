@@ -288,6 +288,7 @@ function jobSuite(on, redisUrl?) {
     const [started, release] = [[], gate()];
     handle = ({ name }) => (started.push(name), name === 'long' && release.opened);
     const ids = [await queue('long', {}, acme.ctx, shared), await queue('long', {}, acme.ctx, shared)];
+    await eventually(() => expect(started).toContain('long'));
     await becomes(app, await queue('short', {}, newTenant(app).ctx, shared), COMPLETED);
     expect(started).toEqual(['long', 'short']);
     release.open();

@@ -1,3 +1,4 @@
+import { afterEach, beforeEach } from '@jest/globals';
 import type { LysOptions } from '@lys/core';
 import { Store } from '@lys/core/internal';
 import * as kit from '@lys/testing';
@@ -18,7 +19,20 @@ export interface TestAppOptions extends kit.TestAppOptions {
   readonly host?: (options: LysOptions) => NonNullable<ModuleMetadata['imports']>[number];
 }
 
-/** The kit's application, closed when the test file ends. Its database outlives it, so that another can open it. */
+let ofThisTest: TestApp[] | undefined;
+
+// Left open, a file's applications would use up the connections that the server allows all workers together.
+beforeEach(() => void (ofThisTest = []));
+afterEach(async () => {
+  const apps = ofThisTest ?? [];
+  ofThisTest = undefined;
+  for (const app of apps.reverse()) await app.close();
+});
+
+/**
+ * The kit's application, closed with the test that started it, or else when the file ends.
+ * Its database outlives it, so that another can open it.
+ */
 export class TestApp extends kit.TestApp {
   databaseUrl = '';
 
@@ -28,6 +42,7 @@ export class TestApp extends kit.TestApp {
     const url = lys.database?.url ?? reserved;
     const app = Object.assign(new TestApp(options.clock), { databaseUrl: url ?? '' });
     whenFileEnds(() => app.close());
+    ofThisTest?.push(app);
     return app.boot({
       ...options,
       override(builder) {
