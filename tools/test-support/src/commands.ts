@@ -10,7 +10,8 @@ export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 
 /** Starts a program in a process group of its own, which is ended with the test file. */
 export function launch(program: string, args: string[], { cwd = ROOT, env = {}, input = '' } = {}) {
-  const child = spawn(program, args, { cwd, env: { PATH: process.env.PATH, ...env }, detached: true });
+  const { PATH, NODE_OPTIONS } = process.env;
+  const child = spawn(program, args, { cwd, env: { PATH, NODE_OPTIONS, ...env }, detached: true });
   const closed = once(child, 'close');
   let written = '';
   const running = {
