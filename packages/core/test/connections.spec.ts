@@ -186,6 +186,11 @@ onEachDatabase(
       ).toBe('OK');
     });
 
+    it('says that sslCa is text, and no file', async () => {
+      const database = { url, sslMode: 'verify-ca', sslCa: './ca.pem' };
+      expect(await TestApp.refusal({ lys: { database } })).toContain('database.sslCa must be');
+    });
+
     it("verify-full needs the host's name in it too", async () => {
       expect(await TestApp.refusal({ lys: { database: { url, sslMode: 'verify-full', sslCa } } })).toContain(
         'does not match',

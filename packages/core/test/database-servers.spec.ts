@@ -72,6 +72,12 @@ onEachDatabase(
       expect(await work()).toEqual(['OK', 'OK']);
     });
 
+    it('names the schema of a URL if it does not exist', async () => {
+      await expect(start(`${await on.create()}?schema=nope`)).rejects.toThrow(
+        'schema nope, which does not exist',
+      );
+    });
+
     it('takes the parameters of a pasted URL', async () => {
       const url = await on.create();
       await administer(url, 'CREATE SCHEMA "My app"');

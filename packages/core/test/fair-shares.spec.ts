@@ -263,6 +263,24 @@ describe('a FairQueue', () => {
     expect(await Promise.all(waiting)).toEqual(Array(28).fill('OK'));
   });
 
+  it('drops the work of a query whose caller hangs up while it waits, which is no error', async () => {
+    const [queue, release, leaving] = [new FairQueue({ concurrency: 1 }), gate(), new AbortController()];
+    let [asked, started, ended] = [0, 0, 0];
+    const own = await startWaiting((ctx) => {
+      asked += 1;
+      return queue.run(ctx, () => (started++, release.opened)).finally(() => ended++);
+    });
+    const first = newTenant(own).code('{ wait }');
+    await eventually(() => expect(started).toBe(1));
+    const second = post(own.client(), '{ wait }', leaving.signal).catch(() => undefined);
+    await eventually(() => expect(asked).toBe(2));
+    leaving.abort();
+    await eventually(() => expect(ended).toBe(1));
+    release.open();
+    expect([await first, await second, started]).toEqual(['OK', undefined, 1]);
+    expect(own.logs.filter(({ level }) => level === 'error')).toEqual([]);
+  });
+
   it('never passes its concurrency, and ends all work, whatever fails', async () => {
     const contexts = [undefined, ...[1, 2, 3].map(() => newTenant(app).ctx)];
     const work = fc.record({ ctx: fc.constantFrom(...contexts), turns: fc.nat(5), fails: fc.boolean() });

@@ -355,6 +355,24 @@ onEachDatabase('jobs that hold transactions', (on) => {
   });
 });
 
+describe('the options of a job', () => {
+  it.each([{ rerun: 'false' }, { concurrencyPerClient: 6 }])('cannot be %j', (options) => {
+    expect(() => new Job('test.wrong', Named, options)).toThrow(`${Object.keys(options)[0]} must be`);
+  });
+
+  it('are named at boot if they are unknown', async () => {
+    @Injectable()
+    class Mistaken {
+      @OnJob(new Job('test.mistaken', Named, { priority: 5, concurrencyPerClient: 1, rerun: true }))
+      run() {}
+    }
+    const { logs } = await TestApp.start({ providers: [Mistaken] });
+    expect(logs.map(({ msg }) => msg).filter((text) => text.includes('unknown option'))).toEqual([
+      'Job test.mistaken has the unknown option priority, which does nothing.',
+    ]);
+  });
+});
+
 describe('at shutdown', () => {
   it('a job may finish, and one that outlasts the wait is rolled back and due again', async () => {
     const app = await start({ lys: { shutdownTimeoutSeconds: 1 } });

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LysApp, LysModule, migrate } from '@lys/core';
+import { Composition, inspect, Migrator, Store } from '@lys/core/internal';
 import { administer, eventually, mariadb, onEachDatabase, postgres, SECRET } from '@lys/test-support';
 import { create, newTenant, startSample } from './sample/callers.js';
 import { sessionBeside } from './sample/locks.js';
@@ -13,7 +14,7 @@ async function createLarge(schema) {
     SELECT gen_random_uuid(), now(), now(), generate_series(1, 10001)`;
 }
 
-function migrateWith(url, up, settings = {}) {
+function hostWith(url, up, settings = {}) {
   const migrations = [up].flat().map((up, index) => ({ name: `000${index + 1}`, up }));
   @LysApp({ name: 'next', requires: [SampleModule], migrations })
   class NextModule {}
@@ -23,7 +24,15 @@ function migrateWith(url, up, settings = {}) {
     database: { url, ...settings },
     log: { level: 'silent' },
   };
-  return migrate({ module: class Host {}, imports: [LysModule.forRoot(options), SampleModule, NextModule] });
+  return { module: class Host {}, imports: [LysModule.forRoot(options), SampleModule, NextModule] };
+}
+
+const migrateWith = (...host) => migrate(hostWith(...host));
+
+async function undoLast(...host) {
+  const app = await inspect(hostWith(...host));
+  const migrator = new Migrator(app.get(Store), app.get(Composition).migrationOwners);
+  await migrator.revert(await migrator.last()).finally(() => app.get(Store).connections.close());
 }
 
 async function serve(on) {
@@ -89,6 +98,9 @@ onEachDatabase(
       const migrated = migrateWith(url, (schema) => schema.createIndex('project', ['name']));
       await eventually(async () => expect(await indexes(url)).toEqual([{ indisvalid: false }]));
       expect(await write()).toBe('OK');
+      await expect(undoLast(url, (schema) => schema.createIndex('project', ['name']))).rejects.toThrow(
+        'being built',
+      );
       await beside.run('COMMIT');
       expect([await migrated, await indexes(url)]).toEqual([['next/0001'], [{ indisvalid: true }]]);
     });
@@ -125,6 +137,32 @@ onEachDatabase(
       ]);
       expect(await migrateWith(url, up)).toEqual([]);
     });
+
+    it.each([
+      ['before', true],
+      ['after', false],
+    ])(
+      'that cannot be built lets its migration be undone, %s it is corrected',
+      async (_when, isUniqueYet) => {
+        const url = await on.create();
+        const steps = (unique) => [
+          createLarge,
+          async (schema) => {
+            await schema.addColumn('large', 'remark', { type: 'string', nullable: true });
+            await schema.createIndex('large', ['created_at']);
+            await schema.createIndex('large', ['n'], { unique });
+          },
+        ];
+        await migrateWith(url, createLarge);
+        await administer(url, "UPDATE large SET n = 'twice' WHERE n IN ('1', '2')");
+        await expect(migrateWith(url, steps(true))).rejects.toThrow('lys migrate down');
+        await undoLast(url, steps(isUniqueYet));
+        expect([await migrateWith(url, steps(false)), await indexes(url)]).toEqual([
+          ['next/0002'],
+          [{ indisvalid: true }],
+        ]);
+      },
+    );
   },
   [postgres],
 );

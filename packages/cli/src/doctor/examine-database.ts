@@ -17,6 +17,8 @@ export async function examineDatabase(app: INestApplication, onReadable: () => v
     for (const { name } of models.all)
       await connection.run({ text: emptyWrite(dialect.quote(name)) }).catch((error: unknown) => {
         if (pending.length > 0 && dialect.faultOf(error) === 'missing-table') return;
+        if (dialect.faultOf(error) === 'read-only')
+          throw new Error('It takes no writes: it is read-only, or a standby.');
         // A host may have made a table of its own append-only.
         if (['lys_job', 'lys_schedule'].includes(name)) throw error;
         refused.push(name);

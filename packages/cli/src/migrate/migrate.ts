@@ -21,17 +21,17 @@ export async function up(project: Project): Promise<void> {
 export async function down(project: Project, { yes }: { yes?: boolean }): Promise<void> {
   const app = await inspect(await project.load());
   const migrator = await openMigrator(app);
-  const last = (await migrator.status()).findLast(({ state }) => state !== 'pending');
+  const last = await migrator.last();
   if (!last) throw new CommandError('No migration has been applied.');
   const { environment } = app.get(LysConfig);
   if (!yes && environment !== 'dev')
     throw new CommandError(
-      `Undoing ${last.name} in ${environment} drops what it made, with its data. To go on, add --yes.`,
+      `Undoing ${last} in ${environment} drops what it made, with its data. To go on, add --yes.`,
     );
-  await migrator.revert(last.name).catch((error: unknown) => {
+  await migrator.revert(last).catch((error: unknown) => {
     throw error instanceof BootError ? new CommandError(error.problems.join('\n')) : error;
   });
-  console.log(`Undid ${last.name}`);
+  console.log(`Undid ${last}`);
 }
 
 export async function status(project: Project, { check }: { check?: boolean }): Promise<void> {

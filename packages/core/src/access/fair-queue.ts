@@ -1,3 +1,4 @@
+import { clientLeft } from '../errors/client-left.js';
 import { FairShares, overloaded } from '../runtime/fair-shares.js';
 import { SYSTEM } from './claimant.js';
 import type { Context } from './context.js';
@@ -36,7 +37,9 @@ export class FairQueue {
   /** With no context, the work counts as the system's. */
   async run<T>(ctx: Context | undefined, work: () => T | Promise<T>): Promise<T> {
     const claim = { ...(ctx?.claimant ?? SYSTEM) };
-    await this.#shares.enter(claim);
+    await this.#shares.enter(claim)?.catch((error: unknown) => {
+      throw claim.abortable?.signal.aborted ? clientLeft() : error;
+    });
     try {
       return await work();
     } finally {

@@ -48,6 +48,9 @@ export function locateDatabase(
   if (!address) return fallback;
   if (address.channelBinding === 'require' && (options.sslMode ?? address.sslMode) === 'disable')
     problems.push('Option database.url has channel_binding=require, which cannot work with SSL disabled.');
+  const verifies = String(options.sslMode ?? address.sslMode).startsWith('verify');
+  if (verifies && typeof options.sslCa === 'string' && !options.sslCa.includes('-----BEGIN'))
+    problems.push("Option database.sslCa must be a certificate's PEM text, and not the name of its file.");
   // An option that is given counts over what the URL says of it.
   const given = (Object.keys(address) as (keyof DatabaseOptions)[]).filter(
     (name) => name !== 'type' && options[name] !== undefined,

@@ -2,6 +2,7 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Cron } from 'croner';
 import type { Context } from '../access/context.js';
 import { Discovery } from '../runtime/discovery.js';
+import { LysLogger } from '../runtime/lys-logger.js';
 import { type DecoratorOf, type MarkedMethod, MethodMarks } from '../runtime/marked-methods.js';
 import { namesakes } from '../runtime/names.js';
 import { refuseBootOn } from '../errors/boot-error.js';
@@ -47,7 +48,10 @@ export class JobHandlers implements OnModuleInit {
   #all: readonly JobHandler[] | undefined;
   #byName: ReadonlyMap<string, JobHandler> | undefined;
 
-  constructor(private readonly discovery: Discovery) {}
+  constructor(
+    private readonly discovery: Discovery,
+    private readonly logger: LysLogger,
+  ) {}
 
   get byName(): ReadonlyMap<string, JobHandler> {
     return (this.#byName ??= new Map(this.all.map((handler) => [handler.mark.job.name, handler])));
@@ -58,6 +62,11 @@ export class JobHandlers implements OnModuleInit {
   }
 
   onModuleInit(): void {
+    for (const { mark } of this.all)
+      for (const option of mark.job.unknownOptions)
+        this.logger.warnAtAnyLevel(
+          `Job ${mark.job.name} has the unknown option ${option}, which does nothing.`,
+        );
     refuseBootOn([
       ...namesakes(this.all, ({ mark }) => mark.job.name).map(
         ([name, group]) =>

@@ -44,6 +44,9 @@ const DEFAULTS = {
   maxBackoffSeconds: 900,
   timeoutSeconds: 300,
   concurrency: 5,
+  concurrencyPerClient: 5,
+  rerun: false,
+  transaction: true,
 };
 // A timer cannot be set for longer.
 const MAX_TIMEOUT_SECONDS = 24 * 24 * 3600;
@@ -63,8 +66,6 @@ export class Job<Payload extends object> {
     this.options = {
       ...DEFAULTS,
       concurrencyPerClient: options.concurrency ?? DEFAULTS.concurrency,
-      rerun: false,
-      transaction: true,
       ...Object.fromEntries(given),
     };
     if (!/^[\w.-]{1,100}$/.test(name))
@@ -85,6 +86,7 @@ export class Job<Payload extends object> {
       'timeoutSeconds must be above 0, and 24 days at most':
         timeoutSeconds > 0 && timeoutSeconds <= MAX_TIMEOUT_SECONDS,
       'concurrency must be a whole number, 1 or more': Number.isInteger(concurrency) && concurrency >= 1,
+      'rerun must be true or false': typeof this.options.rerun === 'boolean',
       'concurrencyPerClient must be a whole number from 1 to concurrency':
         options.concurrencyPerClient === undefined ||
         (Number.isInteger(perClient) && perClient >= 1 && perClient <= concurrency),
@@ -99,6 +101,11 @@ export class Job<Payload extends object> {
     const problems = fieldProblemsOf(validateSync(payload, { forbidUnknownValues: false }));
     if (problems.length > 0) throw LysError.invalid(problems);
     return payload;
+  }
+
+  /** @internal */
+  get unknownOptions(): string[] {
+    return Object.keys(this.options).filter((name) => !Object.hasOwn(DEFAULTS, name));
   }
 
   /** @internal */

@@ -56,6 +56,12 @@ export class PostponedIndexes {
   }
 }
 
+/** Before an unfinished migration is undone: drops whichever of its postponed indexes have been built. */
+export async function dropPostponed(execute: Execute, unbuilt: readonly UnbuiltIndex[]): Promise<void> {
+  if (!(await execute({ text: LOCK })).rows[0]?.[0]) throw new Error('its indexes are being built just now.');
+  for (const { name } of unbuilt) await execute({ text: `DROP INDEX IF EXISTS ${name}` });
+}
+
 /** Builds what a committed migration has postponed, and takes it off its record. After a crash, it starts again. */
 export async function buildPostponed({ connections, dialect }: Store, migration: string): Promise<void> {
   const opened: Connection[] = [];

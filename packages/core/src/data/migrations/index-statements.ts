@@ -44,14 +44,14 @@ export class IndexStatements {
     ];
   }
 
-  drop(index: RecordedIndex): string[] {
+  drop(index: RecordedIndex, ifExists = false): string[] {
     const { dialect } = this;
     if (index.options.words && !dialect.wordIndex) return [];
     const table = dialect.quote(this.table);
     const dropped = this.#ownHiddenColumns(index).map(
       ([hidden]) => `ALTER TABLE ${table} DROP COLUMN ${hidden}`,
     );
-    return [dialect.dropIndex(this.nameOf(index), table), ...dropped];
+    return [dialect.dropIndex(`${ifExists ? 'IF EXISTS ' : ''}${this.nameOf(index)}`, table), ...dropped];
   }
 
   nameOf({ columns, options }: RecordedIndex): string {

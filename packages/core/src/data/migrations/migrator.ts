@@ -61,15 +61,19 @@ export class Migrator {
     ];
   }
 
+  /** The one that `revert` can undo. It is still pending if its indexes could not be built. */
+  async last(): Promise<string | undefined> {
+    return [...(await this.applied()).keys()].at(-1);
+  }
+
   /** Undoes the migration of this name, which must be the last that was applied. */
   async revert(name: string): Promise<void> {
     const { migration } = this.#steps.find((step) => step.name === name) ?? {};
     await this.#lock.changeSchema(`Migration ${name} cannot be undone`, async ({ schema, applied, run }) => {
       if (!migration) throw new Error('this application does not have it.');
-      for (const [other, changes] of applied)
-        if (unbuiltIn(changes).length > 0)
-          throw new Error(`the indexes of ${other} are not built yet. Finish it first, by migrating up.`);
       if ([...applied.keys()].at(-1) !== name) throw new Error('it is no longer the last.');
+      const unbuilt = unbuiltIn(applied.get(name) as string);
+      if (unbuilt.length > 0) await schema.abandonIndexes(unbuilt);
       const changes = await run(await this.reversalOf(migration, new Map([...applied].slice(0, -1))));
       await schema.sql`DELETE FROM lys_migration WHERE name = ${name}`;
       // Fixtures would take the rows for deleted on purpose, and not load them into the next such table.
@@ -162,7 +166,8 @@ export class Migrator {
     this.tell(`Building the indexes of ${name}. Writes go on, and it waits for transactions that are open.`);
     await buildPostponed(this.store, name).catch((error: unknown) => {
       throw new BootError([
-        `Migration ${name} is not finished: ${reasonOf(error)}. Its other steps are applied. Correct that, and migrate again.`,
+        `Migration ${name} is not finished: ${reasonOf(error)}. Its other steps are applied. ` +
+          'Correct the rows, and migrate again. To change the migration instead, first undo it: npx lys migrate down',
       ]);
     });
     return true;

@@ -8,7 +8,7 @@ import { indexName } from '../model/index-name.js';
 import { type RawSql, rawSql } from '../sql/raw-sql.js';
 import { columnsIn, conditionFor, withColumnNames } from '../sql/row-condition.js';
 import { alteredColumn, refuseUnfitRows } from './altered-column.js';
-import { PostponedIndexes } from './index-builds.js';
+import { dropPostponed, PostponedIndexes } from './index-builds.js';
 import { IndexStatements, isOn, withNames } from './index-statements.js';
 import type {
   ColumnAlteration,
@@ -17,7 +17,12 @@ import type {
   SchemaBuilder,
   TableDefinition,
 } from './migration.js';
-import { type RecordedIndex, RecordedSchema, type SchemaChange } from './recorded-schema.js';
+import {
+  type RecordedIndex,
+  RecordedSchema,
+  type SchemaChange,
+  type UnbuiltIndex,
+} from './recorded-schema.js';
 import { describeShape } from './schema-drift.js';
 
 type Columns = Readonly<Record<string, ColumnDefinition>>;
@@ -45,6 +50,7 @@ export class SchemaEditor implements SchemaBuilder {
   readonly cleanUp: string[] = [];
   /** Set while indexes of large tables may be left until the commit. */
   postponed: PostponedIndexes | undefined;
+  #mayLackIndexes = false;
   #recorded = new RecordedSchema([]);
   #changes: SchemaChange[] = [];
 
@@ -62,6 +68,12 @@ export class SchemaEditor implements SchemaBuilder {
 
   postponeIndexes(): void {
     if (this.dialect.indexesConcurrently) this.postponed = new PostponedIndexes(this.dialect, this.execute);
+  }
+
+  /** Prepares to undo a migration whose indexes were not all built. */
+  async abandonIndexes(unbuilt: readonly UnbuiltIndex[]): Promise<void> {
+    await dropPostponed(this.execute, unbuilt);
+    this.#mayLackIndexes = true;
   }
 
   /** Runs a migration on a schema that is known so far, and says what it changed. */
@@ -187,7 +199,7 @@ export class SchemaEditor implements SchemaBuilder {
     const definition = this.#recorded.table(table).columns.get(leading);
     const pinned = this.dialect.foreignKeyPinsIndex && definition?.references ? definition : undefined;
     if (pinned) await this.dropForeignKey(table, leading);
-    await this.runAll(this.indexStatements(table).drop(index));
+    await this.runAll(this.indexStatements(table).drop(index, this.#mayLackIndexes));
     if (pinned) await this.addForeignKey(table, leading, pinned);
   }
 

@@ -1,13 +1,14 @@
 import { type Claimant, SYSTEM } from '../../access/claimant.js';
 import type { DatabaseSettings } from '../../config/database-settings.js';
 import { BootError } from '../../errors/boot-error.js';
+import { clientLeft } from '../../errors/client-left.js';
 import { LysError } from '../../errors/lys-error.js';
 import { noteActive } from '../../runtime/active-tenants.js';
 import type { Telemetry } from '../../runtime/telemetry.js';
 import { whenOverdue } from '../../runtime/when-overdue.js';
 import { ConnectionPool } from './connection-pool.js';
 import { claimFor, type ConnectionClaim, ConnectionShares, SLOW_MS } from './connection-shares.js';
-import { clientLeft, explained } from './database-errors.js';
+import { explained } from './database-errors.js';
 import type { Connection, Dialect, Result, Statement } from './dialects/dialect.js';
 import { DIALECTS } from './dialects/dialects.js';
 import { ReadBatches } from './read-batches.js';
@@ -62,12 +63,16 @@ export class Connections {
 
   /** Stops the boot, with the driver's reason, if the database cannot be reached. */
   async verify(): Promise<void> {
+    const { type, host, port, database, schema } = this.settings;
     try {
-      await this.read({ text: 'SELECT 1' });
+      const { rows } = await this.read({ text: schema ? 'SELECT current_schema()' : 'SELECT 1' });
+      if (rows[0]?.[0] === null)
+        throw new Error(
+          `the URL names the schema ${schema}, which does not exist, or which this account may not use.`,
+        );
     } catch (error) {
       const cause = ((error as Error).cause ?? error) as Error & { code?: string };
       if (cause instanceof BootError) throw cause;
-      const { type, host, port, database } = this.settings;
       const place = host ? ` at ${host}${port ? `:${port}` : ''}` : '';
       throw new BootError([
         `The ${type} database ${database}${place} cannot be opened: ${cause.message || cause.code}`,

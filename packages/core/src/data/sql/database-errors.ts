@@ -6,10 +6,6 @@ export function databaseUnavailable(cause: unknown): LysError {
   return new LysError('SERVICE_UNAVAILABLE', 'The database is not available. Try again shortly.', { cause });
 }
 
-export function clientLeft(): LysError {
-  return new LysError('BAD_REQUEST', 'The client left before the answer.');
-}
-
 /** What a caller is told of a driver's error. One that is no known fault stays as it is. */
 export function explained(fault: Fault | undefined, cause: unknown, settings: DatabaseSettings): unknown {
   const error = (code: string, detail: string): LysError => new LysError(code, detail, { cause });
