@@ -31,10 +31,17 @@ async function start(name, bin, home, settings) {
 /** `prepare` is given the folder of its data, and the options by which to run a program as its owner. */
 export async function startPostgres(
   folder,
-  { bin = dirname(realpathSync(locate('initdb'))), settings = {}, prepare } = {},
+  { bin = dirname(realpathSync(locate('initdb'))), settings = {}, locale = 'C', prepare } = {},
 ) {
   const home = homeIn(folder);
-  const init = ['data', '--username=postgres', '--auth=trust', '--encoding=UTF8', '--no-sync'];
+  const init = [
+    'data',
+    '--username=postgres',
+    '--auth=trust',
+    '--encoding=UTF8',
+    `--locale=${locale}`,
+    '--no-sync',
+  ];
   await run(join(bin, 'initdb'), init, home);
   await prepare?.(join(home.cwd, 'data'), home);
   return start('PostgreSQL', bin, home, settings);
