@@ -38,13 +38,15 @@ describeWith('PostgreSQL and Redis', hasServers, 'workers', () => {
     const { app, lys, count, redis } = await startApi();
     const workers = await Promise.all([launchWorker(lys), launchWorker(lys)]);
     let serial = 0;
-    const queueSome = async (share) => {
+    const queueSome = async (share, pauseMs = 40) => {
       for (const end = serial + share; serial < end; serial++)
-        await app.get(Jobs).queue(app.system, book, { serial, pauseMs: 40 });
+        await app.get(Jobs).queue(app.system, book, { serial, pauseMs });
     };
     for (let round = 0; round < ROUNDS; round++) {
       const share = Math.ceil((JOBS - serial) / (ROUNDS - round));
-      await queueSome(share - 50);
+      await queueSome(share - 60);
+      // The workers may have kept up, so these give the kill something to catch.
+      await queueSome(10, 1500);
       await eventually(async () =>
         expect(await count(JobRecord, { statusId: 'RUNNING' })).toBeGreaterThan(5),
       );
