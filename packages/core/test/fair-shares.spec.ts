@@ -235,6 +235,30 @@ describe.each(PLATFORMS)('past capacity, on %s', (platform) => {
   );
 });
 
+onEachDatabase(
+  'a scan',
+  (on) => {
+    it.each(['false', 'true'])(
+      'keeps to one core while another tenant is active, with pgbouncer=%s',
+      async (pooled) => {
+        const app = await startSample({
+          lys: { database: { url: `${await on.create()}?pgbouncer=${pooled}` } },
+        });
+        const workersOf = async (ctx) =>
+          (
+            await app.database.sql(
+              ctx.asSystem('a test'),
+            )`SELECT current_setting(${'max_parallel_workers'})::int AS n`
+          )[0].n;
+        await newTenant(app).get(NOTES);
+        expect(await workersOf(newTenant(app).ctx)).toBe(0);
+        expect(await workersOf(app.system)).toBeGreaterThan(0);
+      },
+    );
+  },
+  [postgres],
+);
+
 describe('a FairQueue', () => {
   let app;
   beforeAll(async () => (app = await startSample()));

@@ -12,6 +12,8 @@ const MAX_SLOW_TEXTS = 20;
 // Times `slowReadsPerClient`, for a tenant whose scans have all been quick.
 const MAX_QUICK_FACTOR = 4;
 
+const isAmongOthers = (tenant: string): boolean => !isSystem(tenant) && othersAreActive(tenant);
+
 export interface ConnectionClaim extends Claim {
   readonly isTransaction?: boolean;
 }
@@ -60,6 +62,13 @@ export class ConnectionShares {
     return !!mayScan || (this.#slow.size > 0 && !!this.#slow.get(tenant)?.includes(text));
   }
 
+  /** Among others, a scan that took several cores would be several times its tenant's share. */
+  confined(tenant: string, statement: Statement): Statement {
+    return this.isHeavy(tenant, statement) && isAmongOthers(tenant)
+      ? { ...statement, keepsToOneCore: true }
+      : statement;
+  }
+
   admits(claim: ConnectionClaim, held: readonly ConnectionClaim[], free: number): boolean {
     const { tenant, request, isInteractive, isHeavy, isTransaction } = claim;
     const { connectionsPerRequest } = this.settings;
@@ -82,7 +91,7 @@ export class ConnectionShares {
 
   /** Among others, a tenant earns more by quick scans: a burst of slow ones would take every core before any was known to be slow. */
   #scansAtOnce(tenant: string): number {
-    if (isSystem(tenant) || !othersAreActive(tenant)) return Infinity;
+    if (!isAmongOthers(tenant)) return Infinity;
     const earned = this.#slow.has(tenant) ? 0 : (this.#quick.get(tenant) ?? 0);
     return this.settings.slowReadsPerClient * Math.min(1 + earned, MAX_QUICK_FACTOR);
   }

@@ -137,9 +137,10 @@ export class Connections {
   }
 
   private readAlone(statement: Statement, claimant: Claimant, observes = true): Promise<Result> {
-    return this.reading(statement, claimant, (connection) =>
-      observes ? this.runOn(connection, statement) : this.explaining(connection, connection.run(statement)),
-    );
+    return this.reading(statement, claimant, (connection) => {
+      const sent = this.#shares.confined(claimant.tenant, statement);
+      return observes ? this.runOn(connection, sent) : this.explaining(connection, connection.run(sent));
+    });
   }
 
   /** Once a read has proved slow, it counts against its tenant, and is cancelled if its client leaves. */

@@ -18,6 +18,8 @@ export interface Statement {
   readonly isAdHoc?: boolean;
   /** Its work may grow with the table, as that of a search, a count or a total does. */
   readonly mayScan?: boolean;
+  /** The database is not to spread it over several cores. For a statement outside a transaction. */
+  readonly keepsToOneCore?: boolean;
   /** It cannot run in a transaction, so nothing may be sent along with it. */
   readonly standsAlone?: boolean;
   /** It writes to the database's own catalog. */

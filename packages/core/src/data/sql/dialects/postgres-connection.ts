@@ -9,6 +9,8 @@ import { Watchdog } from './watchdog.js';
 
 // The server keeps a prepared statement until the connection ends, so their number is bounded.
 const MAX_PREPARED = 500;
+// It holds for one round trip, and unlike the planner's setting, also for a plan that is prepared already.
+const ON_ONE_CORE = "SELECT set_config('max_parallel_workers', '0', true)";
 const NOTHING: Result = { rows: [], columnNames: () => [], matched: 0 };
 // A prepared statement is missing, or is there already: each transaction gets another session.
 const SIGNS_OF_A_POOLER = ['26000', '42P05'];
@@ -123,7 +125,9 @@ class PostgresConnection implements Connection {
 
   #exchange(statements: readonly Statement[], prepared: Prepared): Promise<Result[]> {
     const first = statements[0] as Statement;
-    const exchange = new PostgresExchange(statements, prepared, this.#openingsFor(first), this.#parserOf);
+    const usual = this.#openingsFor(first);
+    const openings = first.keepsToOneCore ? [...usual, ON_ONE_CORE] : usual;
+    const exchange = new PostgresExchange(statements, prepared, openings, this.#parserOf);
     this.#inTransaction = (this.#inTransaction || !!this.#begin) && !/^(COMMIT|ROLLBACK)$/.test(first.text);
     this.#begin = undefined;
     return this.#watchdog.watch(this.client.query(exchange).results);
