@@ -90,6 +90,11 @@ describeWith('redis-server', findProgram('redis-server'), 'Redis', () => {
     await expectAllShared({ redisUrl: (await ownServer(startRedisCluster)).url });
   });
 
+  it('that refuses the command CLIENT carries them too', async () => {
+    const { url } = await ownServer(startRedis, ['user default on nopass ~* &* +@all -client']);
+    await expectAllShared({ redisUrl: url });
+  });
+
   it('behind a Sentinel, carries them too, and is followed through a failover', async () => {
     const primary = await ownServer(startRedis);
     const replica = await ownServer(startRedis, [`replicaof 127.0.0.1 ${primary.port}`]);

@@ -53,6 +53,9 @@ export class BullWakeups implements Wakeups {
       queue.on('error', () => undefined),
       { onApplicationShutdown: undefined },
     );
+    // Bull drops this promise, so a Redis that goes away or refuses the command would end the process.
+    const nameWorker = queue.setWorkerName.bind(queue);
+    queue.setWorkerName = () => nameWorker().catch(() => undefined);
     await firstAttempt(client);
     return new BullWakeups(client, blocking, queue);
   }

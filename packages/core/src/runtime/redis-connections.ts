@@ -70,7 +70,10 @@ export class RedisConnections implements OnApplicationShutdown {
     const send = redis.sendCommand.bind(redis);
     redis.sendCommand = (command, ...rest) => {
       // This also handles the promise that ioredis drops when it subscribes again, which would end the process.
-      command.promise.catch((error: Error) => this.reportRefusal(error));
+      command.promise.catch((error: Error) => {
+        // CLIENT only labels the connection.
+        if (command.name !== 'client') this.reportRefusal(error);
+      });
       return send(command, ...rest);
     };
     redis.on('ready', () => (this.#reported = false));
