@@ -27,6 +27,7 @@ export class RedisConnections implements OnApplicationShutdown {
   readonly #open: Redis[] = [];
   #connector: Promise<RedisConnector> | undefined;
   #reported = false;
+  #isClosed = false;
 
   constructor(
     private readonly config: LysConfig,
@@ -40,6 +41,7 @@ export class RedisConnections implements OnApplicationShutdown {
   }
 
   onApplicationShutdown(): void {
+    this.#isClosed = true;
     for (const redis of this.#open) redis.disconnect();
   }
 
@@ -85,6 +87,9 @@ export class RedisConnections implements OnApplicationShutdown {
         );
       this.#reported = true;
     });
+    // ioredis gives up for good if a Sentinel announces a failover while it is connecting.
+    if (this.config.redisSentinels?.length)
+      redis.on('end', () => void (this.#isClosed || redis.connect().catch(() => undefined)));
     this.#open.push(redis);
     return redis;
   }
