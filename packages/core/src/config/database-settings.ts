@@ -46,9 +46,10 @@ export function locateDatabase(
     problems.push('Option database must name a SQLite file: readers and the writer each open it.');
   }
   if (!address) return fallback;
-  if (address.channelBinding === 'require' && (options.sslMode ?? address.sslMode) === 'disable')
+  const sslMode = options.sslMode ?? address.sslMode;
+  if (address.channelBinding === 'require' && sslMode === 'disable')
     problems.push('Option database.url has channel_binding=require, which cannot work with SSL disabled.');
-  const verifies = String(options.sslMode ?? address.sslMode).startsWith('verify');
+  const verifies = String(sslMode).startsWith('verify');
   if (verifies && typeof options.sslCa === 'string' && !options.sslCa.includes('-----BEGIN'))
     problems.push("Option database.sslCa must be a certificate's PEM text, and not the name of its file.");
   // An option that is given counts over what the URL says of it.

@@ -44,7 +44,6 @@ const DEFAULTS = {
   maxBackoffSeconds: 900,
   timeoutSeconds: 300,
   concurrency: 5,
-  concurrencyPerClient: 5,
   rerun: false,
   transaction: true,
 };
@@ -54,6 +53,8 @@ const MAX_TIMEOUT_SECONDS = 24 * 24 * 3600;
 /** A kind of job: `new Job('invoice.send', SendInvoice, { attempts: 5 })`. Handle it with `@OnJob`. */
 export class Job<Payload extends object> {
   readonly options: Required<JobOptions>;
+  /** @internal */
+  readonly unknownOptions: readonly string[];
 
   constructor(
     /** Stored with each job, so it must never change. */
@@ -63,11 +64,9 @@ export class Job<Payload extends object> {
     options: JobOptions = {},
   ) {
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    this.options = {
-      ...DEFAULTS,
-      concurrencyPerClient: options.concurrency ?? DEFAULTS.concurrency,
-      ...Object.fromEntries(given),
-    };
+    const defaults = { ...DEFAULTS, concurrencyPerClient: options.concurrency ?? DEFAULTS.concurrency };
+    this.options = { ...defaults, ...Object.fromEntries(given) };
+    this.unknownOptions = Object.keys(this.options).filter((option) => !Object.hasOwn(defaults, option));
     if (!/^[\w.-]{1,100}$/.test(name))
       throw new Error(`The job name ${name} must be up to 100 letters, digits, dots and hyphens.`);
     const {
@@ -101,11 +100,6 @@ export class Job<Payload extends object> {
     const problems = fieldProblemsOf(validateSync(payload, { forbidUnknownValues: false }));
     if (problems.length > 0) throw LysError.invalid(problems);
     return payload;
-  }
-
-  /** @internal */
-  get unknownOptions(): string[] {
-    return Object.keys(this.options).filter((name) => !Object.hasOwn(DEFAULTS, name));
   }
 
   /** @internal */

@@ -189,8 +189,12 @@ export class FairShares<C extends Claim = Claim> {
   /** Whether those whom a new request would wait behind have used a quarter of their time already. */
   #isBacklogged(tenant: Tenant<C>, { isInteractive, isHeavy, request }: C): boolean {
     const { timeout } = this.options;
-    if (!timeout || !isInteractive || hasBegun(tenant, request)) return false;
-    const [own, lateMs] = [tenant.waiting, (timeout.seconds * 1000) / 4];
+    if (!timeout || !isInteractive) return false;
+    const lateMs = (timeout.seconds * 1000) / 4;
+    return this.#isBehindLateWaiters(tenant, isHeavy, lateMs) && !hasBegun(tenant, request);
+  }
+
+  #isBehindLateWaiters({ waiting: own }: Tenant<C>, isHeavy: boolean | undefined, lateMs: number): boolean {
     if (own && own.count >= MIN_BACKLOG && msWaited(isHeavy ? own.heavy : own.light) > lateMs) return true;
     if (this.#rotation.size < MIN_BACKLOG) return false;
     // A tenant that holds nothing waits only because everything is taken.
