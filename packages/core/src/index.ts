@@ -33,6 +33,8 @@ export type {
   SessionReference,
   UserCaller,
 } from './access/caller.js';
+export { NO_SESSION } from './access/caller.js';
+export { Callers } from './access/callers.js';
 export { Context, type CookieOptions, type HttpRequest } from './access/context.js';
 export { FairQueue, type FairQueueOptions } from './access/fair-queue.js';
 export { GrantCache, GrantSource } from './access/grant-cache.js';

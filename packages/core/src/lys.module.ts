@@ -78,11 +78,14 @@ import { Adjustment } from './config/adjustment.js';
 import { EnvironmentDiagnostic, RedisDiagnostic } from './app/core-diagnostics.js';
 import { KnownOperations } from './graphql/execution/known-operations.js';
 import { PersistedOperations } from './graphql/transport/persisted-operations.js';
+import { Callers } from './access/callers.js';
+import { PrefixedTokens } from './http/prefixed-tokens.js';
 import { Shortcut } from './graphql/transport/shortcut.js';
 
 const FOR_APPS = [
   ...[
     AccessTokens,
+    Callers,
     Clock,
     Database,
     Discovery,
@@ -126,7 +129,7 @@ const INTERNAL: Provider[] = [
   ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
   ...[JobHandlers, JobPruning, JobRelay, JobReruns, JobRunner, JobTable, JobWorker, Scheduler],
   ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic, CoreRisks, Protections],
-  ...[Admission, Authenticator, DatabaseHealth, HealthRoutes, Lifecycle, RateLimiter],
+  ...[Admission, Authenticator, DatabaseHealth, HealthRoutes, Lifecycle, PrefixedTokens, RateLimiter],
   ...[DeclaredWebservices, NodeLookup, PlaceholderResolver, Playground, Shortcut, Subgraph],
   ...[OpenStreams, SignalBus, SignalRoute, SignalWebservices, SubscriptionRunner, SubscriptionServer],
   {

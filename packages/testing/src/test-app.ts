@@ -205,6 +205,7 @@ export class TestApp {
         redisSentinels: undefined,
         services: undefined,
         authService: undefined,
+        keyPrefixes: undefined,
         publicUrl: undefined,
         environment: 'dev',
         secret: 'a secret for tests, of more than 32 bytes',

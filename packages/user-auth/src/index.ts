@@ -24,6 +24,7 @@ export { AnonymizationService } from './anonymization/anonymization.service.js';
 export { PasswordHasher } from './password/password-hasher.js';
 export { PasswordPolicy } from './password/password-policy.js';
 
+export { CredentialSource, type Delegation } from './session/credential-source.js';
 export type { OpenSession } from './session/session-cookies.js';
 export { GrantContributor, type GrantShare } from './session/session-grants.js';
 export { SessionService } from './session/session.service.js';

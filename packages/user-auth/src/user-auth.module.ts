@@ -41,6 +41,7 @@ import { EventPreferenceNode } from './preference/event-preference.node.js';
 import { EventPreferenceService } from './preference/event-preference.service.js';
 import { EventPreferenceWebservices } from './preference/event-preference.webservices.js';
 import { PYTHON_ALIASES } from './python-aliases.js';
+import { Credentials } from './session/credentials.js';
 import { GrantWebservices } from './session/grant.webservices.js';
 import { LoginService } from './session/login.service.js';
 import { SessionCookies } from './session/session-cookies.js';
@@ -135,6 +136,7 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     EventPreferenceWebservices,
   ],
   providers: [
+    Credentials,
     SuperUserDiagnostic,
     AuditLogEraser,
     NotificationEraser,

@@ -30,10 +30,11 @@ export class AccessTokens {
 
   /** For the access cookie or `Authorization: Bearer`. By default it lasts five minutes. */
   forUser(
-    { userId, sessionId, xsrf }: AccessClaims,
+    { userId, sessionId, clientId, xsrf }: AccessClaims,
     lifetimeSeconds: number = USER_TOKEN_SECONDS,
   ): SignedToken {
-    return this.tokens.sign('access', { sub: userId, sid: sessionId, xsrf }, lifetimeSeconds);
+    const claims = { sub: userId, sid: sessionId, xsrf, ...(clientId && { cid: clientId }) };
+    return this.tokens.sign('access', claims, lifetimeSeconds);
   }
 
   /** For `Authorization: Service`. Lasts one minute. */
@@ -45,9 +46,10 @@ export class AccessTokens {
   verifyUser(token: string): AccessClaims | undefined {
     let known = this.#verified.get(token);
     if (!known) {
-      const claims = this.tokens.verify<{ sub: string; sid: string; xsrf: string }>('access', token);
+      const claims = this.tokens.verify<{ sub: string; sid: string; cid?: string; xsrf: string }>('access', token);
       if (!claims) return undefined;
-      known = { userId: claims.sub, sessionId: claims.sid, xsrf: claims.xsrf, expiresAt: claims.exp * 1000 };
+      const { sub: userId, sid: sessionId, cid: clientId, xsrf, exp } = claims;
+      known = { userId, sessionId, clientId, xsrf, expiresAt: exp * 1000 };
       // A slice of a header would keep the whole header alive, so the key is a copy.
       this.#verified.set(Buffer.from(token).toString(), known);
     }

@@ -15,8 +15,15 @@ export interface Grants {
   readonly superUser: boolean;
   /** Codes of the webservices and rights held through `ROLE`, on every client's rows. */
   readonly webservices: readonly string[];
-  /** The clients that the user belongs to. */
+  /** The clients that the user acts in. With organization, that is one at most. */
   readonly clients: readonly ClientGrant[];
+  /**
+   * The one client that the request is about, for a user who has others too. Their own rows in any other are
+   * then out of reach. If it is not among `clients`, it is closed.
+   */
+  readonly confinedTo?: string;
+  /** Set for a credential such as an API key. It has what `clients` lists, and nothing of its user's own. */
+  readonly delegated?: boolean;
   /** Those of them in which the user has no licence, by id. */
   readonly unlicensed?: Readonly<Record<string, LicenseProblem>>;
   /** What the user is told when that refuses them. */
@@ -27,7 +34,12 @@ export interface Grants {
 export interface SessionReference {
   readonly userId: string;
   readonly sessionId: string;
+  /** The client that is asked for. Without one, the user acts in their usual client. */
+  readonly clientId?: string;
 }
+
+/** In place of a session's id: the user, whether or not they are signed in. */
+export const NO_SESSION = 'none';
 
 /** A signed-in user, with what they are granted. */
 export interface UserCaller extends SessionReference {
@@ -40,3 +52,5 @@ export type Caller =
   { readonly kind: 'anonymous' } | UserCaller | { readonly kind: 'service'; readonly name: string };
 
 export const ANONYMOUS: Caller = Object.freeze({ kind: 'anonymous' });
+
+export const isDelegated = (caller: Caller): boolean => caller.kind === 'user' && !!caller.grants.delegated;

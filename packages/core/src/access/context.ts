@@ -106,6 +106,14 @@ export class Context {
     return this.caller.userId;
   }
 
+  /** The client that the caller acts in, or that `forClient` named. New rows go there. */
+  get clientId(): string | undefined {
+    const { scope, caller } = this.#state;
+    if (scope.clientIds.length > 0) return scope.onlyClientId;
+    const clients = caller.kind === 'user' ? caller.grants.clients : [];
+    return clients.length === 1 ? clients[0]?.id : undefined;
+  }
+
   /** @internal */
   get state(): ContextState {
     return this.#state;
@@ -148,7 +156,7 @@ export class Context {
     return scope.clientIds.every((id) => viewer.clientsWith(right).includes(id));
   }
 
-  /** The one way around the row scope and every rule. The reason is for whoever reviews the call. */
+  /** Goes around the row scope and every rule. The reason is for whoever reviews the call. */
   asSystem(why: string): Context {
     if (!why?.trim()) throw new Error('asSystem needs a reason: say why the row scope must not apply.');
     return new Context({
@@ -158,6 +166,12 @@ export class Context {
       narrowedFrom: undefined,
       origin: this.#state.origin ?? this,
     });
+  }
+
+  /** Goes around the row scope alone: these clients' rows, with the rules still applied to the caller. */
+  inClients(clientIds: readonly string[], why: string): Context {
+    if (!why?.trim()) throw new Error('inClients needs a reason: say why the caller may reach these clients.');
+    return this.unscoped({ scope: RowScope.ofClients(clientIds) });
   }
 
   /** Narrows the scope to one of its clients: new rows default to it, and no other is written in. */

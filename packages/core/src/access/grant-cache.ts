@@ -3,12 +3,19 @@ import { LRUCache } from 'lru-cache';
 import { Clock } from '../runtime/clock.js';
 import { Discovery } from '../runtime/discovery.js';
 import { BootError } from '../errors/boot-error.js';
-import { ANONYMOUS, type Caller, type Grants, type SessionReference } from './caller.js';
+import { ANONYMOUS, type Caller, type Grants, NO_SESSION, type SessionReference } from './caller.js';
+import { callerIn } from './named-client.js';
 
 /** Says what a session may do. User-auth provides one; an application has at most one. */
 export abstract class GrantSource {
   /** Undefined when the session has ended or its user may no longer sign in. */
   abstract grantsOf(session: SessionReference, requestId?: string): Promise<Grants | undefined>;
+
+  /** How the Bearer tokens begin that `sessionOf` is asked about, such as API keys. */
+  readonly tokenPrefixes?: readonly string[];
+
+  /** What such a token stands for, for `grantsOf` to be asked about. Undefined if it is unknown. */
+  sessionOf?(token: string, requestId?: string): Promise<SessionReference | undefined>;
 }
 
 /** Provided only by a test application: the grants of the sessions that it has made up. */
@@ -20,7 +27,7 @@ interface Entry {
   readonly caller: Promise<Caller>;
 }
 
-const LIFETIME_MS = 5000;
+export const LIFETIME_MS = 5000;
 
 /** Keeps each session's grants for five seconds at most, which bounds how long a revocation takes. */
 @Injectable()
@@ -46,10 +53,15 @@ export class GrantCache implements OnModuleInit {
 
   /** Makes a change to a user's grants, or to everyone's, count at once on this instance. */
   forget(userId?: string): void {
-    for (const [sessionId, entry] of [...this.#entries]) {
-      if (userId === undefined || entry.userId === userId) this.#entries.delete(sessionId);
+    for (const [key, entry] of [...this.#entries]) {
+      if (userId === undefined || entry.userId === userId) this.#entries.delete(key);
     }
     if (userId) for (const listener of this.#onForget) listener(userId);
+  }
+
+  /** @internal */
+  get source(): GrantSource | undefined {
+    return this.#source;
   }
 
   /** @internal */
@@ -58,22 +70,24 @@ export class GrantCache implements OnModuleInit {
   }
 
   /** @internal */
-  callerOf({ userId, sessionId }: SessionReference, requestId: string): Promise<Caller> {
+  callerOf({ userId, sessionId, clientId }: SessionReference, requestId: string): Promise<Caller> {
     const now = this.clock.now();
-    const known = this.#entries.get(sessionId);
+    const whose = sessionId === NO_SESSION ? userId : sessionId;
+    const key = clientId ? whose + clientId : whose;
+    const known = this.#entries.get(key);
     if (known?.userId === userId && now >= known.askedAt && now - known.askedAt < LIFETIME_MS) {
       return known.caller;
     }
-    const caller = this.load({ userId, sessionId }, requestId);
-    this.#entries.set(sessionId, { userId, askedAt: now, caller });
-    caller.catch(() => this.#entries.delete(sessionId));
+    const caller = this.load({ userId, sessionId, ...(clientId && { clientId }) }, requestId);
+    this.#entries.set(key, { userId, askedAt: now, caller });
+    caller.catch(() => this.#entries.delete(key));
     return caller;
   }
 
   private async load(session: SessionReference, requestId: string): Promise<Caller> {
     const grants =
       this.standIns?.get(session.sessionId) ?? (await this.#source?.grantsOf(session, requestId));
-    return grants ? { kind: 'user', ...session, grants } : ANONYMOUS;
+    return grants ? callerIn(session, grants) : ANONYMOUS;
   }
 }
 

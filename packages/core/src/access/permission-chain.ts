@@ -3,8 +3,10 @@ import { LysConfig } from '../config/lys-config.js';
 import { Discovery } from '../runtime/discovery.js';
 import { LysLogger } from '../runtime/lys-logger.js';
 import { LysError } from '../errors/lys-error.js';
+import { ANONYMOUS } from './caller.js';
 import { arrangeLinks, type ChainLinks } from './chain-links.js';
 import { type Context, signInRequired } from './context.js';
+import { isDelegatedTo, withinDelegation } from './delegation.js';
 import { withinLicense } from './license.js';
 import { Permission } from './permission.js';
 import { RowScope } from './row-scope.js';
@@ -30,6 +32,11 @@ export class PermissionChain {
   /** The caller's context for a webservice. Throws unless a link allows and none denies or fails. */
   async authorize(from: Context, webservice: Webservice): Promise<Context> {
     const ctx = from.unscoped({ webservice: webservice.name });
+    const delegate = ctx.caller.kind === 'user' && ctx.caller.grants.delegated ? ctx.caller : undefined;
+    if (delegate && !isDelegatedTo(delegate, webservice)) {
+      if (!webservice.public) throw refusal(ctx, webservice);
+      return this.authorize(from.with({ caller: ANONYMOUS }), webservice);
+    }
     let scope: RowScope | undefined;
     try {
       for (const { link } of this.links.asked) {
@@ -53,7 +60,7 @@ export class PermissionChain {
     }
     if (!scope) throw refusal(ctx, webservice);
     return ctx.with({
-      scope: withinLicense(ctx.caller, webservice, scope),
+      scope: withinLicense(ctx.caller, webservice, delegate ? withinDelegation(delegate, scope) : scope),
       isQuery: webservice.operation === 'query',
     });
   }

@@ -1,4 +1,4 @@
-import type { Caller, ClientGrant } from './caller.js';
+import { type Caller, type ClientGrant, isDelegated } from './caller.js';
 import type { Right } from './right.js';
 import type { RowScope } from './row-scope.js';
 
@@ -17,6 +17,10 @@ interface Standpoint {
 export class Viewer {
   readonly scope: RowScope;
   readonly userId: string | undefined;
+  /** The user whose own rows are in the scope, if any. A key has only its client's. */
+  readonly ownerIds: readonly string[];
+  /** The user has other clients than the one that they act in. */
+  readonly isConfined: boolean;
   /** `asSystem`, which no check applies to. */
   readonly isSystem: boolean;
   /** Rules inside a client are about people, so system code that narrows itself to a client has none. */
@@ -38,6 +42,8 @@ export class Viewer {
     this.scope = scope;
     this.seesDeleted = seesDeleted;
     this.userId = caller.kind === 'user' ? caller.userId : undefined;
+    this.ownerIds = scope.ownerId && !isDelegated(caller) ? [scope.ownerId] : [];
+    this.isConfined = caller.kind === 'user' && !!caller.grants.confinedTo;
     this.isSystem = !!systemReason;
     this.ignoresRules = this.isSystem || narrowedFrom === 'system';
     this.isSuperUser = caller.kind === 'user' && caller.grants.superUser;
@@ -46,6 +52,10 @@ export class Viewer {
       scope.ownerId === this.userId ? this.#grants.filter(({ id }) => !scope.clientIds.includes(id)) : [];
     this.memberOf = others.length > 0 ? [...scope.clientIds, ...others.map(({ id }) => id)] : scope.clientIds;
     this.writesIn = narrowedFrom ? scope.clientIds : this.memberOf;
+  }
+
+  get actsIn(): string[] {
+    return this.#grants.map(({ id }) => id);
   }
 
   /** Whether the right holds on every client's rows. */

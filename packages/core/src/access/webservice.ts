@@ -28,6 +28,8 @@ export interface Webservice {
   readonly isAiTool?: boolean;
   /** `false` if a request whose cookie comes with no XSRF token is served as signed out. */
   readonly xsrf?: boolean;
+  /** No API key may call it, nor any other credential that stands for a user. */
+  readonly sessionOnly?: boolean;
 }
 
 /** `allProducts` → `all_products`. A code is left as it is. */

@@ -46,6 +46,8 @@ export class LysConfig {
     if (given?.authService && !given.services?.[given.authService]) {
       problems.push('Option authService must be a key of the option services.');
     }
+    if (given?.keyPrefixes && !given.authService)
+      problems.push('Option keyPrefixes has no effect without authService.');
     if (parsed.data) problems.push(...conflictsIn(parsed.data));
     const address = locateDatabase(given?.database ?? {}, parsed.data?.dataDir ?? '', problems);
     if (!parsed.data || problems.length > 0) throw new BootError(problems);

@@ -148,6 +148,7 @@ export const optionsSchema = z.strictObject({
   serviceName: name.default('app'),
   services: z.record(z.string(), webUrl).default({}),
   authService: text.optional(),
+  keyPrefixes: z.array(text).optional(),
   publicUrl: webUrl.refine((url) => !/[?#]/.test(url), 'must have no query or fragment').optional(),
   frontUrl: webUrl.optional(),
   corsOrigins: z.array(corsOrigin).default([]),
@@ -162,7 +163,7 @@ export const optionsSchema = z.strictObject({
     .default(0),
   rateLimitPerMinute: option.whole(1).default(60),
   rateLimit: z
-    .strictObject({ enabled: flag.default(true), servicesPerMinute: option.whole(1).optional() })
+    .strictObject({ enabled: flag.default(true), servicesPerMinute: option.whole(1).optional(), keysPerMinute: option.whole(1).optional() })
     .prefault({}),
   limits: limits.prefault({}),
   disabledWebservices: z.array(text).default([]),

@@ -165,6 +165,8 @@ export interface LysOptions {
   services?: Record<string, string>;
   /** The one of `services` that holds the users, for an application that does not. */
   authService?: string;
+  /** With `authService`: how the API keys begin that it is asked about. Default `['lys_']`. */
+  keyPrefixes?: string[];
   /** Where this API is reached from outside, for the links and webhooks that lead back to it. */
   publicUrl?: string;
   /** Where the front end is served. Its origin may call the API with cookies. */
@@ -189,6 +191,8 @@ export interface LysOptions {
     enabled?: boolean;
     /** Requests per calling service. By default a service has no limit. */
     servicesPerMinute?: number;
+    /** Requests per API key. Default: `rateLimitPerMinute`. */
+    keysPerMinute?: number;
   };
   limits?: Partial<Limits>;
   /** Field names of webservices to leave out of the schema. */

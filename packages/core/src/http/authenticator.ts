@@ -2,12 +2,14 @@ import { timingSafeEqual } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { ACCESS_COOKIE, AccessTokens, REFRESH_COOKIE } from '../access/access-tokens.js';
 import { ANONYMOUS, type Caller, type SessionReference } from '../access/caller.js';
+import { ownRowsOf } from '../access/callers.js';
 import { Context } from '../access/context.js';
 import { GrantCache } from '../access/grant-cache.js';
-import { RowScope } from '../access/row-scope.js';
+import { CLIENT_HEADER, clientIdIn, inNamedClient } from '../access/named-client.js';
 import { LysConfig } from '../config/lys-config.js';
 import { LysError } from '../errors/lys-error.js';
 import type { Exchange } from './exchange.js';
+import { PrefixedTokens } from './prefixed-tokens.js';
 
 /**
  * What shows that a request is the front end's own, since a browser adds its cookies whichever page asks:
@@ -19,7 +21,7 @@ export type Proof = 'token' | 'origin' | 'none';
 export type Credential =
   | { readonly kind: 'none' }
   | { readonly kind: 'service'; readonly name: string }
-  | { readonly kind: 'session'; readonly session: SessionReference; readonly proof: Proof };
+  | { readonly kind: 'session'; readonly session: SessionReference; readonly proof: Proof; readonly isKey?: true };
 
 const NONE: Credential = { kind: 'none' };
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
@@ -28,23 +30,36 @@ const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
 export class Authenticator {
   constructor(
     private readonly tokens: AccessTokens,
+    private readonly prefixed: PrefixedTokens,
     private readonly grants: GrantCache,
     private readonly config: LysConfig,
   ) {}
 
   /** A token that is missing, expired or forged counts as no token. */
-  credentialOf(exchange: Exchange): Credential {
+  credentialOf(exchange: Exchange): Credential | Promise<Credential> {
     const [, scheme, token = ''] =
       /^(bearer|service) +(.*)$/i.exec(exchange.header('authorization') ?? '') ?? [];
     if (scheme?.toLowerCase() === 'service') {
       const name = this.tokens.verifyService(token);
       return name ? { kind: 'service', name } : NONE;
     }
+    if (scheme && this.prefixed.recognizes(token)) {
+      return this.prefixed
+        .sessionOf(token, exchange)
+        .then((session) => (session ? { kind: 'session', session, proof: 'token', isKey: true } : NONE));
+    }
     const accessToken = scheme ? token : exchange.cookie(ACCESS_COOKIE);
     const session = accessToken ? this.tokens.verifyUser(accessToken) : undefined;
     if (!session) return NONE;
     const needsProof = !scheme && !SAFE_METHODS.has(exchange.method);
     return { kind: 'session', session, proof: needsProof ? this.proofOf(exchange, session.xsrf) : 'token' };
+  }
+
+  /** A browser can give a socket or a stream no header, so these name their client in a parameter. */
+  readClientParameter(exchange: Exchange, parameters: Readonly<Record<string, unknown>>): void {
+    const named = Object.entries(parameters).find(([name]) => name.toLowerCase() === 'x-client-id')?.[1];
+    // A front end may have a `clientId` that means something else.
+    exchange.namedClient = named ? String(named as string) : clientIdIn(parameters.clientId);
   }
 
   /** Whether a browser that has no valid access token holds a session that its page may yet refresh. */
@@ -54,15 +69,17 @@ export class Authenticator {
   }
 
   /** Throws if a signed-in caller's request has no proof. */
-  async contextOf(exchange: Exchange, credential = this.credentialOf(exchange)): Promise<Context> {
+  async contextOf(exchange: Exchange, given?: Credential): Promise<Context> {
+    const credential = given ?? (await this.credentialOf(exchange));
     const caller = await this.callerOf(exchange, credential);
     if (caller.kind === 'user' && proofOf(credential) === 'none') throw missingXsrf();
     return contextFor(exchange, caller);
   }
 
-  async callerOf({ id }: Exchange, credential: Credential): Promise<Caller> {
-    if (credential.kind === 'session') return this.grants.callerOf(credential.session, id);
-    return credential.kind === 'service' ? credential : ANONYMOUS;
+  async callerOf(exchange: Exchange, credential: Credential): Promise<Caller> {
+    if (credential.kind !== 'session') return credential.kind === 'service' ? credential : ANONYMOUS;
+    const named = exchange.namedClient ?? exchange.header(CLIENT_HEADER);
+    return this.grants.callerOf(inNamedClient(credential.session, named), exchange.id);
   }
 
   private proofOf(exchange: Exchange, xsrf: string): Proof {
@@ -81,8 +98,7 @@ export const proofOf = (credential: Credential): Proof =>
   credential.kind === 'session' ? credential.proof : 'token';
 
 export function contextFor(exchange: Exchange, caller: Caller): Context {
-  const scope = caller.kind === 'user' ? RowScope.ownedBy(caller.userId) : RowScope.SHARED;
-  return new Context({ caller, scope, requestId: exchange.id, http: exchange });
+  return new Context({ caller, scope: ownRowsOf(caller), requestId: exchange.id, http: exchange });
 }
 
 export function missingXsrf(): LysError {

@@ -29,6 +29,8 @@ export class Exchange implements HttpRequest {
   native: { req: object; res: object } | undefined;
   /** The pattern of the route that matched, where the platform does not leave it on the request. */
   matchedRoute: string | undefined;
+  /** The client that a parameter names, in place of the header. */
+  namedClient: string | undefined;
   #left: AbortController | undefined;
   #context: Promise<Context> | undefined;
 

@@ -11,6 +11,7 @@ import type { RateLimit, RateLimitedRequest } from './rate-limit.js';
 /** Counts requests per minute in Redis, or in memory when there is no Redis or it does not answer. */
 export class MinuteRateLimit implements RateLimit {
   readonly #people: RateLimiterAbstract;
+  readonly #keys: RateLimiterAbstract;
   readonly #services: RateLimiterAbstract | undefined;
 
   constructor({ options, serviceName }: LysConfig, storeClient: Redis | undefined) {
@@ -21,14 +22,15 @@ export class MinuteRateLimit implements RateLimit {
         ? new RateLimiterRedis({ ...budget, storeClient, insuranceLimiter: inMemory })
         : inMemory;
     };
-    const { servicesPerMinute } = options.rateLimit;
+    const { servicesPerMinute, keysPerMinute = options.rateLimitPerMinute } = options.rateLimit;
     this.#people = counter('rate', options.rateLimitPerMinute);
+    this.#keys = counter('key-rate', keysPerMinute);
     this.#services = servicesPerMinute ? counter('service-rate', servicesPerMinute) : undefined;
   }
 
-  async count({ kind, key }: RateLimitedRequest): Promise<number | undefined> {
+  async count({ kind, key, isKey }: RateLimitedRequest): Promise<number | undefined> {
     try {
-      await (kind === 'service' ? this.#services : this.#people)?.consume(
+      await (kind === 'service' ? this.#services : isKey ? this.#keys : this.#people)?.consume(
         kind === 'anonymous' ? `@${key}` : key,
       );
       return undefined;

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LysConfig } from '../config/lys-config.js';
-import { BootError } from '../errors/boot-error.js';
+import { BootError, refuseBootOn } from '../errors/boot-error.js';
 import { Discovery } from '../runtime/discovery.js';
 import { FAIL_FAST, firstAttempt, RedisConnections } from '../runtime/redis-connections.js';
 import { LysError } from '../errors/lys-error.js';
@@ -8,13 +8,7 @@ import { addressGroup } from '../runtime/address-group.js';
 import type { Credential } from './authenticator.js';
 import type { Exchange } from './exchange.js';
 import { MinuteRateLimit } from './minute-rate-limit.js';
-import { RateLimit, type RateLimitedRequest } from './rate-limit.js';
-
-class RateLimitError extends LysError {
-  constructor(readonly seconds: number) {
-    super('RATE_LIMIT_ERROR', `Too many requests. Try again in ${seconds} seconds.`);
-  }
-}
+import { RateLimit, RateLimitError, type RateLimitedRequest } from './rate-limit.js';
 
 export const RETRY_SHORTLY = { 'retry-after': '3' };
 
@@ -35,16 +29,18 @@ export class RateLimiter implements OnModuleInit {
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const { enabled, servicesPerMinute } = this.config.options.rateLimit;
+    const { enabled, ...budgets } = this.config.options.rateLimit;
     const provided = this.discovery.all(RateLimit);
     const names = provided.map((limit) => limit.constructor.name).join(' and ');
     if (provided.length > 1) throw new BootError([`${names} are each a RateLimit. Keep one.`]);
     if (names && !enabled)
       throw new BootError([`Option rateLimit.enabled is false, so ${names} would never be asked.`]);
-    if (servicesPerMinute && (names || !enabled))
-      throw new BootError([
-        "Option rateLimit.servicesPerMinute has no effect, since Lys's own rate limit is not used.",
-      ]);
+    if (names || !enabled)
+      refuseBootOn(
+        Object.entries(budgets)
+          .filter(([, budget]) => budget)
+          .map(([name]) => `Option rateLimit.${name} has no effect, since Lys's own rate limit is not used.`),
+      );
     this.#limit = provided[0] ?? (enabled ? await this.ownLimit() : undefined);
   }
 
@@ -63,6 +59,8 @@ export class RateLimiter implements OnModuleInit {
 
 function requestOf(http: Exchange, credential: Credential): RateLimitedRequest {
   if (credential.kind === 'service') return { kind: 'service', key: credential.name, http };
+  if (credential.kind === 'session' && credential.isKey)
+    return { kind: 'user', key: credential.session.sessionId, isKey: true, http };
   // A request that another site made the browser send must not use up the user's share.
   return credential.kind === 'session' && credential.proof !== 'none'
     ? { kind: 'user', key: credential.session.userId, http }

@@ -99,7 +99,7 @@ export class Routes {
   private async contextOf(exchange: Exchange, session?: SessionReference): Promise<Context> {
     const credential: Credential = session
       ? { kind: 'session', session, proof: 'token' }
-      : this.authenticator.credentialOf(exchange);
+      : await this.authenticator.credentialOf(exchange);
     await this.rateLimiter.count(exchange, credential);
     return this.authenticator.contextOf(exchange, credential);
   }

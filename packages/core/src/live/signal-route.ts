@@ -50,7 +50,9 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
 
   private async answer(exchange: Exchange): Promise<Reply | undefined> {
     try {
-      const credential = this.authenticator.credentialOf(exchange);
+      const parameters = new URLSearchParams(exchange.search);
+      this.authenticator.readClientParameter(exchange, Object.fromEntries(parameters));
+      const credential = await this.authenticator.credentialOf(exchange);
       // It is not counted, or a few waiting tabs would use up the limit that the refresh needs.
       if (credential.kind === 'none' && this.authenticator.awaitsRefresh(exchange))
         return askAgain('ACCESS_DENIED_ERROR');
@@ -59,7 +61,7 @@ export class SignalRoute implements OnModuleInit, OnModuleDestroy {
         await this.authenticator.contextOf(exchange, credential),
         'signals',
       );
-      const channel = new URLSearchParams(exchange.search).get('channel');
+      const channel = parameters.get('channel');
       void this.relay(this.streams.open(ctx, this.subscription.signals(ctx, channel)), exchange);
       return undefined;
     } catch (error) {

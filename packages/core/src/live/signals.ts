@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { isDelegated } from '../access/caller.js';
 import type { Context } from '../access/context.js';
 import { isUuid } from '../runtime/uuid.js';
 import { Store } from '../data/store.js';
@@ -42,6 +43,8 @@ export class Signals {
 
   /** A channel's signals, for a subscription to return. Nobody hears another user's, not even a super user. */
   listen(ctx: Context, channel: string): AsyncIterableIterator<Signal> {
+    // A user's channel carries news of all their clients.
+    if (isDelegated(ctx.caller) && channel.startsWith('user:')) throw notYours();
     const anyChannel = ctx.scope.all && (!!ctx.state.systemReason || !channel.startsWith('user:'));
     return new TopicStream(this.bus, topicOf(ctx, channel, anyChannel), (json) => JSON.parse(json) as Signal);
   }
@@ -73,6 +76,8 @@ function topicOf({ scope, caller }: Context, channel: string, anyChannel: boolea
   const id = written.toLowerCase();
   const isInScope =
     kind === 'user' ? caller.kind === 'user' && caller.userId === id : scope.clientIds.includes(id);
-  if (!isInScope && !anyChannel) throw new LysError('PERMISSION_DENIED', 'This channel is not yours.');
+  if (!isInScope && !anyChannel) throw notYours();
   return `${kind}:${id}`;
 }
+
+const notYours = (): LysError => new LysError('PERMISSION_DENIED', 'This channel is not yours.');

@@ -84,8 +84,8 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
             (peer) => !!Object.assign(extra, peer),
             () => (extra.socket.close(TRY_AGAIN_LATER, 'RATE_LIMIT_ERROR'), false),
           ),
-        onSubscribe: ({ extra }, _id, payload): Promise<ExecutionArgs | GraphQLError[]> =>
-          this.runner.prepare(extra.exchange as Exchange, this.current(extra as unknown as Peer), payload),
+        onSubscribe: async ({ extra }, _id, payload): Promise<ExecutionArgs | GraphQLError[]> =>
+          this.runner.prepare(extra.exchange as Exchange, await this.current(extra as unknown as Peer), payload),
         subscribe: (args) => this.runner.subscribe(args),
         onOperation: ({ extra: { socket } }, _id, _payload, _args, stream) => {
           if (!(stream instanceof GuardedStream)) return;
@@ -106,7 +106,7 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
   }
 
   /** A user's session is looked up anew each time. A service has only its token, which must still hold. */
-  private current({ exchange, credential }: Peer): Credential {
+  private current({ exchange, credential }: Peer): Credential | Promise<Credential> {
     return credential.kind === 'service' ? this.authenticator.credentialOf(exchange) : credential;
   }
 
@@ -124,7 +124,8 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
     const isTrusted =
       !origin || this.config.trustsOrigin(origin) || (URL.canParse(origin) && new URL(origin).host === host);
     if (!isTrusted) delete request.headers.cookie;
-    const credential = this.authenticator.credentialOf(exchange);
+    this.authenticator.readClientParameter(exchange, params);
+    const credential = await this.authenticator.credentialOf(exchange);
     await this.rateLimiter.count(exchange, credential);
     return { exchange, credential };
   }

@@ -8,6 +8,9 @@ import { type ServiceClient, ServiceOperation } from './service-client.js';
 
 const GRANTS =
   'query ($userId: String!, $sessionId: String!) { answer: sessionGrants(userId: $userId, sessionId: $sessionId) }';
+const GRANTS_IN_CLIENT =
+  'query ($userId: String!, $sessionId: String!, $clientId: String!) { answer: sessionGrants(userId: $userId, sessionId: $sessionId, clientId: $clientId) }';
+const SESSION_OF_TOKEN = 'query ($token: String!) { answer: lysSessionOfToken(token: $token) }';
 const CLIENT_EXISTS = 'query ($id: ID!) { answer: clientExists(id: $id) }';
 
 /** The service that holds the users. While it cannot answer, nobody is let in, and nobody is signed out. */
@@ -15,13 +18,14 @@ export class AuthService extends GrantSource implements RemoteClients {
   private constructor(
     private readonly client: ServiceClient,
     private readonly name: string,
+    override readonly tokenPrefixes: readonly string[],
   ) {
     super();
   }
 
   /** Null for an application that holds its own users. */
-  static connect(client: ServiceClient, { authService }: LysConfig): AuthService | null {
-    return authService ? new AuthService(client, authService) : null;
+  static connect(client: ServiceClient, { authService, options }: LysConfig): AuthService | null {
+    return authService ? new AuthService(client, authService, options.keyPrefixes ?? ['lys_']) : null;
   }
 
   clientExists({ requestId }: Context, id: string): Promise<boolean> {
@@ -29,7 +33,13 @@ export class AuthService extends GrantSource implements RemoteClients {
   }
 
   async grantsOf(session: SessionReference, requestId?: string): Promise<Grants | undefined> {
-    return (await this.ask<Grants | null>(GRANTS, session, requestId)) ?? undefined;
+    // An auth service of 0.1 knows only the first.
+    const query = session.clientId ? GRANTS_IN_CLIENT : GRANTS;
+    return (await this.ask<Grants | null>(query, session, requestId)) ?? undefined;
+  }
+
+  override async sessionOf(token: string, requestId?: string): Promise<SessionReference | undefined> {
+    return (await this.ask<SessionReference | null>(SESSION_OF_TOKEN, { token }, requestId)) ?? undefined;
   }
 
   private async ask<Answer>(query: string, variables: object, requestId?: string): Promise<Answer> {

@@ -82,8 +82,8 @@ export class ServiceClient {
   private tokenOf(caller: Caller): string {
     if (caller.kind === 'anonymous') return '';
     if (caller.kind === 'service') return `Service ${this.tokens.forService(caller.name).token}`;
-    const { userId, sessionId } = caller;
-    return `Bearer ${this.tokens.forUser({ userId, sessionId, xsrf: '' }).token}`;
+    const { userId, sessionId, clientId } = caller;
+    return `Bearer ${this.tokens.forUser({ userId, sessionId, clientId, xsrf: '' }).token}`;
   }
 
   private async call<Result>(

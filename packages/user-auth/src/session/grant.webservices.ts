@@ -1,4 +1,4 @@
-import { type Grants, INTERNAL_SERVICE, Json, LysQuery } from '@lys/core';
+import { type Grants, INTERNAL_SERVICE, Json, LysQuery, type SessionReference } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
 import { SessionGrants } from './session-grants.js';
 
@@ -16,7 +16,19 @@ export class GrantWebservices {
   sessionGrants(
     @Args('userId') userId: string,
     @Args('sessionId') sessionId: string,
+    @Args('clientId', { type: () => String, nullable: true }) clientId?: string | null,
   ): Promise<Grants | undefined> {
-    return this.grants.grantsOf({ userId, sessionId });
+    return this.grants.grantsOf({ userId, sessionId, clientId: clientId ?? undefined });
+  }
+
+  // Other services ask for it by name, so it has one that no host takes.
+  @LysQuery(() => Json, {
+    accessLevels: [INTERNAL_SERVICE],
+    nullable: true,
+    licensed: false,
+    description: 'The session that an API key stands for, or null.',
+  })
+  lysSessionOfToken(@Args('token') token: string): Promise<SessionReference | undefined> {
+    return this.grants.sessionOf(token);
   }
 }

@@ -1,60 +1,82 @@
-import { Context, Discovery, type Grants, GrantSource, type SessionReference } from '@lys/core';
+import { Context, Discovery, type Grants, GrantSource, NO_SESSION, type SessionReference } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import type { User } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
+import { Credentials, delegated, isCredential } from './credentials.js';
 import { SessionService } from './session.service.js';
 
 /** What one source adds to a user's grants. */
-export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed'>>;
+export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed' | 'confinedTo'>>;
 
 /** Provide a subclass to add to what users may do. User-role and organization each have one. */
 export abstract class GrantContributor {
   /**
-   * `ctx` reaches every row. `withDormant` is for comparing two accounts: it also asks for a code that
-   * stands for each thing that grants nothing now but may later, such as a disabled role.
+   * `ctx` reaches every row. `withDormant` is for comparing two accounts: it asks about all the user's clients,
+   * and for a code that stands for each thing that grants nothing now but may later, such as a disabled role.
+   * `clientId` is the client that the request names, if it names one. What is given for others is dropped.
    */
-  abstract grantsOf(ctx: Context, userId: string, withDormant: boolean): Promise<GrantShare>;
+  abstract grantsOf(ctx: Context, userId: string, withDormant: boolean, clientId?: string): Promise<GrantShare>;
 }
+
+const system = (): Context => Context.anonymous().asSystem('grants are what a scope is made from');
 
 /** Reads a session's grants from this application's database. */
 @Injectable()
 export class SessionGrants extends GrantSource {
+  override readonly tokenPrefixes: readonly string[];
   #contributors: GrantContributor[] | undefined;
 
   constructor(
     private readonly sessions: SessionService,
     private readonly users: UserService,
+    private readonly credentials: Credentials,
     private readonly discovery: Discovery,
   ) {
     super();
+    this.tokenPrefixes = credentials.prefixes;
   }
 
-  async grantsOf({ userId, sessionId }: SessionReference): Promise<Grants | undefined> {
-    const ctx = Context.anonymous().asSystem('grants are what a scope is made from');
-    const session = await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first();
-    if (session?.user.statusId !== 'ENABLED') return undefined;
-    return this.collect(ctx, session.user, false);
+  override sessionOf(token: string): Promise<SessionReference | undefined> {
+    return this.credentials.sessionOf(system(), token);
   }
 
-  /** What a user's roles allow or may come to, whatever their status. `ctx` must reach every row. */
+  async grantsOf(reference: SessionReference): Promise<Grants | undefined> {
+    const ctx = system();
+    const { userId, sessionId, clientId } = reference;
+    if (isCredential(reference)) {
+      const delegation = await this.credentials.delegationOf(ctx, reference);
+      const ofUser = delegation && (await this.grantsOf({ ...delegation, sessionId: NO_SESSION }));
+      return ofUser && delegated(ofUser, delegation);
+    }
+    const user =
+      sessionId === NO_SESSION
+        ? await this.users.find(ctx, userId)
+        : (await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first())?.user;
+    return user?.statusId === 'ENABLED' ? this.collect(ctx, user, false, clientId) : undefined;
+  }
+
+  /** What a user's roles allow or may come to, in all their clients, whatever their status. `ctx` must reach every row. */
   async ofUser(ctx: Context, userId: string): Promise<Grants> {
     return this.collect(ctx, await this.users.get(ctx, userId), true);
   }
 
-  private async collect(ctx: Context, { id, isSuperUser }: User, withDormant: boolean): Promise<Grants> {
+  private async collect(ctx: Context, user: User, withDormant: boolean, clientId?: string): Promise<Grants> {
     this.#contributors ??= this.discovery.all(GrantContributor);
     const shares: (GrantShare & Pick<Grants, 'unlicensedDetail'>)[] = await Promise.all(
-      this.#contributors.map((contributor) => contributor.grantsOf(ctx, id, withDormant)),
+      this.#contributors.map((contributor) => contributor.grantsOf(ctx, user.id, withDormant, clientId)),
     );
     const unlicensed = shares.flatMap((share) => Object.entries(share.unlicensed ?? {}));
+    const confining = shares.find(({ confinedTo }) => confinedTo);
+    const isClosed = confining?.clients?.length === 0;
     return {
       ...(unlicensed.length > 0 && {
         unlicensed: Object.fromEntries(unlicensed),
         unlicensedDetail: shares.find((share) => share.unlicensed)?.unlicensedDetail,
       }),
-      superUser: isSuperUser,
+      ...(confining && { confinedTo: confining.confinedTo }),
+      superUser: user.isSuperUser,
       webservices: shares.flatMap(({ webservices = [] }) => webservices),
-      clients: shares.flatMap(({ clients = [] }) => clients),
+      clients: isClosed ? [] : shares.flatMap(({ clients = [] }) => clients),
     };
   }
 }

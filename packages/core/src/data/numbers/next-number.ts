@@ -4,7 +4,6 @@ import { LysError } from '../../errors/lys-error.js';
 import { storable } from '../model/column-values.js';
 import { Sql } from '../sql/sql.js';
 import { type Store, transactionOf } from '../store.js';
-import { usualClientOf } from '../write/row-values.js';
 import { LysCounter } from './counter.entity.js';
 
 /** What `nextNumber` takes. */
@@ -29,7 +28,7 @@ export async function nextNumber(
     );
   const { dialect, models, clock } = store;
   const model = models.of(LysCounter);
-  const clientId = storable(model.column('clientId'), chosen ?? usualClientOf(ctx)) as string;
+  const clientId = storable(model.column('clientId'), chosen ?? ctx.clientId) as string;
   if (!ctx.scope.all && !ctx.viewer.writesIn.includes(clientId))
     throw LysError.at('clientId', 'names no known client', 'NOT_FOUND');
   storable(model.column('series'), series);

@@ -17,6 +17,11 @@ export interface RowOwnership {
   readonly owner?: string;
   /** By default, an owner who has left the row's client still reads that row, and nothing more. */
   readonly ownerReadsAfterLeaving?: boolean;
+  /**
+   * For a row that is its `owner`'s alone: the nullable property that holds the client in which it was made.
+   * Its owner does not see it while they act in another client, and it is purged with this one.
+   */
+  readonly madeIn?: string;
   /** A to-one relation: the row belongs to whoever that parent belongs to. */
   readonly via?: string;
   /** By default, writing a row needs the `update` rule of its `via` parent, as an invoice's lines do. */

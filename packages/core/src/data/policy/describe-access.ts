@@ -30,11 +30,11 @@ export function describeAccess(model: EntityModel): EntityAccess {
 }
 
 function belongingOf({ policy }: EntityModel): string {
-  const { shared, declared, client, owner, parent, enrolledBy } = policy.ownership;
+  const { shared, declared, client, owner, madeIn, parent, enrolledBy } = policy.ownership;
   const parts = [
     shared && 'shared',
     client && `the client in ${client.property}${declared.sharedWhenNull ? ', and shared without one' : ''}`,
-    owner && `the user in ${owner.property}`,
+    owner && `the user in ${owner.property}${madeIn ? `, while they act in ${madeIn.property}` : ''}`,
     parent && `whoever has its ${parent.property}`,
     ...enrolledBy.map(({ model }) => `the client of its ${model.entity.name}`),
   ];

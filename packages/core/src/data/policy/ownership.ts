@@ -6,6 +6,7 @@ import { CROSSING_REFERENCES, ROW_ACCESS, type RowOwnership } from './decorators
 export interface Placement {
   readonly client?: ColumnModel;
   readonly owner?: ColumnModel;
+  readonly madeIn?: ColumnModel;
   readonly parent?: RelationModel;
   readonly enrols?: RelationModel;
 }
@@ -86,6 +87,7 @@ function readOwnership(model: EntityModel, problems: string[]): Ownership {
     shared: written === 'shared',
     client: idColumn(declared.organization),
     owner: idColumn(declared.owner),
+    madeIn: idColumn(declared.madeIn),
     parent: toOne(declared.via),
     enrols: toOne(declared.enrols),
     crossing: crossingColumns(model, complain),
@@ -105,7 +107,9 @@ function crossingColumns(model: EntityModel, complain: (text: string) => undefin
 }
 
 function checkOptions(ownership: Ownership, complain: (text: string) => undefined): void {
-  const { declared, client, parent, crossing } = ownership;
+  const { declared, client, parent, madeIn, crossing } = ownership;
+  if (madeIn && (!madeIn.nullable || !declared.owner || client || parent))
+    complain('has madeIn in its row access, which takes a nullable column, an owner, and no organization or via.');
   if (declared.sharedWhenNull && !client?.nullable)
     complain('is shared when its client is null, so its row access needs a nullable organization.');
   if (declared.enrols && !declared.organization)

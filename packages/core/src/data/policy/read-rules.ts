@@ -13,7 +13,7 @@ import { ofAnyParent } from './homes.js';
 import type { Ownerships } from './ownership.js';
 import { all, ALWAYS, any, NEVER, type Predicate } from './predicate.js';
 import { ConditionReader } from './read-conditions.js';
-import { ALL_ROWS, seen } from './tenancy.js';
+import { ALL_ROWS, madeHere, seen } from './tenancy.js';
 
 export const OPERATIONS: readonly RowOperation[] = ['read', 'create', 'update', 'delete'];
 
@@ -56,7 +56,7 @@ export class RuleReader {
 
   /** What may not be read may not be reached through a child. */
   toRead(model: EntityModel): Predicate {
-    return all(this.#ownReadRule(model), this.#parentToRead(model));
+    return all(this.#ownReadRule(model), madeHere(this.ownershipOf(model)), this.#parentToRead(model));
   }
 
   /** What a change to a stored row needs, beyond reading it. */

@@ -9,6 +9,7 @@ import {
   among,
   any,
   byViewer,
+  isNull,
   NEVER,
   not,
   type Predicate,
@@ -27,7 +28,7 @@ export const ALL_ROWS = byViewer('the scope is all rows', ({ scope }) => truth(s
 export const inScope = amongIds('a client of the scope', ({ scope }) => scope.clientIds);
 export const isMemberOf = amongIds('a client of the caller', ({ memberOf }) => memberOf);
 export const isWritableIn = amongIds('a client that the caller writes in', ({ writesIn }) => writesIn);
-const isOwner = amongIds('the owner of the scope', ({ scope }) => (scope.ownerId ? [scope.ownerId] : []));
+const isOwner = amongIds('the owner of the scope', ({ ownerIds }) => ownerIds);
 
 /** The row is the scope's own: neither shared, nor merely enrolled, nor left behind in a former client. */
 export function held(own: Ownership, isCurrent: IdTest): Predicate {
@@ -59,7 +60,23 @@ export function seen(own: Ownership): Predicate {
   const { owner, declared } = own;
   if (!owner || declared.ownerReadsAfterLeaving === false) return reached(own);
   // Without its owner, `reached` has no term that this one implies.
-  return any(reached({ ...own, owner: undefined }), isOwner(owner));
+  return any(
+    reached({ ...own, owner: undefined }),
+    byViewer(`${owner.property} is the owner of the scope`, ({ ownerIds, isConfined, memberOf }) =>
+      all(among(owner, ownerIds), isConfined ? within(own, (column) => among(column, memberOf)) : ALWAYS),
+    ),
+  );
+}
+
+/** The row is not one that the caller made while they acted in another of their clients. */
+export function madeHere({ madeIn, owner }: Ownership): Predicate {
+  if (!madeIn || !owner) return ALWAYS;
+  return byViewer(
+    `${madeIn.property} is not another client of the caller`,
+    ({ isConfined, actsIn, userId }) =>
+      isConfined ? any(isNull(madeIn), among(madeIn, actsIn), not(among(owner, [userId]))) : ALWAYS,
+    true,
+  );
 }
 
 /** A client whose id passes the test has enrolled the row. */

@@ -21,10 +21,10 @@ export async function checkReferences(
   homes = new RowHomes(write),
 ): Promise<void> {
   const { store, ctx, model } = write;
-  const { client, owner, parent } = model.policy.placement;
+  const { client, owner, parent, madeIn } = model.policy.placement;
   const columns = properties
     .map((property) => model.column(property))
-    .filter((column) => column !== model.id && (column.reference || column === client || column === owner))
+    .filter((column) => column !== model.id && (column.reference || [client, owner, madeIn].includes(column)))
     // Looking a parent up tells the row's home, which the other references are checked against.
     .sort((a, b) => Number(b === parent?.from) - Number(a === parent?.from));
   const needsHomes = columns.some((column) => store.models.crossing.toCheck(column, ctx.viewer));
@@ -68,7 +68,7 @@ function needsLookUp(ctx: Context, { policy }: EntityModel, column: ColumnModel,
   const { scope, caller, state } = ctx;
   if (id === null) return false;
   if (scope.all) return true;
-  if (column === policy.placement.client) {
+  if (column === policy.placement.client || column === policy.placement.madeIn) {
     const isMember =
       !state.narrowedFrom && caller.kind === 'user' && caller.grants.clients.some((grant) => grant.id === id);
     if (isMember || scope.clientIds.includes(id)) return false;

@@ -6,20 +6,14 @@ import { flatValuesOf, toStored } from '../model/entity-values.js';
 import { newId } from '../model/new-id.js';
 import { givenIn } from './given.js';
 
-/** The client that a new row gets, if the caller has just one. */
-export function usualClientOf({ caller, scope }: Context): string | undefined {
-  const memberships = caller.kind === 'user' ? caller.grants.clients : [];
-  const clients = scope.clientIds.length > 0 ? scope.clientIds : memberships.map(({ id }) => id);
-  return clients.length === 1 ? clients[0] : undefined;
-}
-
 /** What a new row stores where it is given nothing. Its client and its owner are the caller's. */
 export function defaultsOf(ctx: Context, model: EntityModel): Fields {
   const initial = new model.entity();
   const defaults: Fields = model.isPlain ? { ...initial } : transformed(model, flatValuesOf(model, initial));
-  const { client, owner } = model.policy.placement;
+  const { client, owner, madeIn } = model.policy.placement;
   if (client && client !== model.id)
-    defaults[client.property] = usualClientOf(ctx) ?? defaults[client.property];
+    defaults[client.property] = ctx.clientId ?? defaults[client.property];
+  if (madeIn) defaults[madeIn.property] = ctx.clientId;
   if (owner && owner !== model.id && ctx.caller.kind === 'user') defaults[owner.property] = ctx.caller.userId;
   return defaults;
 }

@@ -39,7 +39,7 @@ export class GraphqlRoute {
   async answer(apollo: Apollo, exchange: Exchange): Promise<Reply> {
     if (this.playground.isAskedFor(exchange)) return this.playground.page();
     try {
-      const credential = this.authenticator.credentialOf(exchange);
+      const credential = await this.authenticator.credentialOf(exchange);
       await this.rateLimiter.count(exchange, credential);
       const body = exchange.method === 'POST' ? await this.bodyOf(exchange) : undefined;
       return await (Array.isArray(body)

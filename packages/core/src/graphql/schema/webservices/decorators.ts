@@ -20,6 +20,8 @@ export interface WebserviceOptions {
   readonly public?: boolean | 'signed-out';
   /** `false` keeps it open to a member whose client has lapsed, or who has no seat. */
   readonly licensed?: boolean;
+  /** Keeps it for people: no API key may call it, whatever the key lists. */
+  readonly sessionOnly?: boolean;
   /** `false` leaves it out of the schema. */
   readonly enabled?: boolean;
   readonly description?: string;
@@ -150,6 +152,7 @@ function webservice(
         description,
         isAiTool: !!options.aiTool,
         ...(options.xsrf === false && { xsrf: false }),
+        ...(options.sessionOnly && { sessionOnly: true }),
       },
       kind,
       aiTool: options.aiTool === true ? {} : options.aiTool || undefined,
