@@ -19,6 +19,7 @@ import { McpRoute } from './mcp/mcp-route.js';
 import { McpTokens } from './mcp/mcp-tokens.js';
 import { McpWebservices } from './mcp/mcp.webservices.js';
 import { createAi } from './migrations/0001-create-ai.js';
+import { addConversationClient } from './migrations/0002-add-conversation-client.js';
 import { ModelChain } from './model/model-chain.js';
 import { ModelService } from './model/model.service.js';
 import { TextImprover } from './text/text-improver.js';
@@ -51,7 +52,7 @@ import { ModelDiagnostic } from './model/model-diagnostic.js';
     { provide: AiSettings, useValue: new AiSettings({}) },
   ],
   aliases: { 'AIMessageInput.conversationId': ['String'] },
-  migrations: [createAi],
+  migrations: [createAi, addConversationClient],
 })
 export class AiModule {
   static forRoot(options: AiOptions = {}): DynamicModule {

@@ -61,6 +61,7 @@ export {
   FieldRule,
   type FieldRules,
   InheritVisibility,
+  KeptOnPurge,
   RowAccess,
   type RowOperation,
   type RowOwnership,
@@ -92,6 +93,9 @@ export {
 } from './data/model/base-entities.js';
 export { DecimalColumn, SoftReference } from './data/model/column-decorators.js';
 export { WriteAudit } from './data/write/write-audit.entity.js';
+export { type StaffWrite, StaffWriteListener } from './data/write/staff-writes.js';
+export type { ClientTable } from './data/clients/client-tables.js';
+export type { PurgeReport } from './data/clients/purge.js';
 export { type FixtureOptions, Fixtures, type RowFixtures } from './data/fixtures/fixtures.js';
 export {
   codeOf,
@@ -114,6 +118,7 @@ export { Histories } from './data/history/histories.js';
 export type { HistoryAction, HistoryEntry } from './data/history/history-entry.js';
 export { type HistoryOptions, KeepsHistory } from './data/history/keeps-history.js';
 
+export { type ClientAttachment, ClientAttachments, ClientPurged, ClientPurging, ClientRows } from './app/client-rows.js';
 export { Diagnostic, type Finding } from './app/diagnostic.js';
 export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
@@ -171,6 +176,7 @@ export { Operations } from './graphql/execution/operations.js';
 export type { JsonSchema, Tool, ToolOptions } from './graphql/tools/tool.js';
 export { Tools } from './graphql/tools/tools.js';
 export {
+  ConnectionExported,
   ConnectionExports,
   type ExportRequest,
   ExportWriter,

@@ -78,6 +78,7 @@ import { Adjustment } from './config/adjustment.js';
 import { EnvironmentDiagnostic, RedisDiagnostic } from './app/core-diagnostics.js';
 import { KnownOperations } from './graphql/execution/known-operations.js';
 import { PersistedOperations } from './graphql/transport/persisted-operations.js';
+import { ClientRows } from './app/client-rows.js';
 import { Callers } from './access/callers.js';
 import { PrefixedTokens } from './http/prefixed-tokens.js';
 import { Shortcut } from './graphql/transport/shortcut.js';
@@ -86,6 +87,7 @@ const FOR_APPS = [
   ...[
     AccessTokens,
     Callers,
+    ClientRows,
     Clock,
     Database,
     Discovery,

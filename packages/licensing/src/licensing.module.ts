@@ -12,6 +12,7 @@ import { createPlans } from './migrations/0001-create-plans.js';
 import { createSubscriptions } from './migrations/0002-create-subscriptions.js';
 import { createPayments } from './migrations/0003-create-payments.js';
 import { createDiscountTerms } from './migrations/0004-create-discount-terms.js';
+import { createPausedRenewals } from './migrations/0005-create-paused-renewals.js';
 import { LicensingEventFixtures } from './notification/licensing-events.fixtures.js';
 import { LicensingNotifier } from './notification/licensing-notifier.js';
 import { CheckoutService } from './payment/checkout.service.js';
@@ -41,6 +42,8 @@ import { SeatFields } from './seat/seat.node.js';
 import { SeatService } from './seat/seat.service.js';
 import { SeatWebservices } from './seat/seat.webservices.js';
 import { BillingMailer } from './subscription/billing-mailer.js';
+import { ClosedClients } from './subscription/closed-clients.js';
+import { PausedRenewal } from './subscription/paused-renewal.entity.js';
 import { Enrolment } from './subscription/enrolment.js';
 import { SubscriptionWriter } from './subscription/subscription-writer.js';
 import { Subscription } from './subscription/subscription.entity.js';
@@ -59,7 +62,7 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
 @LysApp({
   name: 'licensing',
   requires: [OrganizationModule],
-  entities: [
+  entities: [PausedRenewal, 
     ...[PricePeriod, Currency, Commitment, BillingMode, LicenseRule],
     ...[LicenseDiscount, LicenseDiscountUnit, LicenseDiscountGrant],
     ...[Plan, PlanVersion, PlanVersionPrice, PlanVersionRule],
@@ -101,11 +104,11 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
     ProviderDiagnostic,
     ...[Offers, Enrolment, SubscriptionWriter, BillingMailer, LicensingNotifier, LicenseGrants],
     ...[ActiveProvider, BillingAccountService, CheckoutService, Ledger, Reviewer, PaymentRoutes],
-    ...[TestCheckout, TestCheckoutPage],
+    ...[ClosedClients, TestCheckout, TestCheckoutPage],
     { provide: LicensingSettings, useValue: new LicensingSettings({}) },
   ],
   aliases: { LicenseDiscountNode: ['SubscriptionDiscountNode'] },
-  migrations: [createPlans, createSubscriptions, createPayments, createDiscountTerms],
+  migrations: [createPlans, createSubscriptions, createPayments, createDiscountTerms, createPausedRenewals],
 })
 export class LicensingModule {
   static forRoot(options: LicensingOptions = {}): DynamicModule {

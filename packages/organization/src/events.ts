@@ -40,3 +40,27 @@ export class MemberRolesChanged extends MemberEvent {
     super(clientId, userId);
   }
 }
+
+/** A client has made, changed or deleted one of its own roles. */
+export class ClientRoleChanged {
+  constructor(
+    readonly clientId: string,
+    readonly roleId: string,
+    readonly action: 'created' | 'updated' | 'deleted',
+    readonly name: string,
+    readonly webserviceCodes: readonly string[],
+  ) {}
+}
+
+/** A client was deleted. Nobody acts in it any more, and it will be purged unless it is restored. */
+export class ClientClosed {
+  constructor(
+    readonly clientId: string,
+    readonly purgeAt: Date,
+  ) {}
+}
+
+/** A closed client is open again. */
+export class ClientRestored {
+  constructor(readonly clientId: string) {}
+}

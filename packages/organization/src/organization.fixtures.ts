@@ -1,3 +1,4 @@
+import { GivesWay } from '@lys/core';
 import { RoleWebservices } from '@lys/user-role';
 
 const MEMBER_ADMINISTRATION = [
@@ -16,4 +17,9 @@ export class OrganizationRoles extends RoleWebservices({
   USER_ADMIN_ROLE: MEMBER_ADMINISTRATION,
   CLIENT_SUPERVISOR_ROLE: ['allClients', 'client', 'updateClient'],
   CLIENT_ADMIN_ROLE: ['client', 'updateClient'],
+}) {}
+
+@GivesWay()
+export class ClientRoleAdministration extends RoleWebservices({
+  USER_ADMIN_ROLE: ['lysAllClientRoles', 'lysCreateClientRole', 'lysUpdateClientRole', 'lysDeleteClientRole'],
 }) {}

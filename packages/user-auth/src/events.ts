@@ -14,6 +14,8 @@ export class EmailChanged extends UserEvent {}
 export class EmailVerified extends UserEvent {}
 /** By the user, or through a reset link. */
 export class PasswordChanged extends UserEvent {}
+/** A session was opened, by whatever means. */
+export class UserSignedIn extends UserEvent {}
 /** What identified a user has been erased. */
 export class UserAnonymized extends UserEvent {}
 

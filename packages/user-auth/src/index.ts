@@ -7,6 +7,7 @@ export {
   UserActivated,
   UserAnonymized,
   UserCreated,
+  UserSignedIn,
   UserStatusChanged,
 } from './events.js';
 
@@ -17,10 +18,12 @@ export {
   passwordResetEmail,
   verificationEmail,
 } from './account/account-emails.js';
+export { AccountClaims } from './account/account-claims.js';
 export { type AccountOptions, AccountService, type NewAccount } from './account/account.service.js';
 export type { Profile } from './account/profile.js';
 export { UserStatusService } from './account/user-status.service.js';
 export { AnonymizationService } from './anonymization/anonymization.service.js';
+export { PasswordCheck } from './password/password-check.js';
 export { PasswordHasher } from './password/password-hasher.js';
 export { PasswordPolicy } from './password/password-policy.js';
 
@@ -29,6 +32,7 @@ export type { OpenSession } from './session/session-cookies.js';
 export { GrantContributor, type GrantShare } from './session/session-grants.js';
 export { SessionService } from './session/session.service.js';
 
+export { checkAddress } from './user/email-address.js';
 export { User, UserEmailAddress, UserPrivateData } from './user/user.entity.js';
 export { CreateUserInput, UpdateUserEmailInput, UpdateUserPrivateDataInput } from './user/user.inputs.js';
 export { USER_ORDER } from './user/user-order.js';

@@ -1,11 +1,15 @@
 import { BaseModule } from '@lys/base';
 import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
+import { AccountClaims } from './account/account-claims.js';
+import { AccountControl } from './account/account-control.js';
 import { AccountMailer } from './account/account-mailer.js';
 import { AccountPruning } from './account/account-pruning.js';
 import { AccountService } from './account/account.service.js';
 import { AdministrationWebservices } from './account/administration.webservices.js';
 import { UserStatusService } from './account/user-status.service.js';
+import { Withdrawals } from './account/withdrawals.js';
+import { WithdrawnAccount } from './account/withdrawn-account.entity.js';
 import { AnonymizationService } from './anonymization/anonymization.service.js';
 import { AnonymizationFields, AnonymizationWebservices } from './anonymization/anonymization.webservices.js';
 import { AuditLogEraser } from './audit-log/audit-log-eraser.js';
@@ -19,6 +23,7 @@ import { LoginFailure } from './lockout/login-failure.entity.js';
 import { createUsers } from './migrations/0001-create-users.js';
 import { createAccountRecords } from './migrations/0002-create-account-records.js';
 import { createNotifications } from './migrations/0003-create-notifications.js';
+import { addClientsAndWithdrawals } from './migrations/0004-add-clients-and-withdrawals.js';
 import { DispatchWebservices } from './notification/dispatch.webservices.js';
 import { NotificationPruning } from './notification/notification-pruning.js';
 import { NotificationEraser } from './notification/notification-eraser.js';
@@ -32,6 +37,7 @@ import { NotificationSeverityFixtures } from './notification/notification.fixtur
 import { NotificationBatchFields, NotificationNode } from './notification/notification.node.js';
 import { NotificationService } from './notification/notification.service.js';
 import { NotificationWebservices } from './notification/notification.webservices.js';
+import { PasswordCheck } from './password/password-check.js';
 import { PasswordHasher } from './password/password-hasher.js';
 import { PasswordPolicy } from './password/password-policy.js';
 import { PasswordService } from './password/password.service.js';
@@ -85,12 +91,15 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     NotificationBatch,
     Notification,
     EventPreference,
+    WithdrawnAccount,
   ],
   services: [
     UserService,
     AccountService,
+    AccountClaims,
     AccountMailer,
     UserStatusService,
+    PasswordCheck,
     PasswordHasher,
     PasswordPolicy,
     PasswordService,
@@ -136,6 +145,8 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     EventPreferenceWebservices,
   ],
   providers: [
+    AccountControl,
+    Withdrawals,
     Credentials,
     SuperUserDiagnostic,
     AuditLogEraser,
@@ -144,7 +155,7 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     { provide: UserAuthSettings, useValue: new UserAuthSettings({}) },
   ],
   aliases: PYTHON_ALIASES,
-  migrations: [createUsers, createAccountRecords, createNotifications],
+  migrations: [createUsers, createAccountRecords, createNotifications, addClientsAndWithdrawals],
 })
 export class UserAuthModule {
   static forRoot(options: UserAuthOptions = {}): DynamicModule {

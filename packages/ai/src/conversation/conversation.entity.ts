@@ -2,9 +2,11 @@ import { LysEntity, RowAccess, SoftReference } from '@lys/core';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 
 @Entity('ai_conversation')
-@RowAccess({ owner: 'userId' })
+@RowAccess({ owner: 'userId', madeIn: 'clientId' })
 export class AiConversation extends LysEntity {
   @SoftReference('user') userId!: string;
+  /** The client that its user acted in, whose rows its answers may quote. */
+  @Column({ type: 'uuid', nullable: true }) clientId!: string | null;
   /** The beginning of its first message. */
   @Column() title!: string;
 }

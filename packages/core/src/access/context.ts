@@ -7,6 +7,7 @@ import { type Claimant, claimantOf } from './claimant.js';
 import type { Right } from './right.js';
 import { RowScope } from './row-scope.js';
 import { type NarrowedFrom, Viewer } from './viewer.js';
+import { webserviceCode } from './webservice.js';
 
 /** How long a cookie lasts, and who gets it. */
 export interface CookieOptions {
@@ -112,6 +113,14 @@ export class Context {
     if (scope.clientIds.length > 0) return scope.onlyClientId;
     const clients = caller.kind === 'user' ? caller.grants.clients : [];
     return clients.length === 1 ? clients[0]?.id : undefined;
+  }
+
+  /** Whether the caller is a super user, or came in by a role that reaches every client. `asSystem` changes nothing. */
+  get actsAsStaff(): boolean {
+    const { caller, webservice } = this.#state;
+    if (caller.kind !== 'user') return false;
+    const { superUser, webservices } = caller.grants;
+    return superUser || (webservices.length > 0 && webservices.includes(webserviceCode(webservice ?? '')));
   }
 
   /** @internal */

@@ -3,21 +3,27 @@ import { ModuleRef } from '@nestjs/core';
 import type { Row } from '../data/model/base-entities.js';
 import { FixtureLoader } from '../data/fixtures/fixture-loader.js';
 import { RowFixtures } from '../data/fixtures/fixtures.js';
+import { Store } from '../data/store.js';
+import { StaffWriteListener } from '../data/write/staff-writes.js';
+import { Discovery } from '../runtime/discovery.js';
 import { BootError } from '../errors/boot-error.js';
 import { Composition } from './composition.js';
 import { WorkerRun } from './entry-points.js';
 
-/** Loads the apps' fixtures, once their services exist. */
+/** Hands the store its listeners, and loads the apps' fixtures, once their services exist. */
 @Injectable()
 export class Startup implements OnModuleInit {
   constructor(
     private readonly composition: Composition,
     private readonly loader: FixtureLoader,
     private readonly moduleRef: ModuleRef,
+    private readonly store: Store,
+    private readonly discovery: Discovery,
     @Optional() private readonly workerRun?: WorkerRun,
   ) {}
 
   async onModuleInit(): Promise<void> {
+    this.store.staffListeners.push(...this.discovery.all(StaffWriteListener));
     if (this.workerRun) return;
     await this.loader.load(
       new Map(this.composition.listed('fixtures').map((token) => [token, this.fixture(token)])),

@@ -6,6 +6,7 @@ import type { Dialect, Result, Statement } from './sql/dialects/dialect.js';
 import type { EntityModels } from './entity-models.js';
 import type { Connections } from './sql/connections.js';
 import { Transaction } from './sql/transaction.js';
+import type { StaffWriteListener } from './write/staff-writes.js';
 
 // One that takes no lock.
 const PLAIN_SELECT = /^\s*select\b(?![^]*\b(for\s+(update|share|key|no\s+key)|lock\s+in|\w*advisory\w*)\b)/i;
@@ -18,6 +19,8 @@ export interface RemoteClients {
 export class Store {
   readonly dialect: Dialect;
   readonly telemetry: Telemetry | undefined;
+  /** Filled at boot. */
+  readonly staffListeners: StaffWriteListener[] = [];
 
   constructor(
     readonly connections: Connections,

@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { In, LessThan } from 'typeorm';
+import { In, LessThan, Not } from 'typeorm';
 import { Context } from '../access/context.js';
+import { ClientPurged } from '../app/client-rows.js';
+import { OnEvent } from '../app/events.js';
 import { Clock } from '../runtime/clock.js';
 import { LysConfig } from '../config/lys-config.js';
 import { Database } from '../data/database.js';
@@ -23,6 +25,12 @@ export class JobPruning {
     await jobs
       .where({ statusId: In(['COMPLETED', 'FAILED']), finishedAt: LessThan(limit) })
       .deleteInBatches();
+  }
+
+  /** A payload may hold the client's data, and a job that is yet to come would find nothing to work on. */
+  @OnEvent(ClientPurged)
+  async forget(ctx: Context, { clientId }: ClientPurged): Promise<void> {
+    await this.database.query(ctx, JobRecord).where({ tenant: clientId, statusId: Not('RUNNING') }).deleteInBatches();
   }
 
   @Periodic('core.prune-write-audit', { cron: '15 3 * * *', transaction: false, timeoutSeconds: 3600 })

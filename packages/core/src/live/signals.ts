@@ -22,6 +22,8 @@ export interface Signal {
   readonly params: unknown;
 }
 
+type Sent = Signal & { readonly about?: string };
+
 const MAX_BYTES = 64 * 1024;
 
 /** Live updates. They are sent after the commit, to whoever is connected then, and are not kept. */
@@ -33,10 +35,13 @@ export class Signals {
     private readonly store: Store,
   ) {}
 
-  /** The channel must be in the caller's scope: their own, or that of one of their clients. */
-  send(ctx: Context, channel: Channel, signal: string, params: object = {}): void {
+  /**
+   * The channel must be in the caller's scope: their own, or that of one of their clients. A user does not hear a
+   * signal that is `about` one of their clients while they act in another.
+   */
+  send(ctx: Context, channel: Channel, signal: string, params: object = {}, about?: string | null): void {
     const topic = topicOf(ctx, channel, ctx.scope.all);
-    const json = JSON.stringify({ channel: topic, signal, params } satisfies Signal);
+    const json = JSON.stringify({ channel: topic, signal, params, about: about ?? undefined } satisfies Sent);
     if (Buffer.byteLength(json) > MAX_BYTES) throw LysError.at('params', `must fit in ${MAX_BYTES} bytes`);
     ctx.afterCommit(() => this.bus.publish(topic, json));
   }
@@ -46,7 +51,11 @@ export class Signals {
     // A user's channel carries news of all their clients.
     if (isDelegated(ctx.caller) && channel.startsWith('user:')) throw notYours();
     const anyChannel = ctx.scope.all && (!!ctx.state.systemReason || !channel.startsWith('user:'));
-    return new TopicStream(this.bus, topicOf(ctx, channel, anyChannel), (json) => JSON.parse(json) as Signal);
+    const confinedTo = ctx.caller.kind === 'user' ? ctx.caller.grants.confinedTo : undefined;
+    return new TopicStream(this.bus, topicOf(ctx, channel, anyChannel), (json) => {
+      const { about, ...signal } = JSON.parse(json) as Sent;
+      return about && confinedTo && about !== confinedTo ? undefined : signal;
+    });
   }
 
   /** Tells those who watch an entity that a row is new or has changed. Only its id travels. */

@@ -12,10 +12,12 @@ export const UNDER_WAY = { statusId: In<ExportStatus>(['PENDING', 'PROCESSING'])
  * which staff and a client's owner could download.
  */
 @Entity('lys_file_export')
-@RowAccess({ owner: 'ownerId' })
+@RowAccess({ owner: 'ownerId', madeIn: 'clientId' })
 @GivesWay()
 export class FileExport extends LysEntity {
   @SoftReference('user') ownerId!: string;
+  /** The client that its starter acted in. */
+  @Column({ type: 'uuid', nullable: true }) clientId!: string | null;
   @Column() connection!: string;
   @Column({ type: 'json', nullable: true }) arguments!: NonNullable<ExportRequest['arguments']> | null;
   @Column({ type: 'json' }) columns!: string[];

@@ -1,8 +1,10 @@
 import {
   Clock,
+  ConnectionExported,
   ConnectionExports,
   type Context,
   Database,
+  Events,
   type ExportRequest,
   GivesWay,
   Jobs,
@@ -40,6 +42,7 @@ export class FileExportService {
     private readonly database: Database,
     private readonly jobs: Jobs,
     private readonly signals: Signals,
+    private readonly events: Events,
     private readonly clock: Clock,
   ) {}
 
@@ -55,7 +58,7 @@ export class FileExportService {
     if ((await this.query(ctx).where(UNDER_WAY).count()) >= AT_ONCE)
       throw new LysError('CONFLICT', `You have ${AT_ONCE} exports under way. Wait for one, or cancel it.`);
     return this.database.transaction(ctx, async (ctx) => {
-      const { id } = await this.database.create(ctx, FileExport, {
+      const { id, clientId } = await this.database.create(ctx, FileExport, {
         ownerId,
         connection: request.connection,
         arguments: request.arguments ?? null,
@@ -63,6 +66,7 @@ export class FileExportService {
         format,
         statusId: 'PENDING',
       });
+      await this.events.emit(ctx, new ConnectionExported(request.connection, clientId));
       const ended = this.query(ctx).where({ completedAt: Not(IsNull()) });
       const old = (await ended.orderBy('createdAt', 'desc').many()).slice(KEPT - 1);
       if (old.length > 0) await this.remove(ctx, ended.where({ id: In(old.map((each) => each.id)) }));
@@ -112,9 +116,9 @@ export class FileExportService {
       const own = this.database.query(ctx, FileExport).withId(id);
       if ((await own.where(UNDER_WAY).updateAll(changes)) === 0) return undefined;
       const record = await own.one();
-      const { ownerId, statusId, totalRows, processedRows } = record;
+      const { ownerId, clientId, statusId, totalRows, processedRows } = record;
       const params = { id: toGlobalId('FileExportNode', id), statusId, totalRows, processedRows };
-      this.signals.send(ctx, `user:${ownerId}`, 'FILE_EXPORT_PROGRESS', params);
+      this.signals.send(ctx, `user:${ownerId}`, 'FILE_EXPORT_PROGRESS', params, clientId);
       return record;
     });
   }

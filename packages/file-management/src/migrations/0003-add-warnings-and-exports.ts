@@ -19,6 +19,7 @@ export const addWarningsAndExports: Migration = {
     await schema.createTable('lys_file_export', {
       columns: {
         owner_id: { type: 'uuid' },
+        client_id: { type: 'uuid', nullable: true },
         connection: { type: 'string' },
         arguments: { type: 'json', nullable: true },
         columns: { type: 'json' },
@@ -34,7 +35,7 @@ export const addWarningsAndExports: Migration = {
         completed_at: { type: 'timestamp', nullable: true },
         expires_at: { type: 'timestamp', nullable: true },
       },
-      indexes: [['owner_id', 'created_at', 'id'], ['expires_at']],
+      indexes: [['owner_id', 'created_at', 'id'], ['expires_at'], ['client_id']],
     });
   },
 };

@@ -1,4 +1,4 @@
-import { LysEntity, RowAccess, RowRule, SoftReference, STAFF } from '@lys/core';
+import { KeptOnPurge, LysEntity, RowAccess, RowRule, SoftReference, STAFF } from '@lys/core';
 import { Column, Entity, Unique } from 'typeorm';
 import type { Order } from '../lifecycle/order.js';
 import { type Money } from '../money.js';
@@ -12,6 +12,7 @@ export type PaymentStatus = ProviderPayment['status'] | 'REFUNDED' | 'CHARGED_BA
 @Unique(['provider', 'providerId'])
 @RowAccess({ organization: 'clientId', globallyUnique: ['providerId'] })
 @RowRule(['create', 'update', 'delete'], STAFF)
+@KeptOnPurge('the accounts must show every payment')
 export class Payment extends LysEntity {
   @SoftReference('client') clientId!: string;
   @Column({ length: 50 }) provider!: string;

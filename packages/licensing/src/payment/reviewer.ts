@@ -29,6 +29,8 @@ export class Reviewer {
 
   @OnJob(reviewJob)
   async review(ctx: Context, { clientId }: ClientReference): Promise<void> {
+    // Its client may have been purged since the job was queued.
+    if (!(await this.database.query(ctx, Subscription).where({ clientId }).exists())) return;
     if (!(await this.accounts.customerOf(ctx, clientId)))
       return void (await this.ledger.refresh(ctx, clientId));
     try {

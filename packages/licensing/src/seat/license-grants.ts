@@ -1,5 +1,5 @@
 import { type Context, Database, type Grants, type LicenseProblem } from '@lys/core';
-import { Membership } from '@lys/organization';
+import { type Membership, MembershipService } from '@lys/organization';
 import { GrantContributor, type GrantShare } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { Subscription } from '../subscription/subscription.entity.js';
@@ -14,12 +14,12 @@ const DETAILS: Readonly<Record<LicenseProblem, string>> = {
 /** Puts the licence into the grants, which are cached, so that checking it costs a request nothing. */
 @Injectable()
 export class LicenseGrants extends GrantContributor {
-  constructor(private readonly database: Database) {
+  constructor(private readonly memberships: MembershipService, private readonly database: Database) {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string): Promise<GrantShare & Pick<Grants, 'unlicensedDetail'>> {
-    const membership = await this.database.query(ctx, Membership).where({ userId }).first();
+  async grantsOf(ctx: Context, userId: string, _withDormant: boolean, clientId?: string): Promise<GrantShare & Pick<Grants, 'unlicensedDetail'>> {
+    const membership = await this.memberships.ofUser(ctx, userId, clientId).first();
     const problem = membership && (await this.problemOf(ctx, membership));
     return problem
       ? { unlicensed: { [membership.clientId]: problem }, unlicensedDetail: DETAILS[problem] }

@@ -29,8 +29,8 @@ export class SeatService {
   }
 
   /** Throws `MAX_LICENSED_USERS_REACHED` if the plan has no seat left. */
-  give(ctx: Context, userId: string): Promise<User> {
-    return this.withSubscription(ctx, userId, async (ctx, membership, { clientId, planVersionId }) => {
+  give(ctx: Context, userId: string, inClient?: string): Promise<User> {
+    return this.withSubscription(ctx, userId, inClient, async (ctx, membership, { clientId, planVersionId }) => {
       const seats = this.query(ctx).where({ clientId });
       if (await seats.where({ userId }).exists())
         throw new LysError('USER_ALREADY_LICENSED', 'This member has a seat.');
@@ -43,8 +43,8 @@ export class SeatService {
   }
 
   /** Frees a member's seat. */
-  revoke(ctx: Context, userId: string): Promise<User> {
-    return this.withSubscription(ctx, userId, async (ctx, { id: membershipId }, { planVersionId }) => {
+  revoke(ctx: Context, userId: string, inClient?: string): Promise<User> {
+    return this.withSubscription(ctx, userId, inClient, async (ctx, { id: membershipId }, { planVersionId }) => {
       const seat = await this.query(ctx).where({ membershipId }).first();
       if (!seat) throw new LysError('USER_NOT_LICENSED', 'This member has no seat.');
       await this.unseat(ctx, seat, planVersionId);
@@ -78,6 +78,7 @@ export class SeatService {
   private withSubscription(
     ctx: Context,
     userId: string,
+    inClient: string | undefined,
     work: (ctx: Context, membership: Membership, subscription: Subscription) => Promise<void>,
   ): Promise<User> {
     return this.memberships.withMember(ctx, userId, async (ctx, membership) => {
@@ -90,6 +91,6 @@ export class SeatService {
       if (!subscription) throw new LysError('NO_ACTIVE_SUBSCRIPTION', 'This client has no subscription.');
       await work(ctx, membership, subscription);
       return membership.user;
-    });
+    }, inClient);
   }
 }

@@ -5,6 +5,8 @@ import { Args, Resolver } from '@nestjs/graphql';
 import { org } from '../audiences.js';
 import { SeatService } from './seat.service.js';
 
+const whichClient = { nullable: true, description: 'For staff, if the user is in several clients.' };
+
 @Resolver()
 export class SeatWebservices {
   constructor(
@@ -27,16 +29,16 @@ export class SeatWebservices {
   ): Query<User> {
     const members = this.memberships.members(ctx, { clientId, search, roleCode });
     if (typeof isLicensed !== 'boolean') return members;
-    return members[isLicensed ? 'whereIn' : 'whereNotIn']('id', this.seats.query(ctx), 'userId');
+    return members[isLicensed ? 'whereIn' : 'whereNotIn']('id', this.seats.query(ctx).whereGiven({ clientId }), 'userId');
   }
 
   @LysEdition(UserNode, { ...org, description: 'Gives a member a seat.' })
-  addClientUserToSubscription(@Ctx() ctx: Context, @IdArg() id: string): Promise<User> {
-    return this.seats.give(ctx, id);
+  addClientUserToSubscription(@Ctx() ctx: Context, @IdArg() id: string, @IdArg('clientId', () => ClientNode, whichClient) clientId?: string): Promise<User> {
+    return this.seats.give(ctx, id, clientId);
   }
 
   @LysEdition(UserNode, { ...org, description: "Takes a member's seat back." })
-  removeClientUserFromSubscription(@Ctx() ctx: Context, @IdArg() id: string): Promise<User> {
-    return this.seats.revoke(ctx, id);
+  removeClientUserFromSubscription(@Ctx() ctx: Context, @IdArg() id: string, @IdArg('clientId', () => ClientNode, whichClient) clientId?: string): Promise<User> {
+    return this.seats.revoke(ctx, id, clientId);
   }
 }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Clock, type Context, Database, Events, GrantCache, Jobs, type Values } from '@lys/core';
+import { ClientClosure } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
 import { PeriodStarted, PlanChanged, PlanChangeScheduled, SubscriptionStatusChanged } from '../events.js';
 import { LicensingSettings } from '../licensing-settings.js';
@@ -8,6 +9,7 @@ import type { Change } from '../lifecycle/client-choices.js';
 import { nextMilestone } from '../lifecycle/passing-time.js';
 import type { Standing } from '../lifecycle/standing.js';
 import { Timeline } from '../lifecycle/timeline.js';
+import { windDown } from '../lifecycle/wind-down.js';
 import { LicensingNotifier } from '../notification/licensing-notifier.js';
 import { reviewJob } from '../payment/review.job.js';
 import { PlanVersionService } from '../plan/plan-version.service.js';
@@ -50,7 +52,11 @@ export class SubscriptionWriter {
       );
       const result = await work(timeline, ctx);
       timeline.advanceTo();
-      if (!isDeepStrictEqual(timeline.first, timeline.now)) await this.store(ctx, row, timeline);
+      if (isDeepStrictEqual(timeline.first, timeline.now)) return result;
+      // A checkout may be paid after its client has closed.
+      if (timeline.now.contract && (await this.database.query(ctx, ClientClosure).where({ clientId }).exists()))
+        timeline.go(windDown(timeline.now, timeline.circumstances.freeVersionId));
+      await this.store(ctx, row, timeline);
       return result;
     });
   }

@@ -20,12 +20,28 @@ export class ClientService extends EntityService(Client) {
     return this.query(ctx).contains('name', text).orderBy('name');
   }
 
+  /** The client that an input names or, without that, the one that the caller works in. It must be in the scope. */
+  async chosen(ctx: Context, clientId?: string | null): Promise<Client> {
+    const id = clientId ?? ctx.scope.onlyClientId;
+    if (!id) throw LysError.at('clientId', 'is required');
+    const client = await this.find(ctx, id);
+    if (!client) throw LysError.at('clientId', 'names no known client', 'NOT_FOUND');
+    return client;
+  }
+
   /** Creates a client and the account that owns it. Only a caller who reaches every row may leave out the password. */
   signUp(ctx: Context, name: string, owner: NewAccount): Promise<Client> {
     return this.database.transaction(ctx, async (ctx) => {
       // Otherwise anyone could have invitations, with words of their own, sent to any address.
       const password = owner.password ?? (ctx.scope.all ? null : '');
       const { id: ownerId } = await this.accounts.create(ctx, { ...owner, password }, { invitedTo: name });
+      return this.createOwnedBy(ctx, name, ownerId);
+    });
+  }
+
+  /** Creates a client for an account that exists. It is for the calling webservice to say who may. */
+  createOwnedBy(ctx: Context, name: string, ownerId: string): Promise<Client> {
+    return this.database.transaction(ctx, async (ctx) => {
       const system = ctx.asSystem("a new client is in nobody's scope yet");
       const client = await this.create(system, { name, ownerId });
       await this.database.create(system, Membership, { clientId: client.id, userId: ownerId });
@@ -42,7 +58,7 @@ export class ClientService extends EntityService(Client) {
       await this.database.query(ctx, User).withId(newOwnerId).forUpdate().first();
       const { ownerId, owner } = await this.query(ctx).withId(id).with('owner').forUpdate().one();
       const { caller } = ctx;
-      if (caller.kind === 'user' && caller.userId !== ownerId && !caller.grants.superUser) {
+      if (caller.kind === 'user' && (caller.grants.delegated || (caller.userId !== ownerId && !caller.grants.superUser))) {
         throw new LysError('PERMISSION_DENIED', 'Only its owner may hand a client over.');
       }
       const member = await this.database
@@ -58,7 +74,7 @@ export class ClientService extends EntityService(Client) {
         await this.events.emit(ctx, new OwnershipTransferred(id, ownerId, newOwnerId));
       // An anonymized owner was kept only because a client must have one.
       if (owner.statusId === 'DELETED') {
-        await this.database.query(ctx, Membership).where({ userId: ownerId }).deleteAll();
+        await this.database.query(ctx, Membership).where({ clientId: id, userId: ownerId }).deleteAll();
         await this.events.emit(ctx, new MemberRemoved(id, ownerId));
       }
       return client;

@@ -60,6 +60,7 @@ export class ClientWebservices {
   @LysEdition(ClientNode, {
     accessLevels: [ORGANIZATION_ROLE],
     licensed: false,
+    sessionOnly: true,
     description: 'Hands a client over from its owner to another member.',
   })
   transferClientOwnership(

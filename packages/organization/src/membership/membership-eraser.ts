@@ -3,9 +3,10 @@ import { type Context, Database, Events } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { Client } from '../client/client.entity.js';
 import { MemberRemoved } from '../events.js';
+import { ClientRoleHolder } from '../role/client-role.entity.js';
 import { Membership, MembershipRole } from './membership.entity.js';
 
-/** Takes an anonymized user out of their client. An owner stays in it until a super user transfers it. */
+/** Takes an anonymized user out of their clients. An owner stays in theirs until a super user transfers it. */
 @Injectable()
 export class MembershipEraser extends PersonalDataEraser {
   constructor(
@@ -16,12 +17,16 @@ export class MembershipEraser extends PersonalDataEraser {
   }
 
   async erase(ctx: Context, { userId }: Person): Promise<void> {
-    const membership = await this.database.query(ctx, Membership).where({ userId }).first();
-    if (!membership) return;
-    await this.database.query(ctx, MembershipRole).where({ membershipId: membership.id }).deleteAll();
-    const { ownerId } = await this.database.query(ctx, Client).withId(membership.clientId).forUpdate().one();
-    if (ownerId === userId) return;
-    await this.database.delete(ctx, Membership, membership.id);
-    await this.events.emit(ctx, new MemberRemoved(membership.clientId, userId));
+    const { database } = this;
+    // In one order, so that two erasures cannot each wait for the other's client.
+    const memberships = await database.query(ctx, Membership).where({ userId }).orderBy('clientId').many();
+    for (const { id: membershipId, clientId } of memberships) {
+      await database.query(ctx, MembershipRole).where({ membershipId }).deleteAll();
+      await database.query(ctx, ClientRoleHolder).where({ membershipId }).deleteAll();
+      const { ownerId } = await database.query(ctx, Client).withId(clientId).forUpdate().one();
+      if (ownerId === userId) continue;
+      await database.delete(ctx, Membership, membershipId);
+      await this.events.emit(ctx, new MemberRemoved(clientId, userId));
+    }
   }
 }

@@ -1,9 +1,12 @@
-import { type Context, Database } from '@lys/core';
+import { type ClientGrant, type Context, Database } from '@lys/core';
 import { GrantContributor, type GrantShare } from '@lys/user-auth';
 import { RoleService } from '@lys/user-role';
 import { Injectable } from '@nestjs/common';
+import { ClientRole, ClientRoleHolder } from '../role/client-role.entity.js';
 import { Membership, MembershipRole } from './membership.entity.js';
+import { openMemberships } from './open-memberships.js';
 
+/** Grants what a user holds in the one client that they act in, so a request costs the same however many they have. */
 @Injectable()
 export class MembershipGrants extends GrantContributor {
   constructor(
@@ -13,26 +16,31 @@ export class MembershipGrants extends GrantContributor {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string, withDormant: boolean): Promise<GrantShare> {
-    const membership = await this.database.query(ctx, Membership).where({ userId }).with('client').first();
-    if (!membership) return {};
-    const held = this.database.query(ctx, MembershipRole).where({ membershipId: membership.id });
-    const roles = this.roles.query(ctx).whereIn('id', held, 'roleId');
-    const webservices = await this.roles.webservicesOf(
-      ctx,
-      roles.where({ supervisorOnly: false }),
-      withDormant,
-    );
+  async grantsOf(ctx: Context, userId: string, withDormant: boolean, clientId?: string): Promise<GrantShare> {
+    const memberships = this.database.query(ctx, Membership).where({ userId });
+    if (withDormant) {
+      const clients: ClientGrant[] = [];
+      for (const each of await memberships.with('client').many()) clients.push(await this.grantOf(ctx, each, true));
+      return { clients };
+    }
+    const [acting, another] = await openMemberships(this.database, ctx, userId, clientId).with('client').many(2);
+    if (acting) {
+      const clients = [await this.grantOf(ctx, acting, false)];
+      return (clientId ?? another) ? { clients, confinedTo: acting.clientId } : { clients };
+    }
+    // A tab that is still on a closed client can sign out, list its user's clients, and restore this one.
+    return clientId && (await memberships.where({ clientId }).exists()) ? { clients: [], confinedTo: clientId } : {};
+  }
+
+  private async grantOf(ctx: Context, { id: membershipId, userId, client }: Membership, withDormant: boolean): Promise<ClientGrant> {
+    const { database } = this;
+    const roles = this.roles.query(ctx).whereIn('id', database.query(ctx, MembershipRole).where({ membershipId }), 'roleId');
+    const common = await this.roles.webservicesOf(ctx, roles.where({ supervisorOnly: false }), withDormant);
     const barred = withDormant ? await roles.where({ supervisorOnly: true }).many() : [];
-    const { id, ownerId } = membership.client;
-    return {
-      clients: [
-        {
-          id,
-          owner: ownerId === userId,
-          webservices: [...webservices, ...barred.map((role) => `role:${role.id}`)],
-        },
-      ],
-    };
+    const owner = client.ownerId === userId;
+    const holdings = database.query(ctx, ClientRoleHolder).where({ membershipId });
+    const own = owner ? [] : await database.query(ctx, ClientRole).whereIn('id', holdings, 'roleId').many();
+    const codes = [...common, ...own.flatMap((role) => role.webserviceCodes), ...barred.map((role) => `role:${role.id}`)];
+    return { id: client.id, owner, webservices: [...new Set(codes)] };
   }
 }

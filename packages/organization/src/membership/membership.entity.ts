@@ -4,14 +4,15 @@ import { Role } from '@lys/user-role';
 import { Column, Entity, ManyToOne, type Relation, Unique } from 'typeorm';
 import { Client } from '../client/client.entity.js';
 
-/** A user's place in a client. A user has one client at most, and its owner is a member too. */
+/** A user's place in a client. A user may have several, and a client's owner is a member too. */
 @Entity('membership')
+@Unique(['userId', 'clientId'])
 @RowAccess({ organization: 'clientId', owner: 'userId', enrols: 'user', isMembership: true })
 @RowRule(['create', 'update'], SUPER_USER)
 export class Membership extends LysEntity {
   @Column() clientId!: string;
   @ManyToOne(() => Client) @InheritVisibility() client!: Relation<Client>;
-  @Column({ unique: true }) userId!: string;
+  @Column() userId!: string;
   @ManyToOne(() => User) user!: Relation<User>;
 }
 

@@ -29,6 +29,7 @@ import { MembershipService } from './membership.service.js';
 
 const staff = { accessLevels: [ROLE], licensed: false };
 const org = { accessLevels: [ROLE, ORGANIZATION_ROLE], licensed: false };
+const whichClient = { nullable: true, description: 'For staff, if the user is in several clients.' };
 
 @Resolver()
 export class MembershipWebservices {
@@ -130,19 +131,20 @@ export class MembershipWebservices {
     @Ctx() ctx: Context,
     @IdArg() id: string,
     @Args('inputs') inputs: UpdateClientUserRolesInput,
+    @IdArg('clientId', () => ClientNode, whichClient) clientId?: string,
   ): Promise<User> {
-    return this.memberships.setRoles(ctx, id, inputs.roleCodes);
+    return this.memberships.setRoles(ctx, id, inputs.roleCodes, clientId);
   }
 
   @LysDeletion(UserNode, { ...org, description: 'Takes a member out of their client. Their account stays.' })
-  removeClientUser(@Ctx() ctx: Context, @IdArg() id: string): Promise<void> {
-    return this.memberships.remove(ctx, id);
+  removeClientUser(@Ctx() ctx: Context, @IdArg() id: string, @IdArg('clientId', () => ClientNode, whichClient) clientId?: string): Promise<void> {
+    return this.memberships.remove(ctx, id, clientId);
   }
 
   @LysMutation(() => SuccessNode, {
     accessLevels: [CONNECTED],
     licensed: false,
-    description: 'Takes the caller out of their client. Their account stays.',
+    description: 'Takes the caller out of the client that they act in. Their account stays.',
   })
   async leaveClient(@Ctx() ctx: Context): Promise<SuccessNode> {
     await this.memberships.leave(ctx);

@@ -1,5 +1,5 @@
 import { type Context, Database, Events, LysError } from '@lys/core';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { EmailChanged, UserCreated } from '../events.js';
 import { PasswordHasher } from '../password/password-hasher.js';
 import { PasswordPolicy } from '../password/password-policy.js';
@@ -9,8 +9,9 @@ import { checkAddress } from '../user/email-address.js';
 import { User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { AccountMailer } from './account-mailer.js';
-import { holdsAllOf } from './authority.js';
+import { AccountControl } from './account-control.js';
 import { checkProfile, type Profile } from './profile.js';
+import { Withdrawals } from './withdrawals.js';
 
 /** What a new account is made from. */
 export interface NewAccount extends Profile {
@@ -42,10 +43,15 @@ export class AccountService {
     private readonly policy: PasswordPolicy,
     private readonly tokens: OneTimeTokenService,
     private readonly mailer: AccountMailer,
-    private readonly grants: SessionGrants,
+    // Unused, but a subclass's constructor hands it on.
+    _grants: SessionGrants,
     private readonly database: Database,
     private readonly events: Events,
   ) {}
+
+  // Properties, so that a subclass's constructor need not hand them on.
+  @Inject(AccountControl) private readonly control!: AccountControl;
+  @Inject(Withdrawals) private readonly withdrawals!: Withdrawals;
 
   /** Works in any scope: it is for the calling webservice to say who may create accounts. */
   async create(
@@ -65,6 +71,7 @@ export class AccountService {
 
     return this.database.transaction(ctx, async (ctx) => {
       const system = ctx.asSystem("a new account is in nobody's scope yet");
+      await this.withdrawals.release(ctx, address);
       const user = await this.users.create(system, { passwordHash, languageId, isSuperUser: superUser });
       user.emailAddress = await unique(
         'email',
@@ -92,6 +99,7 @@ export class AccountService {
       const address = checkAddress(newEmail, 'newEmail');
       const old = user.emailAddress;
       if (address !== old.address) {
+        await this.withdrawals.release(ctx, address);
         await this.tokens.revokeAll(ctx, id);
         if (old.validatedAt) await this.mailer.addressChanged(ctx, user);
         user.emailAddress = await unique(
@@ -108,7 +116,7 @@ export class AccountService {
   updateProfile(ctx: Context, id: string, profile: Profile): Promise<User> {
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, id);
-      if (user.isSuperUser) await this.refuseStronger(ctx, id);
+      await (user.isSuperUser ? this.refuseStronger(ctx, id) : this.control.refuseShared(ctx, id));
       const { privateData, languageId } = await checkProfile(this.database, ctx, profile);
       await this.database.update(onceLocked(ctx), UserPrivateData, user.privateData.id, privateData);
       return this.users.update(onceLocked(ctx), id, { languageId });
@@ -125,17 +133,12 @@ export class AccountService {
     });
   }
 
-  /** Throws if the account may do something that the calling user may not. Lock the user first. */
-  async refuseStronger(ctx: Context, id: string): Promise<void> {
-    const { caller } = ctx;
-    if (caller.kind !== 'user' || caller.userId === id) return;
-    const system = ctx.asSystem('to compare the two accounts');
-    if (!holdsAllOf(await this.grants.ofUser(system, caller.userId), await this.grants.ofUser(system, id))) {
-      throw new LysError(
-        'PERMISSION_DENIED',
-        'This account has rights that you lack, so you may not change it.',
-      );
-    }
+  /**
+   * Throws if the account may do something that the calling user may not, or is in a client in which they do not
+   * act. With `clientId`, its other clients do not count. Lock the user first.
+   */
+  refuseStronger(ctx: Context, id: string, clientId?: string): Promise<void> {
+    return this.control.refuseStronger(ctx, id, clientId);
   }
 }
 

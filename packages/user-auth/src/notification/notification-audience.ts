@@ -24,4 +24,7 @@ export interface Notice {
 export abstract class NotificationAudience {
   /** `ctx` reaches every row. Gives user ids. */
   abstract recipientsOf(ctx: Context, notice: Notice): Promise<string[]>;
+
+  /** Says, by a user's id, which of these clients they are in. A user who is in several, or in none, is left out. */
+  clientsOf?(ctx: Context, userIds: readonly string[], clientIds: readonly string[]): Promise<Map<string, string>>;
 }

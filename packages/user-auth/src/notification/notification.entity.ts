@@ -23,15 +23,18 @@ export class NotificationBatch extends LysEntity {
   @Column() typeId!: string;
   @ManyToOne(() => NotificationType) type!: Relation<NotificationType>;
   @Column({ type: 'uuid', nullable: true }) triggeredByUserId!: string | null;
+  /** The one client that it is about, with which it is purged. */
+  @Column({ type: 'uuid', nullable: true }) clientId!: string | null;
   /** Its data, as text, so that anonymizing can search it. */
   @Column({ type: 'text' }) json!: string;
 }
 
 @Entity('notification')
-@RowAccess({ owner: 'userId' })
+@RowAccess({ owner: 'userId', madeIn: 'clientId' })
 export class Notification extends LysEntity {
   @Column() userId!: string;
   @ManyToOne(() => User) user!: Relation<User>;
+  @Column({ type: 'uuid', nullable: true }) clientId!: string | null;
   @Column() batchId!: string;
   @ManyToOne(() => NotificationBatch) @InheritVisibility() batch!: Relation<NotificationBatch>;
   @Column({ default: false }) isRead!: boolean;

@@ -11,6 +11,8 @@ import { Notification, NotificationBatch, NotificationType } from './notificatio
 const MAX_DATA_BYTES = 32 * 1024;
 const USERS_AT_ONCE = 500;
 
+type Recipients = Map<string, string | null>;
+
 /** A batch that was sent, and how many users it reached. */
 export interface Dispatch {
   readonly recipientCount: number;
@@ -49,7 +51,10 @@ export class NotificationService extends EntityService(Notification) {
       const batch = notice.batch ?? (await this.store(ctx, notice, json));
       const system = ctx.asSystem('a notification belongs to its recipient');
       let told = 0;
-      for (const some of inChunks(userIds)) told += await this.tell(system, some, type, batch, notice.email);
+      for (const some of inChunks(userIds)) {
+        const recipients = await this.placed(system, some, clientsOf(ctx, notice));
+        told += await this.tell(system, recipients, type, batch, notice.email);
+      }
       return told;
     });
   }
@@ -84,11 +89,14 @@ export class NotificationService extends EntityService(Notification) {
 
   private store(
     ctx: Context,
-    { typeId, triggeredByUserId }: Notice,
+    notice: Notice,
     json: string,
   ): Promise<NotificationBatch> {
     const system = ctx.asSystem('a batch is read through a notification');
-    return this.database.create(system, NotificationBatch, { typeId, triggeredByUserId, json });
+    const { typeId, triggeredByUserId } = notice;
+    const [only, another] = clientsOf(ctx, notice);
+    const clientId = another ? null : only;
+    return this.database.create(system, NotificationBatch, { typeId, triggeredByUserId, clientId, json });
   }
 
   private async recipientsOf(ctx: Context, notice: Notice): Promise<string[]> {
@@ -118,13 +126,23 @@ export class NotificationService extends EntityService(Notification) {
     return [...new Set([...named, ...found.flat()])];
   }
 
+  /** Each user, with the client in which they are to see it. Null shows it in all of theirs. */
+  private async placed(ctx: Context, userIds: string[], clientIds: readonly string[]): Promise<Recipients> {
+    const recipients: Recipients = new Map(userIds.map((id) => [id, null]));
+    for (const audience of clientIds.length > 0 ? (this.#audiences ?? []) : [])
+      for (const [userId, clientId] of (await audience.clientsOf?.(ctx, userIds, clientIds)) ?? [])
+        recipients.set(userId, clientId);
+    return recipients;
+  }
+
   private async tell(
     ctx: Context,
-    userIds: string[],
+    recipients: Recipients,
     type: NotificationType,
     batch: NotificationBatch,
     email = notificationEmail,
   ): Promise<number> {
+    const userIds = [...recipients.keys()];
     const users = await this.database
       .query(ctx, User)
       .where({ id: In(userIds), statusId: 'ENABLED' })
@@ -144,8 +162,9 @@ export class NotificationService extends EntityService(Notification) {
       // An address that was never verified may be someone else's.
       const byEmail = wants(userId, 'email') && !!emailAddress?.validatedAt;
       if (inApp) {
-        await this.create(ctx, { userId, batchId: batch.id });
-        this.signals.send(ctx, `user:${userId}`, 'NEW_NOTIFICATION', { type_id: type.id, data });
+        const clientId = recipients.get(userId);
+        await this.create(ctx, { userId, clientId, batchId: batch.id });
+        this.signals.send(ctx, `user:${userId}`, 'NEW_NOTIFICATION', { type_id: type.id, data }, clientId);
       }
       if (byEmail)
         await this.emailings.send(
@@ -158,6 +177,11 @@ export class NotificationService extends EntityService(Notification) {
     }
     return told;
   }
+}
+
+/** The clients that a notice is about: those that it names, or else the one that its sender works in. */
+function clientsOf({ scope }: Context, { clientIds = [] }: Notice): readonly string[] {
+  return clientIds.length > 0 ? clientIds : scope.clientIds;
 }
 
 function* inChunks(ids: readonly string[]): Generator<string[]> {

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { Clock, type Context, EntityService, GrantCache, LysError, type Query, type Values } from '@lys/core';
+import { Clock, type Context, EntityService, Events, GrantCache, LysError, type Query, type Values } from '@lys/core';
 import { Inject, Injectable } from '@nestjs/common';
 import { IsNull, MoreThan, Not } from 'typeorm';
+import { UserSignedIn } from '../events.js';
 import { UserAuthSettings } from '../user-auth-settings.js';
 import { UserService } from '../user/user.service.js';
 import { refreshOutcome } from './refresh-rule.js';
@@ -20,7 +21,8 @@ export class SessionService extends EntityService(UserSession) {
     super();
   }
 
-  // A property, so that a subclass's constructor need not hand it on.
+  // Properties, so that a subclass's constructor need not hand them on.
+  @Inject(Events) private readonly events!: Events;
   @Inject(UserAuthSettings) private readonly settings!: UserAuthSettings;
 
   /** The sessions that have neither expired nor been ended. */
@@ -36,6 +38,7 @@ export class SessionService extends EntityService(UserSession) {
     const replaced = this.cookies.read(ctx)?.sid;
     if (replaced) await this.end(system, this.query(system).withId(replaced));
     const session = await this.create(system, { userId, ...this.freshState(ctx) });
+    await this.events.emit(ctx, new UserSignedIn(userId));
     return this.cookies.issue(ctx, session, randomBytes(24).toString('base64url'));
   }
 

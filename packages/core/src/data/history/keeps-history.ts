@@ -1,10 +1,10 @@
 import { Index, ManyToOne } from 'typeorm';
-import { isSecretName } from '../../runtime/redact.js';
 import { impliedModel } from '../implied-entities.js';
 import type { ColumnKey, EntityClass } from '../model/base-entities.js';
 import { appendTo, listedOn } from '../model/declarations.js';
 import type { ColumnModel, EntityModel } from '../model/entity-model.js';
 import { shortened } from '../model/index-name.js';
+import { looksSecret } from '../model/secret-columns.js';
 import { RowAccess, RowRule } from '../policy/decorators.js';
 import { NOBODY } from '../policy/rules.js';
 import { HistoryEntry } from './history-entry.js';
@@ -64,25 +64,23 @@ export function linkHistory(entries: EntityModel, problems: string[]): void {
 
 const tracked = new WeakMap<EntityModel, ReadonlyMap<ColumnModel, 'values' | 'secret'>>();
 
+function listedAs(model: EntityModel, option: 'ignore' | 'secret'): ColumnModel[] {
+  return listedOn<Declared>(model, KEEPS_HISTORY).flatMap(
+    (each) => each[option]?.flatMap((at) => model.columnsAt(at)) ?? [],
+  );
+}
+
+/** Its values go into no history, and into no export of a client. */
+export const isSecret = (model: EntityModel, column: ColumnModel): boolean =>
+  looksSecret(column) || listedAs(model, 'secret').includes(column);
+
 /** The columns whose changes are recorded, and how. */
 export function trackedColumns(model: EntityModel): ReadonlyMap<ColumnModel, 'values' | 'secret'> {
   let columns = tracked.get(model);
   if (columns) return columns;
-  const listed = (option: 'ignore' | 'secret'): ColumnModel[] =>
-    listedOn<Declared>(model, KEEPS_HISTORY).flatMap(
-      (each) => each[option]?.flatMap((at) => model.columnsAt(at)) ?? [],
-    );
-  const ignored = [model.column('updatedAt'), model.version, model.deletedAt, ...listed('ignore')];
-  const isSecret = (column: ColumnModel): boolean =>
-    listed('secret').includes(column) ||
-    !!column.unselected ||
-    (['string', 'text', 'json', 'uuid'].includes(column.type) &&
-      (isSecretName(column.property) ||
-        /(^|_)(hash|digest|(private|signing|access|encryption)_key)(_|$)/.test(column.name)));
+  const ignored = [model.column('updatedAt'), model.version, model.deletedAt, ...listedAs(model, 'ignore')];
   const kept = [...model.columns.values()].filter((column) => !ignored.includes(column));
-  tracked.set(
-    model,
-    (columns = new Map(kept.map((column) => [column, isSecret(column) ? 'secret' : 'values']))),
-  );
+  columns = new Map(kept.map((column) => [column, isSecret(model, column) ? 'secret' : 'values']));
+  tracked.set(model, columns);
   return columns;
 }

@@ -5,6 +5,7 @@ import type { Condition } from './rules.js';
 export const ROW_ACCESS = Symbol('lys:row-access');
 export const ROW_RULES = Symbol('lys:row-rules');
 export const FIELD_RULES = Symbol('lys:field-rules');
+export const KEPT_ON_PURGE = Symbol('lys:kept-on-purge');
 export const CROSSING_REFERENCES = Symbol('lys:crossing-references');
 
 /** Whom a row belongs to. Its home is its client, or else its parent's home, or else its owner. */
@@ -110,4 +111,18 @@ export function InheritVisibility(): PropertyDecorator {
 /** Lets this reference join two clients. Whoever writes it must still be able to read both rows. */
 export function CrossesClients(): PropertyDecorator {
   return (prototype, property) => appendTo(CROSSING_REFERENCES, prototype.constructor, property);
+}
+
+/**
+ * Keeps an entity's rows, and their children, when their client is purged. What they refer to stays too.
+ *
+ * ```ts
+ * @KeptOnPurge('the law says to keep invoices for ten years')
+ * ```
+ */
+export function KeptOnPurge(why: string): ClassDecorator {
+  return (entity) => {
+    if (!why?.trim()) throw new Error(`@KeptOnPurge on ${entity.name} needs a reason.`);
+    appendTo(KEPT_ON_PURGE, entity, why);
+  };
 }

@@ -8,6 +8,7 @@ import { isAudited, record } from './audit.js';
 import { givenIn } from './given.js';
 import { Listened, listensTo } from './listeners.js';
 import { changesOf } from './row-values.js';
+import { clientsOf } from './staff-writes.js';
 import { deleteRows, inBatches, lockIds, storedRows, type Written } from './statements.js';
 import { checkChanges } from './changes.js';
 import { changeBelow } from './subtrees.js';
@@ -53,11 +54,12 @@ export async function removeRows(write: Write, filter: Predicate, removal: Remov
 /** `values` is what a listener set. */
 async function apply(write: Write, rows: Predicate, removal: Removal, values: Fields): Promise<number> {
   const audited = isAudited(write);
+  const clients = audited && removal === 'remove' ? await clientsOf(write, rows) : undefined;
   const { matched, ids } = await (removal === 'remove'
     ? deleteRows(write, rows, audited)
     : move(write, rows, removal, values));
   const properties = removal === 'recover' ? [write.model.deletedAt?.property ?? ''] : [];
-  if (audited) await record(write, removal === 'recover' ? 'update' : 'delete', ids, () => properties);
+  if (audited) await record(write, removal === 'recover' ? 'update' : 'delete', ids, () => properties, clients);
   return matched;
 }
 

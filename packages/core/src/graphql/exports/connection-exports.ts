@@ -23,6 +23,14 @@ import { type ExportColumn, exportColumns, type FieldColumn, selectionOf, textAt
 
 const PAGING = ['first', 'after', 'last', 'before', 'limit'];
 
+/** A user has started the export of a connection, in the client that they act in. */
+export class ConnectionExported {
+  constructor(
+    readonly connection: string,
+    readonly clientId: string | null,
+  ) {}
+}
+
 /** Marks the provider that makes files of exports. Without one, the boot says that the option `export` does nothing. */
 export abstract class ExportWriter {}
 

@@ -1,0 +1,66 @@
+import { Clock, type Context, Database, Events, GivesWay, LysError } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { EmailVerified, UserActivated } from '../events.js';
+import { PasswordHasher } from '../password/password-hasher.js';
+import { PasswordPolicy } from '../password/password-policy.js';
+import { OneTimeTokenService } from '../token/one-time-token.service.js';
+import { type User, UserEmailAddress } from '../user/user.entity.js';
+import { UserService } from '../user/user.service.js';
+import { AccountService, type NewAccount } from './account.service.js';
+import { isUnclaimed, Withdrawals } from './withdrawals.js';
+
+/** Accounts that somebody was invited to, and has yet to make their own. */
+@Injectable()
+@GivesWay()
+export class AccountClaims {
+  /** @internal */
+  constructor(
+    private readonly users: UserService,
+    private readonly accounts: AccountService,
+    private readonly withdrawals: Withdrawals,
+    private readonly hasher: PasswordHasher,
+    private readonly policy: PasswordPolicy,
+    private readonly tokens: OneTimeTokenService,
+    private readonly database: Database,
+    private readonly events: Events,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Whether the address has an account that someone has made their own. */
+  async isClaimed(ctx: Context, address: string): Promise<boolean> {
+    const user = await this.holderOf(ctx, address);
+    return !!user && !isUnclaimed(user);
+  }
+
+  /** Gives an account to someone who has just shown that the address is theirs. It signs nobody in. */
+  claim(caller: Context, account: NewAccount & { readonly password: string }): Promise<User> {
+    return this.database.transaction(caller.asSystem('the address has been proved'), async (ctx) => {
+      await this.withdrawals.release(ctx, account.email);
+      const waiting = await this.holderOf(ctx, account.email);
+      if (!waiting) return this.accounts.create(ctx, account, { verified: true });
+
+      await this.policy.check(account.password, 'password');
+      const passwordHash = await this.hasher.hash(account.password, ctx);
+      const user = await this.users.lock(ctx, waiting.id);
+      if (!isUnclaimed(user) || user.emailAddress.address !== waiting.emailAddress.address)
+        throw LysError.at('email', 'already has an account', 'USER_ALREADY_EXISTS');
+      await this.tokens.revokeAll(ctx, user.id);
+      await this.database.update(ctx, UserEmailAddress, user.emailAddress.id, { validatedAt: this.clock.date() });
+      await this.users.update(ctx, user.id, { passwordHash });
+      await this.events.emit(ctx, new EmailVerified(user.id));
+      await this.events.emit(ctx, new UserActivated(user.id));
+      return this.accounts.updateProfile(ctx, user.id, account);
+    });
+  }
+
+  /** If nobody has claimed the account, its links stop working and its address is free again. */
+  withdraw(ctx: Context, userId: string): Promise<void> {
+    return this.withdrawals.withdraw(ctx, userId);
+  }
+
+  private async holderOf(caller: Context, address: string): Promise<User | undefined> {
+    const ctx = caller.asSystem('the holder of an address is not signed in');
+    const user = await this.users.findByAddress(ctx, address);
+    return user && this.users.query(ctx).withId(user.id).with('emailAddress').one();
+  }
+}
