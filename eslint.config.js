@@ -35,6 +35,12 @@ const boundaries = (allow) => [
         sourceTag,
         onlyDependOnLibsWithTags: ['lys:core', 'lys:base'],
       })),
+      ...['team', 'api-key', 'webhook', 'audit', 'offboarding'].map((name) => ({
+        sourceTag: `lys:${name}`,
+        onlyDependOnLibsWithTags: PACKAGES.slice(0, PACKAGES.indexOf('licensing')).map(
+          (below) => `lys:${below}`,
+        ),
+      })),
       { sourceTag: 'host', onlyDependOnLibsWithTags: ['lys:*'] },
       { sourceTag: 'lys:testing', onlyDependOnLibsWithTags: ['lys:core'] },
       { sourceTag: 'lys:nx', onlyDependOnLibsWithTags: [] },

@@ -22,6 +22,7 @@ export default {
     '^@lys/core/internal$': '<rootDir>/packages/core/src/internal.ts',
     '^@lys/core/passport$': '<rootDir>/packages/core/src/http/passport.ts',
     '^@lys/mollie/(testing|reseller)$': '<rootDir>/packages/mollie/src/$1/index.ts',
+    '^@lys/offboarding/follower$': '<rootDir>/packages/offboarding/src/follower/index.ts',
     '^@lys/([\\w-]+)$': '<rootDir>/packages/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },

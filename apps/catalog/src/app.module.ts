@@ -1,12 +1,18 @@
 import { AiModule } from '@lys/ai';
+import { ApiKeyModule } from '@lys/api-key';
+import { AuditModule } from '@lys/audit';
 import { BaseModule } from '@lys/base';
 import { LysModule } from '@lys/core';
 import { FileManagementModule } from '@lys/file-management';
 import { LicensingModule } from '@lys/licensing';
 import { MollieModule } from '@lys/mollie';
+import { OffboardingModule } from '@lys/offboarding';
+import { OffboardingFollowerModule } from '@lys/offboarding/follower';
 import { OrganizationModule } from '@lys/organization';
+import { TeamModule } from '@lys/team';
 import { UserAuthModule } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
+import { WebhookModule } from '@lys/webhook';
 import { type DynamicModule, Module } from '@nestjs/common';
 import { CatalogModule } from './catalog/catalog.module.js';
 import { DemoAccountsModule } from './demo/demo-accounts.module.js';
@@ -22,6 +28,7 @@ export class AppModule {
     base,
     users,
     files,
+    webhooks,
     ai,
     demoPassword,
     mollieApiKey,
@@ -31,6 +38,11 @@ export class AppModule {
       UserAuthModule.forRoot(users),
       UserRoleModule.forRoot(),
       OrganizationModule.forRoot(),
+      TeamModule.forRoot(),
+      ApiKeyModule.forRoot(),
+      WebhookModule.forRoot(webhooks),
+      AuditModule.forRoot(),
+      OffboardingModule.forRoot(),
       LicensingModule.forRoot({ plans }),
       ...(mollieApiKey ? [MollieModule.forRoot({ apiKey: mollieApiKey })] : []),
       DemoAccountsModule.forRoot(demoPassword),
@@ -43,7 +55,7 @@ export class AppModule {
       imports: [
         LysModule.forRoot(lys),
         BaseModule.forRoot(base),
-        ...(service === 'catalog' ? [] : accounts),
+        ...(service === 'catalog' ? [OffboardingFollowerModule] : accounts),
         ...(service === 'auth' ? [] : catalog),
       ],
     };

@@ -4,6 +4,7 @@ import type { BaseOptions } from '@lys/base';
 import { BootError, type LysOptions } from '@lys/core';
 import type { FileManagementOptions } from '@lys/file-management';
 import type { UserAuthOptions } from '@lys/user-auth';
+import type { WebhookOptions } from '@lys/webhook';
 import { playgroundTabs } from './demo/playground-tabs.js';
 
 export interface Settings {
@@ -16,6 +17,7 @@ export interface Settings {
   readonly base?: BaseOptions;
   readonly users?: UserAuthOptions;
   readonly files?: FileManagementOptions;
+  readonly webhooks?: WebhookOptions;
   readonly mollieApiKey?: string;
   readonly ai?: AiOptions;
 }
@@ -58,6 +60,7 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
     base: { smtpUrl: text('SMTP_URL'), emailFrom: text('EMAIL_FROM') },
     users: { cookies: { domain: text('COOKIE_DOMAIN') }, keepNotificationsDays: 365 },
     files: bucket ? { s3: { bucket, endpoint, region: text('AWS_REGION') ?? 'us-east-1' } } : {},
+    webhooks: { allowAddresses: text('WEBHOOK_ALLOW_ADDRESSES')?.split(/\s*,\s*/) },
     mollieApiKey: text('MOLLIE_API_KEY'),
     ai: aiOptions(text),
     lys: {

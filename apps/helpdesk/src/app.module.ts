@@ -1,8 +1,13 @@
+import { ApiKeyModule } from '@lys/api-key';
+import { AuditModule } from '@lys/audit';
 import { BaseModule } from '@lys/base';
 import { LysModule } from '@lys/core';
+import { OffboardingModule } from '@lys/offboarding';
 import { OrganizationModule } from '@lys/organization';
+import { TeamModule } from '@lys/team';
 import { UserAuthModule } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
+import { WebhookModule } from '@lys/webhook';
 import { Module } from '@nestjs/common';
 import { HelpdeskModule } from './helpdesk.module.js';
 
@@ -13,6 +18,11 @@ import { HelpdeskModule } from './helpdesk.module.js';
     UserAuthModule.forRoot(),
     UserRoleModule.forRoot(),
     OrganizationModule.forRoot(),
+    TeamModule.forRoot(),
+    ApiKeyModule.forRoot(),
+    WebhookModule.forRoot(),
+    AuditModule.forRoot(),
+    OffboardingModule.forRoot(),
     HelpdeskModule,
   ],
 })

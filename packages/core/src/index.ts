@@ -118,7 +118,13 @@ export { Histories } from './data/history/histories.js';
 export type { HistoryAction, HistoryEntry } from './data/history/history-entry.js';
 export { type HistoryOptions, KeepsHistory } from './data/history/keeps-history.js';
 
-export { type ClientAttachment, ClientAttachments, ClientPurged, ClientPurging, ClientRows } from './app/client-rows.js';
+export {
+  type ClientAttachment,
+  ClientAttachments,
+  ClientPurged,
+  ClientPurging,
+  ClientRows,
+} from './app/client-rows.js';
 export { Diagnostic, type Finding } from './app/diagnostic.js';
 export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
@@ -172,6 +178,7 @@ export {
 export { IdArg, IdField, type IdOptions } from './graphql/schema/webservices/id-decorators.js';
 export { SuccessNode } from './graphql/schema/webservices/success.node.js';
 export { Webservices } from './graphql/schema/webservices/webservices.js';
+export { JobOperations } from './graphql/execution/job-operations.js';
 export { Operations } from './graphql/execution/operations.js';
 export type { JsonSchema, Tool, ToolOptions } from './graphql/tools/tool.js';
 export { Tools } from './graphql/tools/tools.js';
@@ -183,3 +190,10 @@ export {
   type OpenExport,
 } from './graphql/exports/connection-exports.js';
 export type { ExportColumn } from './graphql/exports/export-columns.js';
+export {
+  type Download,
+  type DownloadLink,
+  DownloadLinks,
+  type DownloadRoute,
+} from './graphql/exports/download-links.js';
+export { DownloadLinkNode } from './graphql/exports/download-link.node.js';

@@ -72,6 +72,7 @@ import { ServiceClient } from './services/service-client.js';
 import { SignalBus } from './live/signal-bus.js';
 import { Signals } from './live/signals.js';
 import { Operations } from './graphql/execution/operations.js';
+import { DownloadLinks } from './graphql/exports/download-links.js';
 import { ConnectionExports } from './graphql/exports/connection-exports.js';
 import { Tools } from './graphql/tools/tools.js';
 import { Adjustment } from './config/adjustment.js';
@@ -99,7 +100,18 @@ const FOR_APPS = [
     Registry,
     Rights,
   ],
-  ...[ConnectionExports, Operations, Routes, Sealer, ServiceClient, Signals, Tokens, Tools, Webservices],
+  ...[
+    ConnectionExports,
+    DownloadLinks,
+    Operations,
+    Routes,
+    Sealer,
+    ServiceClient,
+    Signals,
+    Tokens,
+    Tools,
+    Webservices,
+  ],
 ];
 const FOR_THE_DRIVER = [
   ErrorReporter,

@@ -1,6 +1,7 @@
 import { BaseModule } from '@lys/base';
 import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import type { DynamicModule } from '@nestjs/common';
+import { ClientFiles } from './client-files.js';
 import { ExportUpkeep } from './export/export-upkeep.js';
 import { ExportWorker } from './export/export-worker.js';
 import { FileExport } from './export/file-export.entity.js';
@@ -74,7 +75,7 @@ import { StorageDiagnostic } from './storage/storage-diagnostic.js';
   ],
   providers: [
     StorageDiagnostic,
-    ...[storageProvider, SignedLinks, StoredObjects, FileEraser],
+    ...[storageProvider, SignedLinks, StoredObjects, FileEraser, ClientFiles],
     ...[Importers, ImportAdmission, ImportFiles, ImportWorker, ImportPreviews, ImportDownloads, ImportUpkeep],
     ...[ExportWorker, ExportUpkeep],
     { provide: FileSettings, useValue: new FileSettings({}) },

@@ -1,6 +1,7 @@
 import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import { OrganizationModule } from '@lys/organization';
 import type { DynamicModule } from '@nestjs/common';
+import { BillingActivity } from './billing-activity.js';
 import { LicenseDiscount, LicenseDiscountGrant, LicenseDiscountUnit } from './discount/discount.entity.js';
 import { DiscountGrantFixtures, DiscountUnitFixtures } from './discount/discount.fixtures.js';
 import { DiscountFields, LicenseDiscountNode } from './discount/discount.node.js';
@@ -62,11 +63,12 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
 @LysApp({
   name: 'licensing',
   requires: [OrganizationModule],
-  entities: [PausedRenewal, 
+  entities: [
     ...[PricePeriod, Currency, Commitment, BillingMode, LicenseRule],
     ...[LicenseDiscount, LicenseDiscountUnit, LicenseDiscountGrant],
     ...[Plan, PlanVersion, PlanVersionPrice, PlanVersionRule],
-    ...[Subscription, Seat, BillingAccount, Checkout, Payment, TestPayment, TestCollection],
+    ...[Subscription, PausedRenewal, Seat],
+    ...[BillingAccount, Checkout, Payment, TestPayment, TestCollection],
   ],
   services: [
     PlanService,
@@ -104,7 +106,7 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
     ProviderDiagnostic,
     ...[Offers, Enrolment, SubscriptionWriter, BillingMailer, LicensingNotifier, LicenseGrants],
     ...[ActiveProvider, BillingAccountService, CheckoutService, Ledger, Reviewer, PaymentRoutes],
-    ...[ClosedClients, TestCheckout, TestCheckoutPage],
+    ...[BillingActivity, ClosedClients, TestCheckout, TestCheckoutPage],
     { provide: LicensingSettings, useValue: new LicensingSettings({}) },
   ],
   aliases: { LicenseDiscountNode: ['SubscriptionDiscountNode'] },

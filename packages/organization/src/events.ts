@@ -64,3 +64,14 @@ export class ClientClosed {
 export class ClientRestored {
   constructor(readonly clientId: string) {}
 }
+
+/** Something for a client's audit trail, from an app that works without one. `type` is such as `api_key.created`. */
+export class ClientActivity {
+  constructor(
+    readonly clientId: string,
+    readonly type: string,
+    readonly details: Readonly<Record<string, unknown>> = {},
+    /** The member that it is about. */
+    readonly userId?: string,
+  ) {}
+}

@@ -1,6 +1,7 @@
 export type { OrganizationOptions } from './organization-settings.js';
 export { OrganizationModule } from './organization.module.js';
 export {
+  ClientActivity,
   ClientClosed,
   ClientCreated,
   ClientRestored,
@@ -17,7 +18,12 @@ export { ClientNode } from './client/client.node.js';
 export { ClientService } from './client/client.service.js';
 
 export { Membership, MembershipRole } from './membership/membership.entity.js';
-export { type Admission, type MemberFilter, MembershipService, type Placement } from './membership/membership.service.js';
+export {
+  type Admission,
+  type MemberFilter,
+  MembershipService,
+  type Placement,
+} from './membership/membership.service.js';
 
 export { ClientRole } from './role/client-role.entity.js';
 export { GrantableCodes } from './role/grantable-codes.js';

@@ -6,7 +6,7 @@ import type { OverrideByFactoryOptions } from '@nestjs/testing';
 import { administer, type DatabaseServer, unusedDatabase } from './databases.js';
 import { oncePerRun } from './once-per-run.js';
 
-const BUILT_IN = /^(core|base|user-auth|user-role|organization|licensing|mollie|file-management|ai)$/;
+const BUILT_IN = /^(core|base|user-auth|user-role|organization|licensing|mollie|file-management|ai|lys-.+)$/;
 
 type Migrate = (url: string) => Promise<void>;
 

@@ -21,6 +21,7 @@ const TO_SERVICES = [
   'x-forwarded-for',
   'x-forwarded-proto',
   'x-xsrf-token',
+  'x-client-id',
 ];
 
 /** Hive Gateway, over the schema that the two subgraphs make together. */

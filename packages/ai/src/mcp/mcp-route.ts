@@ -49,7 +49,8 @@ export class McpRoute implements OnModuleInit {
     const token = /^bearer +(.+)$/i.exec(request.header('authorization') ?? '')?.[1];
     const ctx = token ? await request.context(this.tokens.sessionOf(token)) : undefined;
     if (ctx?.caller.kind !== 'user') {
-      const detail = 'Send Authorization: Bearer, with an access token or one from createMcpToken.';
+      const detail =
+        'Send Authorization: Bearer, with an API key, an access token or one from createMcpToken.';
       return jsonReply(401, { code: 'ACCESS_DENIED_ERROR', detail }, { 'www-authenticate': 'Bearer' });
     }
 

@@ -11,11 +11,13 @@ export class McpTokens {
   issue({ caller }: Context): SignedToken {
     if (caller.kind !== 'user')
       throw new LysError('PERMISSION_DENIED', 'Only a user can have a token for MCP.');
-    return this.tokens.sign('mcp', { sub: caller.userId, sid: caller.sessionId }, LIFETIME_SECONDS);
+    const { clientId } = caller;
+    const claims = { sub: caller.userId, sid: caller.sessionId, ...(clientId && { cid: clientId }) };
+    return this.tokens.sign('mcp', claims, LIFETIME_SECONDS);
   }
 
   sessionOf(token: string): SessionReference | undefined {
-    const claims = this.tokens.verify<{ sub: string; sid: string }>('mcp', token);
-    return claims && { userId: claims.sub, sessionId: claims.sid };
+    const claims = this.tokens.verify<{ sub: string; sid: string; cid?: string }>('mcp', token);
+    return claims && { userId: claims.sub, sessionId: claims.sid, clientId: claims.cid };
   }
 }

@@ -9,7 +9,10 @@ import { findSource, tarballsIn, vendor } from './source.js';
 
 const TEMPLATE = fileURLToPath(new URL('../../template', import.meta.url));
 const PACKAGES = {
-  dependencies: ['base', 'cli', 'core', 'organization', 'user-auth', 'user-role'],
+  dependencies: [
+    ...['base', 'cli', 'core', 'organization', 'user-auth', 'user-role'],
+    ...['api-key', 'audit', 'offboarding', 'team', 'webhook'],
+  ],
   devDependencies: ['nx', 'testing'],
 };
 

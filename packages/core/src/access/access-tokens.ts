@@ -46,7 +46,10 @@ export class AccessTokens {
   verifyUser(token: string): AccessClaims | undefined {
     let known = this.#verified.get(token);
     if (!known) {
-      const claims = this.tokens.verify<{ sub: string; sid: string; cid?: string; xsrf: string }>('access', token);
+      const claims = this.tokens.verify<{ sub: string; sid: string; cid?: string; xsrf: string }>(
+        'access',
+        token,
+      );
       if (!claims) return undefined;
       const { sub: userId, sid: sessionId, cid: clientId, xsrf, exp } = claims;
       known = { userId, sessionId, clientId, xsrf, expiresAt: exp * 1000 };

@@ -179,7 +179,8 @@ export class Context {
 
   /** Goes around the row scope alone: these clients' rows, with the rules still applied to the caller. */
   inClients(clientIds: readonly string[], why: string): Context {
-    if (!why?.trim()) throw new Error('inClients needs a reason: say why the caller may reach these clients.');
+    if (!why?.trim())
+      throw new Error('inClients needs a reason: say why the caller may reach these clients.');
     return this.unscoped({ scope: RowScope.ofClients(clientIds) });
   }
 

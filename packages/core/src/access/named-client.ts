@@ -22,7 +22,10 @@ export function inNamedClient(session: SessionReference, written: string | undef
 }
 
 /** A caller whose grants are those of the one client that is asked for, whatever their source gave. */
-export function callerIn({ userId, sessionId, clientId: named }: SessionReference, grants: Grants): UserCaller {
+export function callerIn(
+  { userId, sessionId, clientId: named }: SessionReference,
+  grants: Grants,
+): UserCaller {
   // It is written down, so that a job or a stream never goes on in another client once this one is lost.
   const clientId = named ?? grants.confinedTo;
   if (!clientId) return { kind: 'user', userId, sessionId, grants };

@@ -163,7 +163,11 @@ export const optionsSchema = z.strictObject({
     .default(0),
   rateLimitPerMinute: option.whole(1).default(60),
   rateLimit: z
-    .strictObject({ enabled: flag.default(true), servicesPerMinute: option.whole(1).optional(), keysPerMinute: option.whole(1).optional() })
+    .strictObject({
+      enabled: flag.default(true),
+      servicesPerMinute: option.whole(1).optional(),
+      keysPerMinute: option.whole(1).optional(),
+    })
     .prefault({}),
   limits: limits.prefault({}),
   disabledWebservices: z.array(text).default([]),

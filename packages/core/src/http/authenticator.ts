@@ -21,7 +21,12 @@ export type Proof = 'token' | 'origin' | 'none';
 export type Credential =
   | { readonly kind: 'none' }
   | { readonly kind: 'service'; readonly name: string }
-  | { readonly kind: 'session'; readonly session: SessionReference; readonly proof: Proof; readonly isKey?: true };
+  | {
+      readonly kind: 'session';
+      readonly session: SessionReference;
+      readonly proof: Proof;
+      readonly isKey?: true;
+    };
 
 const NONE: Credential = { kind: 'none' };
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);

@@ -30,7 +30,10 @@ export class JobPruning {
   /** A payload may hold the client's data, and a job that is yet to come would find nothing to work on. */
   @OnEvent(ClientPurged)
   async forget(ctx: Context, { clientId }: ClientPurged): Promise<void> {
-    await this.database.query(ctx, JobRecord).where({ tenant: clientId, statusId: Not('RUNNING') }).deleteInBatches();
+    await this.database
+      .query(ctx, JobRecord)
+      .where({ tenant: clientId, statusId: Not('RUNNING') })
+      .deleteInBatches();
   }
 
   @Periodic('core.prune-write-audit', { cron: '15 3 * * *', transaction: false, timeoutSeconds: 3600 })

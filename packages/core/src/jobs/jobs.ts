@@ -6,6 +6,7 @@ import { Database } from '../data/database.js';
 import { JobRecord } from './job.entity.js';
 import { newId } from '../data/model/new-id.js';
 import { LysError } from '../errors/lys-error.js';
+import { isUuid } from '../runtime/uuid.js';
 import { JobHandlers } from './job-handlers.js';
 import { JobRelay } from './job-relay.js';
 import { JobTable } from './job-table.js';
@@ -20,6 +21,8 @@ export interface QueueOptions {
   readonly key?: string;
   /** From -100 to 100. Among the due jobs of its kind, a higher one starts first. Default 0. */
   readonly priority?: number;
+  /** The client whose share of the workers it takes. Default: the caller's. */
+  readonly countsFor?: string;
 }
 
 const MAX_DELAY_SECONDS = 10 * 366 * 86_400;
@@ -43,7 +46,7 @@ export class Jobs {
     ctx: Context,
     job: Job<Payload>,
     payload: NoInfer<Payload>,
-    { delaySeconds = 0, key, priority = 0 }: QueueOptions = {},
+    { delaySeconds = 0, key, priority = 0, countsFor }: QueueOptions = {},
   ): Promise<string | undefined> {
     const { name } = job;
     if (!this.handlers.byName.has(name))
@@ -52,12 +55,14 @@ export class Jobs {
       throw LysError.at('delaySeconds', 'must be from 0 seconds to ten years');
     if (!(Number.isInteger(priority) && Math.abs(priority) <= 100))
       throw LysError.at('priority', 'must be a whole number from -100 to 100');
+    if (countsFor !== undefined && !isUuid(countsFor))
+      throw LysError.at('countsFor', "must be a client's id");
     // What is checked is what the handler will get, after its trip through JSON.
     const json = JSON.stringify(payload);
     job.read(json);
 
     const id = newId();
-    const lane = { name, tenant: ctx.claimant.tenant, priority };
+    const lane = { name, tenant: countsFor?.toLowerCase() ?? ctx.claimant.tenant, priority };
     const values = {
       id,
       ...lane,

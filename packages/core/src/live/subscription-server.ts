@@ -85,7 +85,11 @@ export class SubscriptionServer implements OnApplicationBootstrap, OnModuleDestr
             () => (extra.socket.close(TRY_AGAIN_LATER, 'RATE_LIMIT_ERROR'), false),
           ),
         onSubscribe: async ({ extra }, _id, payload): Promise<ExecutionArgs | GraphQLError[]> =>
-          this.runner.prepare(extra.exchange as Exchange, await this.current(extra as unknown as Peer), payload),
+          this.runner.prepare(
+            extra.exchange as Exchange,
+            await this.current(extra as unknown as Peer),
+            payload,
+          ),
         subscribe: (args) => this.runner.subscribe(args),
         onOperation: ({ extra: { socket } }, _id, _payload, _args, stream) => {
           if (!(stream instanceof GuardedStream)) return;

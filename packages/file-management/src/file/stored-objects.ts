@@ -54,6 +54,11 @@ export class StoredObjects {
     await this.storage.delete(key).catch(() => undefined);
   }
 
+  /** Deletes the bytes of a key that has no file. It stays known, since an upload's link may still be valid. */
+  async empty(ctx: Context, key: string): Promise<void> {
+    if (await this.loose(ctx).withId(key).exists()) await this.storage.delete(key);
+  }
+
   @OnJob(purgeJob)
   async purge(ctx: Context, { key }: ObjectReference): Promise<void> {
     await this.remove(this.loose(ctx).withId(key));

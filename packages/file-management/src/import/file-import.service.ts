@@ -93,7 +93,7 @@ export class FileImportService extends EntityService(FileImport) {
   /** @internal */
   announce(
     ctx: Context,
-    { id, starterId, statusId, totalRows, processedRows, successRows, errorRows }: FileImport,
+    { id, clientId, starterId, statusId, totalRows, processedRows, successRows, errorRows }: FileImport,
   ): void {
     if (!starterId) return;
     const params = {
@@ -109,6 +109,7 @@ export class FileImportService extends EntityService(FileImport) {
       `user:${starterId}`,
       'FILE_IMPORT_PROGRESS',
       params,
+      clientId,
     );
   }
 }

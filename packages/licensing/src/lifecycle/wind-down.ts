@@ -4,5 +4,7 @@ import { amend, hasContract, isInArrears, onFreePlan, type Standing } from './st
 export function windDown(standing: Standing, freeVersionId: string): Standing {
   if (!hasContract(standing)) return standing;
   if (isInArrears(standing)) return onFreePlan(freeVersionId);
-  return amend(standing, { pending: { planVersionId: freeVersionId, terms: null, on: standing.contract.period.end } });
+  return amend(standing, {
+    pending: { planVersionId: freeVersionId, terms: null, on: standing.contract.period.end },
+  });
 }

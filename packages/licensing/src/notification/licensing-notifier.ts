@@ -67,7 +67,12 @@ export class LicensingNotifier {
     if (!(await this.sends(ctx, email))) return;
     const [client, plan] = await this.namesOf(ctx, clientId, planVersionId);
     const data = { license_name: plan, client_name: client };
-    await this.notifications.send(ctx.forClient(clientId), { typeId: email.type, email, data, userIds: [userId] });
+    await this.notifications.send(ctx.forClient(clientId), {
+      typeId: email.type,
+      email,
+      data,
+      userIds: [userId],
+    });
   }
 
   // The role is not the type's own, since staff who hold it would then be told of every client.

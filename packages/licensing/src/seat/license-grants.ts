@@ -14,11 +14,19 @@ const DETAILS: Readonly<Record<LicenseProblem, string>> = {
 /** Puts the licence into the grants, which are cached, so that checking it costs a request nothing. */
 @Injectable()
 export class LicenseGrants extends GrantContributor {
-  constructor(private readonly memberships: MembershipService, private readonly database: Database) {
+  constructor(
+    private readonly memberships: MembershipService,
+    private readonly database: Database,
+  ) {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string, _withDormant: boolean, clientId?: string): Promise<GrantShare & Pick<Grants, 'unlicensedDetail'>> {
+  async grantsOf(
+    ctx: Context,
+    userId: string,
+    _withDormant: boolean,
+    clientId?: string,
+  ): Promise<GrantShare & Pick<Grants, 'unlicensedDetail'>> {
     const membership = await this.memberships.ofUser(ctx, userId, clientId).first();
     const problem = membership && (await this.problemOf(ctx, membership));
     return problem

@@ -9,7 +9,11 @@ export class SeatFields {
   constructor(private readonly database: Database) {}
 
   @ResolveField(() => Boolean, { description: "Whether the user has a seat in their client's subscription." })
-  async isLicensed(@Ctx() ctx: Context, @Parent() user: User, @IdArg('clientId', () => ClientNode, { nullable: true }) named?: string): Promise<boolean> {
+  async isLicensed(
+    @Ctx() ctx: Context,
+    @Parent() user: User,
+    @IdArg('clientId', () => ClientNode, { nullable: true }) named?: string,
+  ): Promise<boolean> {
     const clientId = named ?? (ctx.scope.all ? undefined : ctx.clientId);
     const seats = await this.database.load(ctx, Seat, 'userId', user.id);
     return seats.some((seat) => !clientId || seat.clientId === clientId);

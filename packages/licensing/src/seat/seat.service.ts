@@ -30,25 +30,35 @@ export class SeatService {
 
   /** Throws `MAX_LICENSED_USERS_REACHED` if the plan has no seat left. */
   give(ctx: Context, userId: string, inClient?: string): Promise<User> {
-    return this.withSubscription(ctx, userId, inClient, async (ctx, membership, { clientId, planVersionId }) => {
-      const seats = this.query(ctx).where({ clientId });
-      if (await seats.where({ userId }).exists())
-        throw new LysError('USER_ALREADY_LICENSED', 'This member has a seat.');
-      const limit = await this.licenses.limitIn(ctx, planVersionId, MAX_USERS);
-      if ((await seats.count()) >= limit)
-        throw new LysError('MAX_LICENSED_USERS_REACHED', `All ${limit} seats of your plan are taken.`);
-      await this.seat(ctx, membership);
-      await this.notifier.seatGiven(ctx, membership, planVersionId);
-    });
+    return this.withSubscription(
+      ctx,
+      userId,
+      inClient,
+      async (ctx, membership, { clientId, planVersionId }) => {
+        const seats = this.query(ctx).where({ clientId });
+        if (await seats.where({ userId }).exists())
+          throw new LysError('USER_ALREADY_LICENSED', 'This member has a seat.');
+        const limit = await this.licenses.limitIn(ctx, planVersionId, MAX_USERS);
+        if ((await seats.count()) >= limit)
+          throw new LysError('MAX_LICENSED_USERS_REACHED', `All ${limit} seats of your plan are taken.`);
+        await this.seat(ctx, membership);
+        await this.notifier.seatGiven(ctx, membership, planVersionId);
+      },
+    );
   }
 
   /** Frees a member's seat. */
   revoke(ctx: Context, userId: string, inClient?: string): Promise<User> {
-    return this.withSubscription(ctx, userId, inClient, async (ctx, { id: membershipId }, { planVersionId }) => {
-      const seat = await this.query(ctx).where({ membershipId }).first();
-      if (!seat) throw new LysError('USER_NOT_LICENSED', 'This member has no seat.');
-      await this.unseat(ctx, seat, planVersionId);
-    });
+    return this.withSubscription(
+      ctx,
+      userId,
+      inClient,
+      async (ctx, { id: membershipId }, { planVersionId }) => {
+        const seat = await this.query(ctx).where({ membershipId }).first();
+        if (!seat) throw new LysError('USER_NOT_LICENSED', 'This member has no seat.');
+        await this.unseat(ctx, seat, planVersionId);
+      },
+    );
   }
 
   /** @internal Whatever the plan allows. */
@@ -81,16 +91,21 @@ export class SeatService {
     inClient: string | undefined,
     work: (ctx: Context, membership: Membership, subscription: Subscription) => Promise<void>,
   ): Promise<User> {
-    return this.memberships.withMember(ctx, userId, async (ctx, membership) => {
-      const { clientId } = membership;
-      const subscription = await this.database
-        .query(ctx, Subscription)
-        .where({ clientId })
-        .forUpdate()
-        .first();
-      if (!subscription) throw new LysError('NO_ACTIVE_SUBSCRIPTION', 'This client has no subscription.');
-      await work(ctx, membership, subscription);
-      return membership.user;
-    }, inClient);
+    return this.memberships.withMember(
+      ctx,
+      userId,
+      async (ctx, membership) => {
+        const { clientId } = membership;
+        const subscription = await this.database
+          .query(ctx, Subscription)
+          .where({ clientId })
+          .forUpdate()
+          .first();
+        if (!subscription) throw new LysError('NO_ACTIVE_SUBSCRIPTION', 'This client has no subscription.');
+        await work(ctx, membership, subscription);
+        return membership.user;
+      },
+      inClient,
+    );
   }
 }

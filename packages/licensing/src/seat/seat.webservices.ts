@@ -29,16 +29,28 @@ export class SeatWebservices {
   ): Query<User> {
     const members = this.memberships.members(ctx, { clientId, search, roleCode });
     if (typeof isLicensed !== 'boolean') return members;
-    return members[isLicensed ? 'whereIn' : 'whereNotIn']('id', this.seats.query(ctx).whereGiven({ clientId }), 'userId');
+    return members[isLicensed ? 'whereIn' : 'whereNotIn'](
+      'id',
+      this.seats.query(ctx).whereGiven({ clientId }),
+      'userId',
+    );
   }
 
   @LysEdition(UserNode, { ...org, description: 'Gives a member a seat.' })
-  addClientUserToSubscription(@Ctx() ctx: Context, @IdArg() id: string, @IdArg('clientId', () => ClientNode, whichClient) clientId?: string): Promise<User> {
+  addClientUserToSubscription(
+    @Ctx() ctx: Context,
+    @IdArg() id: string,
+    @IdArg('clientId', () => ClientNode, whichClient) clientId?: string,
+  ): Promise<User> {
     return this.seats.give(ctx, id, clientId);
   }
 
   @LysEdition(UserNode, { ...org, description: "Takes a member's seat back." })
-  removeClientUserFromSubscription(@Ctx() ctx: Context, @IdArg() id: string, @IdArg('clientId', () => ClientNode, whichClient) clientId?: string): Promise<User> {
+  removeClientUserFromSubscription(
+    @Ctx() ctx: Context,
+    @IdArg() id: string,
+    @IdArg('clientId', () => ClientNode, whichClient) clientId?: string,
+  ): Promise<User> {
     return this.seats.revoke(ctx, id, clientId);
   }
 }

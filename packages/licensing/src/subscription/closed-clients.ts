@@ -37,7 +37,8 @@ export class ClosedClients {
     if (!paused) return;
     await this.writer.change(system(ctx), clientId, async (timeline, ctx) => {
       const { now } = timeline;
-      if (hasContract(now) && now.contract.id === paused.contractId) timeline.go(amend(now, { pending: paused.pending }));
+      if (hasContract(now) && now.contract.id === paused.contractId)
+        timeline.go(amend(now, { pending: paused.pending }));
       await this.database.delete(ctx, PausedRenewal, paused.id);
     });
   }

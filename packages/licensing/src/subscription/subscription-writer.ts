@@ -54,7 +54,10 @@ export class SubscriptionWriter {
       timeline.advanceTo();
       if (isDeepStrictEqual(timeline.first, timeline.now)) return result;
       // A checkout may be paid after its client has closed.
-      if (timeline.now.contract && (await this.database.query(ctx, ClientClosure).where({ clientId }).exists()))
+      if (
+        timeline.now.contract &&
+        (await this.database.query(ctx, ClientClosure).where({ clientId }).exists())
+      )
         timeline.go(windDown(timeline.now, timeline.circumstances.freeVersionId));
       await this.store(ctx, row, timeline);
       return result;

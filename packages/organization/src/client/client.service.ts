@@ -3,6 +3,7 @@ import { AccountService, type NewAccount, User } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { ClientCreated, MemberAdded, MemberRemoved, OwnershipTransferred } from '../events.js';
 import { Membership } from '../membership/membership.entity.js';
+import { ClientClosure } from './client-closure.entity.js';
 import { Client } from './client.entity.js';
 
 /** Creates clients, finds them, and changes their owner. */
@@ -27,6 +28,14 @@ export class ClientService extends EntityService(Client) {
     const client = await this.find(ctx, id);
     if (!client) throw LysError.at('clientId', 'names no known client', 'NOT_FOUND');
     return client;
+  }
+
+  /** Whether it has been deleted, and not restored. */
+  isClosed(ctx: Context, clientId: string): Promise<boolean> {
+    return this.database
+      .query(ctx.asSystem("a closed client is in nobody's scope"), ClientClosure)
+      .where({ clientId })
+      .exists();
   }
 
   /** Creates a client and the account that owns it. Only a caller who reaches every row may leave out the password. */
@@ -58,7 +67,10 @@ export class ClientService extends EntityService(Client) {
       await this.database.query(ctx, User).withId(newOwnerId).forUpdate().first();
       const { ownerId, owner } = await this.query(ctx).withId(id).with('owner').forUpdate().one();
       const { caller } = ctx;
-      if (caller.kind === 'user' && (caller.grants.delegated || (caller.userId !== ownerId && !caller.grants.superUser))) {
+      if (
+        caller.kind === 'user' &&
+        (caller.grants.delegated || (caller.userId !== ownerId && !caller.grants.superUser))
+      ) {
         throw new LysError('PERMISSION_DENIED', 'Only its owner may hand a client over.');
       }
       const member = await this.database

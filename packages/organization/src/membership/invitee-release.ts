@@ -14,7 +14,9 @@ export class InviteeRelease {
 
   @OnEvent(ClientPurging)
   async release(ctx: Context, { clientId }: ClientPurging): Promise<void> {
-    const invited = this.database.query(ctx, Membership).where({ clientId, user: { passwordHash: IsNull() } });
+    const invited = this.database
+      .query(ctx, Membership)
+      .where({ clientId, user: { passwordHash: IsNull() } });
     for await (const batch of invited.batches())
       for (const { userId } of batch) await this.claims.withdraw(ctx, userId);
   }

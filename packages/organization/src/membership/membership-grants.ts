@@ -20,27 +20,42 @@ export class MembershipGrants extends GrantContributor {
     const memberships = this.database.query(ctx, Membership).where({ userId });
     if (withDormant) {
       const clients: ClientGrant[] = [];
-      for (const each of await memberships.with('client').many()) clients.push(await this.grantOf(ctx, each, true));
+      for (const each of await memberships.with('client').many())
+        clients.push(await this.grantOf(ctx, each, true));
       return { clients };
     }
-    const [acting, another] = await openMemberships(this.database, ctx, userId, clientId).with('client').many(2);
+    const [acting, another] = await openMemberships(this.database, ctx, userId, clientId)
+      .with('client')
+      .many(2);
     if (acting) {
       const clients = [await this.grantOf(ctx, acting, false)];
       return (clientId ?? another) ? { clients, confinedTo: acting.clientId } : { clients };
     }
     // A tab that is still on a closed client can sign out, list its user's clients, and restore this one.
-    return clientId && (await memberships.where({ clientId }).exists()) ? { clients: [], confinedTo: clientId } : {};
+    return clientId && (await memberships.where({ clientId }).exists())
+      ? { clients: [], confinedTo: clientId }
+      : {};
   }
 
-  private async grantOf(ctx: Context, { id: membershipId, userId, client }: Membership, withDormant: boolean): Promise<ClientGrant> {
+  private async grantOf(
+    ctx: Context,
+    { id: membershipId, userId, client }: Membership,
+    withDormant: boolean,
+  ): Promise<ClientGrant> {
     const { database } = this;
-    const roles = this.roles.query(ctx).whereIn('id', database.query(ctx, MembershipRole).where({ membershipId }), 'roleId');
+    const roles = this.roles
+      .query(ctx)
+      .whereIn('id', database.query(ctx, MembershipRole).where({ membershipId }), 'roleId');
     const common = await this.roles.webservicesOf(ctx, roles.where({ supervisorOnly: false }), withDormant);
     const barred = withDormant ? await roles.where({ supervisorOnly: true }).many() : [];
     const owner = client.ownerId === userId;
     const holdings = database.query(ctx, ClientRoleHolder).where({ membershipId });
     const own = owner ? [] : await database.query(ctx, ClientRole).whereIn('id', holdings, 'roleId').many();
-    const codes = [...common, ...own.flatMap((role) => role.webserviceCodes), ...barred.map((role) => `role:${role.id}`)];
+    const codes = [
+      ...common,
+      ...own.flatMap((role) => role.webserviceCodes),
+      ...barred.map((role) => `role:${role.id}`),
+    ];
     return { id: client.id, owner, webservices: [...new Set(codes)] };
   }
 }

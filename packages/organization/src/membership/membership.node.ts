@@ -26,7 +26,9 @@ export class MembershipFields {
     return membership ? this.database.related(ctx, Membership, membership, 'client') : null;
   }
 
-  @ResolveField(() => [RoleNode], { description: "The roles held in the user's client, that client's own among them." })
+  @ResolveField(() => [RoleNode], {
+    description: "The roles held in the user's client, that client's own among them.",
+  })
   async organizationRoles(
     @Ctx() ctx: Context,
     @Parent() user: User,
@@ -39,9 +41,14 @@ export class MembershipFields {
       database.load(ctx, MembershipRole, 'membershipId', membership.id),
       database.load(ctx, ClientRoleHolder, 'membershipId', membership.id),
     ]);
-    const own = await Promise.all(holdings.map((each) => database.related(ctx, ClientRoleHolder, each, 'role')));
+    const own = await Promise.all(
+      holdings.map((each) => database.related(ctx, ClientRoleHolder, each, 'role')),
+    );
     const codes = common.map(({ roleId }) => roleId);
-    return [...(await this.roles.withCodes(ctx, codes)), ...own.flatMap((role) => (role ? asRole(role) : []))];
+    return [
+      ...(await this.roles.withCodes(ctx, codes)),
+      ...own.flatMap((role) => (role ? asRole(role) : [])),
+    ];
   }
 
   /** Only staff see more than one. They get that of the client which they name, or else the oldest. */
@@ -54,6 +61,14 @@ export class MembershipFields {
 
 // A front end sends back the codes that it was shown, and would otherwise take these roles away unawares.
 function asRole({ id, name, webserviceCodes, createdAt, updatedAt }: ClientRole): Role {
-  const values = { id, description: name, enabled: true, supervisorOnly: false, webserviceCodes, createdAt, updatedAt };
+  const values = {
+    id,
+    description: name,
+    enabled: true,
+    supervisorOnly: false,
+    webserviceCodes,
+    createdAt,
+    updatedAt,
+  };
   return Object.assign(new Role(), values);
 }

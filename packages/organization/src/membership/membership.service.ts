@@ -57,7 +57,11 @@ export class MembershipService extends EntityService(Membership) {
     let memberships = this.query(ctx).whereGiven({ clientId });
     const ownRoleId = roleCode && clientRoleIdIn(roleCode);
     if (ownRoleId)
-      memberships = memberships.whereIn('id', this.database.query(ctx, ClientRoleHolder).where({ roleId: ownRoleId }), 'membershipId');
+      memberships = memberships.whereIn(
+        'id',
+        this.database.query(ctx, ClientRoleHolder).where({ roleId: ownRoleId }),
+        'membershipId',
+      );
     else if (roleCode)
       memberships = memberships.whereIn(
         'id',
@@ -126,37 +130,51 @@ export class MembershipService extends EntityService(Membership) {
 
   /** Makes these the member's roles in their client. */
   setRoles(ctx: Context, userId: string, roleCodes: readonly string[], clientId?: string): Promise<User> {
-    return this.withMember(ctx, userId, async (ctx, membership) => {
-      await this.roles.apply(
-        ctx,
-        membership,
-        await this.roles.plan(ctx, membership.client, roleCodes, membership.user),
-      );
-      return membership.user;
-    }, clientId);
+    return this.withMember(
+      ctx,
+      userId,
+      async (ctx, membership) => {
+        await this.roles.apply(
+          ctx,
+          membership,
+          await this.roles.plan(ctx, membership.client, roleCodes, membership.user),
+        );
+        return membership.user;
+      },
+      clientId,
+    );
   }
 
   /** The account stays. The owner cannot be removed. */
   remove(ctx: Context, userId: string, clientId?: string): Promise<void> {
-    return this.withMember(ctx, userId, async (ctx, { id, client }) => {
-      await this.accounts.refuseStronger(ctx, userId, client.id);
-      if (client.ownerId === userId)
-        throw new LysError(
-          'PERMISSION_DENIED',
-          "A client's owner cannot be removed. Transfer the client first.",
-        );
-      await this.delete(ctx, id);
-      const elsewhere = this.query(ctx.asSystem('the caller is not told of it')).where({ userId });
-      if (!(await elsewhere.exists())) await this.claims.withdraw(ctx, userId);
-      ctx.afterCommit(() => this.grants.forget(userId));
-      await this.events.emit(ctx, new MemberRemoved(client.id, userId));
-    }, clientId);
+    return this.withMember(
+      ctx,
+      userId,
+      async (ctx, { id, client }) => {
+        await this.accounts.refuseStronger(ctx, userId, client.id);
+        if (client.ownerId === userId)
+          throw new LysError(
+            'PERMISSION_DENIED',
+            "A client's owner cannot be removed. Transfer the client first.",
+          );
+        await this.delete(ctx, id);
+        const elsewhere = this.query(ctx.asSystem('the caller is not told of it')).where({ userId });
+        if (!(await elsewhere.exists())) await this.claims.withdraw(ctx, userId);
+        ctx.afterCommit(() => this.grants.forget(userId));
+        await this.events.emit(ctx, new MemberRemoved(client.id, userId));
+      },
+      clientId,
+    );
   }
 
   /** Takes the caller out of the client that they act in, which needs no right in it. */
   leave(ctx: Context): Promise<void> {
     const clientId = ctx.caller.kind === 'user' ? (ctx.caller.clientId ?? ctx.clientId) : undefined;
-    return this.remove(ctx.asSystem("the caller's own client is not in a plain member's scope"), ctx.userId, clientId);
+    return this.remove(
+      ctx.asSystem("the caller's own client is not in a plain member's scope"),
+      ctx.userId,
+      clientId,
+    );
   }
 
   /** Holds the user, and their client's ownership, still while the work runs. Staff name the client of a user who has several. */
@@ -169,7 +187,9 @@ export class MembershipService extends EntityService(Membership) {
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, userId);
       await this.member(ctx, userId);
-      const theirs = this.query(ctx).where({ userId }).whereGiven({ clientId: clientId ?? ctx.scope.onlyClientId });
+      const theirs = this.query(ctx)
+        .where({ userId })
+        .whereGiven({ clientId: clientId ?? ctx.scope.onlyClientId });
       const [found, another] = await theirs.many(2);
       if (another) throw LysError.at('clientId', 'is required, since the user is in several clients');
       const membership = found ?? (await theirs.one());

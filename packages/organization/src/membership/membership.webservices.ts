@@ -137,7 +137,11 @@ export class MembershipWebservices {
   }
 
   @LysDeletion(UserNode, { ...org, description: 'Takes a member out of their client. Their account stays.' })
-  removeClientUser(@Ctx() ctx: Context, @IdArg() id: string, @IdArg('clientId', () => ClientNode, whichClient) clientId?: string): Promise<void> {
+  removeClientUser(
+    @Ctx() ctx: Context,
+    @IdArg() id: string,
+    @IdArg('clientId', () => ClientNode, whichClient) clientId?: string,
+  ): Promise<void> {
     return this.memberships.remove(ctx, id, clientId);
   }
 

@@ -32,8 +32,15 @@ export class MemberAudience extends NotificationAudience {
     return [...clients.map(({ ownerId }) => ownerId), ...members.map(({ userId }) => userId)];
   }
 
-  override async clientsOf(ctx: Context, userIds: readonly string[], clientIds: readonly string[]): Promise<Map<string, string>> {
-    const memberships = await this.database.query(ctx, Membership).where({ userId: In(userIds), clientId: In(clientIds) }).many();
+  override async clientsOf(
+    ctx: Context,
+    userIds: readonly string[],
+    clientIds: readonly string[],
+  ): Promise<Map<string, string>> {
+    const memberships = await this.database
+      .query(ctx, Membership)
+      .where({ userId: In(userIds), clientId: In(clientIds) })
+      .many();
     const only = new Map<string, string>();
     const inSeveral = new Set<string>();
     for (const { userId, clientId } of memberships) {

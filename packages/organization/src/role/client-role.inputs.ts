@@ -22,7 +22,10 @@ export class CreateClientRoleInput {
 export class UpdateClientRoleInput {
   @Field({ nullable: true }) @IsOptional() @OneLine(100) name?: string;
 
-  @Field(() => [String], { nullable: true, description: 'All of them: those that are not listed are taken away.' })
+  @Field(() => [String], {
+    nullable: true,
+    description: 'All of them: those that are not listed are taken away.',
+  })
   @IsOptional()
   @ArrayMaxSize(5000)
   webserviceCodes?: string[];

@@ -32,19 +32,38 @@ export class ClientRoleService extends EntityService(ClientRole) {
       const { id: clientId } = await this.clients.chosen(ctx, given.clientId);
       const webserviceCodes = await this.codes.check(ctx, clientId, given.webserviceCodes);
       if ((await this.query(ctx).where({ clientId }).count()) >= MOST_PER_CLIENT)
-        throw new LysError('CONFLICT', `A client has ${MOST_PER_CLIENT} roles of its own at most. Delete one first.`);
-      return this.announce(ctx, 'created', await this.create(system(ctx), { clientId, name, webserviceCodes }));
+        throw new LysError(
+          'CONFLICT',
+          `A client has ${MOST_PER_CLIENT} roles of its own at most. Delete one first.`,
+        );
+      return this.announce(
+        ctx,
+        'created',
+        await this.create(system(ctx), { clientId, name, webserviceCodes }),
+      );
     });
   }
 
-  edit(ctx: Context, id: string, { name, webserviceCodes: wanted }: Partial<RoleValues>): Promise<ClientRole> {
+  edit(
+    ctx: Context,
+    id: string,
+    { name, webserviceCodes: wanted }: Partial<RoleValues>,
+  ): Promise<ClientRole> {
     return this.database.transaction(ctx, async (ctx) => {
       const { clientId, webserviceCodes: before } = await this.lock(ctx, id);
       // A code that the role has may stay, even while its webservice is out of the schema.
       const kept = before.filter((code) => wanted?.includes(code) ?? true);
-      const added = await this.codes.check(ctx, clientId, wanted?.filter((code) => !kept.includes(code)) ?? []);
+      const added = await this.codes.check(
+        ctx,
+        clientId,
+        wanted?.filter((code) => !kept.includes(code)) ?? [],
+      );
       const webserviceCodes = [...new Set([...kept, ...added])].sort();
-      return this.announce(ctx, 'updated', await this.update(system(ctx), id, { name: name ?? undefined, webserviceCodes }));
+      return this.announce(
+        ctx,
+        'updated',
+        await this.update(system(ctx), id, { name: name ?? undefined, webserviceCodes }),
+      );
     });
   }
 
@@ -63,7 +82,11 @@ export class ClientRoleService extends EntityService(ClientRole) {
     return role;
   }
 
-  private async announce(ctx: Context, action: ClientRoleChanged['action'], role: ClientRole): Promise<ClientRole> {
+  private async announce(
+    ctx: Context,
+    action: ClientRoleChanged['action'],
+    role: ClientRole,
+  ): Promise<ClientRole> {
     const { clientId, id, name, webserviceCodes } = role;
     if (action !== 'created') ctx.afterCommit(() => this.grants.forget());
     await this.events.emit(ctx, new ClientRoleChanged(clientId, id, action, name, webserviceCodes));

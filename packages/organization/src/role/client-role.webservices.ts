@@ -1,5 +1,15 @@
 import {
-  Context, Ctx, GivesWay, IdArg, LysConnection, LysCreation, LysDeletion, LysEdition, ORGANIZATION_ROLE, type Query, ROLE,
+  Context,
+  Ctx,
+  GivesWay,
+  IdArg,
+  LysConnection,
+  LysCreation,
+  LysDeletion,
+  LysEdition,
+  ORGANIZATION_ROLE,
+  type Query,
+  ROLE,
 } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
 import { ClientNode } from '../client/client.node.js';
@@ -23,12 +33,18 @@ export class ClientRoleWebservices {
     return this.roles.query(ctx).whereGiven({ clientId }).orderBy('name');
   }
 
-  @LysCreation(ClientRoleNode, { ...org, description: 'Makes a role for one client, from what the caller holds there.' })
+  @LysCreation(ClientRoleNode, {
+    ...org,
+    description: 'Makes a role for one client, from what the caller holds there.',
+  })
   createClientRole(@Ctx() ctx: Context, @Args('inputs') inputs: CreateClientRoleInput): Promise<ClientRole> {
     return this.roles.define(ctx, inputs);
   }
 
-  @LysEdition(ClientRoleNode, { ...org, description: "Changes the given parts of a client's role, for all who hold it." })
+  @LysEdition(ClientRoleNode, {
+    ...org,
+    description: "Changes the given parts of a client's role, for all who hold it.",
+  })
   updateClientRole(
     @Ctx() ctx: Context,
     @IdArg() id: string,

@@ -18,7 +18,9 @@ export class GrantableCodes {
   /** The codes of these webservices and rights, which may be written as field names. Throws for any that breaks the rule. */
   async check(ctx: Context, clientId: string, names: readonly string[]): Promise<string[]> {
     const grantable = await this.all(ctx);
-    const codes = [...new Set(names.map((name) => (grantable.has(name) ? name : this.webservices.codeOf(name.trim()))))].sort();
+    const codes = [
+      ...new Set(names.map((name) => (grantable.has(name) ? name : this.webservices.codeOf(name.trim())))),
+    ].sort();
     for (const code of codes.filter((each) => !grantable.has(each))) {
       throw (await this.records.isKnown(ctx, code))
         ? LysError.at(PATH, `names ${code}, which is not given by a role in a client`)
@@ -38,11 +40,18 @@ export class GrantableCodes {
     const grantable = await this.all(ctx);
     const unheld = codes.find((code) => grantable.has(code) && !held.has(code));
     if (unheld)
-      throw LysError.at(path, `would give or take ${unheld}, which you do not hold`, 'UNAUTHORIZED_ROLE_ASSIGNMENT');
+      throw LysError.at(
+        path,
+        `would give or take ${unheld}, which you do not hold`,
+        'UNAUTHORIZED_ROLE_ASSIGNMENT',
+      );
   }
 
   private async all(ctx: Context): Promise<Set<string>> {
-    const remote = await this.records.served(ctx).where({ serviceName: Not(IsNull()) }).many();
+    const remote = await this.records
+      .served(ctx)
+      .where({ serviceName: Not(IsNull()) })
+      .many();
     const levels = [
       ...this.webservices.all.map(({ code, accessLevels }) => [code, accessLevels] as const),
       ...remote.map(({ id, accessLevelCodes }) => [id, accessLevelCodes] as const),

@@ -45,7 +45,9 @@ export class AccountClaims {
       if (!isUnclaimed(user) || user.emailAddress.address !== waiting.emailAddress.address)
         throw LysError.at('email', 'already has an account', 'USER_ALREADY_EXISTS');
       await this.tokens.revokeAll(ctx, user.id);
-      await this.database.update(ctx, UserEmailAddress, user.emailAddress.id, { validatedAt: this.clock.date() });
+      await this.database.update(ctx, UserEmailAddress, user.emailAddress.id, {
+        validatedAt: this.clock.date(),
+      });
       await this.users.update(ctx, user.id, { passwordHash });
       await this.events.emit(ctx, new EmailVerified(user.id));
       await this.events.emit(ctx, new UserActivated(user.id));

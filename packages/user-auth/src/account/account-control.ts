@@ -16,7 +16,8 @@ export class AccountControl {
     const other = clientId ? within(held, [clientId]) : held;
     const holder = await this.holderOf(ctx, caller);
     // A key is never enough for the account that it stands for.
-    if (caller.userId === id || reachesFurther(ctx, caller, other) || !holdsAllOf(holder, other)) throw refusal();
+    if (caller.userId === id || reachesFurther(ctx, caller, other) || !holdsAllOf(holder, other))
+      throw refusal();
   }
 
   /** Throws if the account is also in a client in which the caller does not act. */
@@ -35,7 +36,8 @@ export class AccountControl {
   }
 }
 
-const isThemself = ({ userId, grants }: UserCaller, id: string): boolean => userId === id && !grants.delegated;
+const isThemself = ({ userId, grants }: UserCaller, id: string): boolean =>
+  userId === id && !grants.delegated;
 
 const within = (grants: Grants, clientIds: readonly string[]): Grants => ({
   ...grants,

@@ -38,7 +38,12 @@ export class Withdrawals {
     const ctx = system(caller);
     const found = await this.users.findByAddress(ctx, address);
     if (!found || found.passwordHash) return;
-    const user = await this.users.query(ctx).withId(found.id).with('emailAddress', 'privateData').forUpdate().one();
+    const user = await this.users
+      .query(ctx)
+      .withId(found.id)
+      .with('emailAddress', 'privateData')
+      .forUpdate()
+      .one();
     if (!isUnclaimed(user) || !(await this.isWithdrawn(ctx, user.id))) return;
     const { id, emailAddress, privateData } = user;
     await this.tokens.revokeAll(ctx, id);

@@ -26,5 +26,9 @@ export abstract class NotificationAudience {
   abstract recipientsOf(ctx: Context, notice: Notice): Promise<string[]>;
 
   /** Says, by a user's id, which of these clients they are in. A user who is in several, or in none, is left out. */
-  clientsOf?(ctx: Context, userIds: readonly string[], clientIds: readonly string[]): Promise<Map<string, string>>;
+  clientsOf?(
+    ctx: Context,
+    userIds: readonly string[],
+    clientIds: readonly string[],
+  ): Promise<Map<string, string>>;
 }

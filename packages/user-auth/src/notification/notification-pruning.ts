@@ -1,4 +1,4 @@
-import { Clock, Context, Database, Periodic } from '@lys/core';
+import { ClientPurging, Clock, Context, Database, OnEvent, Periodic } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
 import { UserAuthSettings } from '../user-auth-settings.js';
@@ -11,6 +11,12 @@ export class NotificationPruning {
     private readonly settings: UserAuthSettings,
     private readonly clock: Clock,
   ) {}
+
+  /** A batch holds what a notice said of the client, even where staff were told. */
+  @OnEvent(ClientPurging)
+  async forget(ctx: Context, { clientId }: ClientPurging): Promise<void> {
+    await this.database.query(ctx, NotificationBatch).where({ clientId }).deleteInBatches();
+  }
 
   @Periodic('user-auth.prune-notifications', { cron: '35 3 * * *', transaction: false, timeoutSeconds: 3600 })
   async prune(ctx: Context): Promise<void> {

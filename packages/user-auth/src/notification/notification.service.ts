@@ -87,11 +87,7 @@ export class NotificationService extends EntityService(Notification) {
     return { type, json };
   }
 
-  private store(
-    ctx: Context,
-    notice: Notice,
-    json: string,
-  ): Promise<NotificationBatch> {
+  private store(ctx: Context, notice: Notice, json: string): Promise<NotificationBatch> {
     const system = ctx.asSystem('a batch is read through a notification');
     const { typeId, triggeredByUserId } = notice;
     const [only, another] = clientsOf(ctx, notice);

@@ -21,7 +21,9 @@ export class Credentials implements OnModuleInit {
   async sessionOf(ctx: Context, token: string): Promise<SessionReference | undefined> {
     const source = this.#sources.find(({ prefix }) => token.startsWith(prefix));
     const found = await source?.withToken(ctx, token);
-    return found && { userId: found.userId, sessionId: `${source?.name}:${found.id}`, clientId: found.clientId };
+    return (
+      found && { userId: found.userId, sessionId: `${source?.name}:${found.id}`, clientId: found.clientId }
+    );
   }
 
   async delegationOf(ctx: Context, { userId, sessionId }: SessionReference): Promise<Delegation | undefined> {
@@ -34,10 +36,15 @@ export class Credentials implements OnModuleInit {
 export const isCredential = ({ sessionId }: SessionReference): boolean => sessionId.includes(':');
 
 /** What is left of a user's grants for a credential. Undefined if they are no longer in its client. */
-export function delegated(grants: Grants, { clientId: id, webservices: listed }: Delegation): Grants | undefined {
+export function delegated(
+  grants: Grants,
+  { clientId: id, webservices: listed }: Delegation,
+): Grants | undefined {
   const held = grants.clients.filter((grant) => grant.id === id);
   if (held.length === 0) return undefined;
-  const webservices = listed.filter((code) => held.some((each) => each.owner || each.webservices.includes(code)));
+  const webservices = listed.filter((code) =>
+    held.some((each) => each.owner || each.webservices.includes(code)),
+  );
   return {
     ...grants,
     superUser: false,
@@ -50,7 +57,8 @@ export function delegated(grants: Grants, { clientId: id, webservices: listed }:
 
 function problemsOf(source: CredentialSource, all: readonly CredentialSource[]): string[] {
   const { name, prefix, constructor } = source;
-  if (!/^[\w-]{1,40}$/.test(name)) return [`${constructor.name} needs a name of letters, digits and hyphens.`];
+  if (!/^[\w-]{1,40}$/.test(name))
+    return [`${constructor.name} needs a name of letters, digits and hyphens.`];
   // An access token begins with `eyJ`.
   if (!/^[\w-]{2,}$/.test(prefix) || 'eyJ'.startsWith(prefix.slice(0, 3)))
     return [`${constructor.name} needs a prefix that no access token has, such as acme_.`];

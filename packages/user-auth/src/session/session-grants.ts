@@ -15,7 +15,12 @@ export abstract class GrantContributor {
    * and for a code that stands for each thing that grants nothing now but may later, such as a disabled role.
    * `clientId` is the client that the request names, if it names one. What is given for others is dropped.
    */
-  abstract grantsOf(ctx: Context, userId: string, withDormant: boolean, clientId?: string): Promise<GrantShare>;
+  abstract grantsOf(
+    ctx: Context,
+    userId: string,
+    withDormant: boolean,
+    clientId?: string,
+  ): Promise<GrantShare>;
 }
 
 const system = (): Context => Context.anonymous().asSystem('grants are what a scope is made from');

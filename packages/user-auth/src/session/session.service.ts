@@ -1,5 +1,14 @@
 import { randomBytes } from 'node:crypto';
-import { Clock, type Context, EntityService, Events, GrantCache, LysError, type Query, type Values } from '@lys/core';
+import {
+  Clock,
+  type Context,
+  EntityService,
+  Events,
+  GrantCache,
+  LysError,
+  type Query,
+  type Values,
+} from '@lys/core';
 import { Inject, Injectable } from '@nestjs/common';
 import { IsNull, MoreThan, Not } from 'typeorm';
 import { UserSignedIn } from '../events.js';

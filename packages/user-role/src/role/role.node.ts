@@ -13,7 +13,10 @@ export class RoleFields {
   constructor(private readonly database: Database) {}
 
   @ResolveField(() => [String])
-  async webserviceCodes(@Ctx() ctx: Context, @Parent() role: Role & { webserviceCodes?: string[] }): Promise<string[]> {
+  async webserviceCodes(
+    @Ctx() ctx: Context,
+    @Parent() role: Role & { webserviceCodes?: string[] },
+  ): Promise<string[]> {
     // A client's own role is shown as one of these, and brings its codes along.
     if (Array.isArray(role.webserviceCodes)) return role.webserviceCodes;
     return (await this.database.load(ctx, RoleWebservice, 'roleId', role.id))

@@ -41,10 +41,12 @@ function tableOf(store: Store, ctx: Context, model: EntityModel, homed: Predicat
     omitted: columns.filter((column) => !shown.includes(column)).map(({ name }) => name),
     count: () => rowsFor(ctx.asSystem('an export says how many rows its rules left out')).count(),
     async *batches() {
-      for (let filter = ALWAYS; ; ) {
+      for (let filter = ALWAYS; ;) {
         const rows = await rowsFor(ctx).refined({ filter }).many(ROWS_AT_ONCE);
         if (rows.length > 0)
-          yield rows.map((row) => Object.fromEntries(shown.map((column) => [column.name, valueIn(row, column)])));
+          yield rows.map((row) =>
+            Object.fromEntries(shown.map((column) => [column.name, valueIn(row, column)])),
+          );
         if (rows.length < ROWS_AT_ONCE) return;
         filter = { kind: 'compare', column: model.id, operator: '>', value: rows.at(-1)?.id };
       }

@@ -45,7 +45,7 @@ export class Purge {
     const order = this.#referrersFirst();
     let deleted = 0;
     // A further pass takes what an earlier one set free, and what a late job wrote meanwhile.
-    for (let before = -1; deleted > before; ) {
+    for (let before = -1; deleted > before;) {
       before = deleted;
       for (const model of order) deleted += await this.#empty(model);
     }
@@ -70,7 +70,14 @@ export class Purge {
           updateRows(write, rows, { [column.property]: null }, false),
         );
       else if (column.reference?.foreignKey || (isKept && !namesClient(column)))
-        free.push(not(related({ from: model.id, target: other, to: column }, this.#otherThanItself(model, other, column))));
+        free.push(
+          not(
+            related(
+              { from: model.id, target: other, to: column },
+              this.#otherThanItself(model, other, column),
+            ),
+          ),
+        );
     }
     return this.#inBatches(model, all(going, ...free), (write, rows) => deleteRows(write, rows, false));
   }
@@ -78,7 +85,10 @@ export class Purge {
   /** The root of a tree may be its own parent. */
   #otherThanItself(model: EntityModel, other: EntityModel, column: ColumnModel): Predicate {
     if (other !== model) return ALWAYS;
-    return matching(column, (sql, source) => `${sql.column(source, column)} <> ${sql.column(source, model.id)}`);
+    return matching(
+      column,
+      (sql, source) => `${sql.column(source, column)} <> ${sql.column(source, model.id)}`,
+    );
   }
 
   async #inBatches(
@@ -89,9 +99,16 @@ export class Purge {
     const { store } = this;
     const id = (sql: Sql, source: Source): string => sql.column(source, model.id);
     let changed = 0;
-    for (let rest = ALWAYS; ; ) {
+    for (let rest = ALWAYS; ;) {
       this.signal?.throwIfAborted();
-      const found = await selectWhere(store, this.ctx, model, id, all(rows, rest), ` ORDER BY 1 LIMIT ${ROWS_AT_ONCE}`);
+      const found = await selectWhere(
+        store,
+        this.ctx,
+        model,
+        id,
+        all(rows, rest),
+        ` ORDER BY 1 LIMIT ${ROWS_AT_ONCE}`,
+      );
       const ids = found.flat();
       if (ids.length === 0) return changed;
       const { matched } = await store.writing(this.ctx, (ctx, transaction) =>
@@ -122,7 +139,9 @@ export class Purge {
       const models = [...waiting.keys()];
       const next =
         models.find((model) => isFree(model, () => true)) ??
-        models.find((target) => isFree(target, ({ model, column }) => !column.nullable || placesRow(model, column))) ??
+        models.find((target) =>
+          isFree(target, ({ model, column }) => !column.nullable || placesRow(model, column)),
+        ) ??
         (models[0] as EntityModel);
       order.push(next);
       waiting.delete(next);

@@ -39,7 +39,9 @@ export function goingWith(model: EntityModel, clientId: string, trail: EntityMod
   const needs = [...model.columns.values()].map((column) => {
     const link = linkOf(column);
     if (namesClient(column) && (own.unplaced || !column.nullable)) return among(column, [clientId]);
-    return link && !column.nullable ? related(link, goingWith(link.target, clientId, [...trail, model])) : NEVER;
+    return link && !column.nullable
+      ? related(link, goingWith(link.target, clientId, [...trail, model]))
+      : NEVER;
   });
   // A link is nothing without either of its ends.
   if (model.madeFor?.as === 'links') return any(...needs);
@@ -54,7 +56,8 @@ function hasNoClient(own: Ownership): Predicate {
   const chain = lineage(own);
   // The general test would ask each parent, to learn what the columns already say.
   const alwaysHasOne = chain.some(
-    ({ client }, depth) => client?.nullable === false && chain.slice(0, depth).every(({ parent }) => !parent?.from.nullable),
+    ({ client }, depth) =>
+      client?.nullable === false && chain.slice(0, depth).every(({ parent }) => !parent?.from.nullable),
   );
   return alwaysHasOne ? NEVER : not(inClient(own, isSet));
 }

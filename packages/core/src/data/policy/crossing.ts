@@ -164,7 +164,12 @@ export class Crossing {
 
   #mayCross(source: Ownership, from: ColumnModel, target: Ownership): boolean {
     const { client, owner, parent, enrols, declared, crossing } = source;
-    if (crossing.has(from) || from === client || from === source.madeIn || (declared.isMembership && from === enrols?.from))
+    if (
+      crossing.has(from) ||
+      from === client ||
+      from === source.madeIn ||
+      (declared.isMembership && from === enrols?.from)
+    )
       return false;
     // The parent's home is the row's own, unless the row can name another.
     if (from === parent?.from && !client) return false;

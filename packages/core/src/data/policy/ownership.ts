@@ -109,7 +109,9 @@ function crossingColumns(model: EntityModel, complain: (text: string) => undefin
 function checkOptions(ownership: Ownership, complain: (text: string) => undefined): void {
   const { declared, client, parent, madeIn, crossing } = ownership;
   if (madeIn && (!madeIn.nullable || !declared.owner || client || parent))
-    complain('has madeIn in its row access, which takes a nullable column, an owner, and no organization or via.');
+    complain(
+      'has madeIn in its row access, which takes a nullable column, an owner, and no organization or via.',
+    );
   if (declared.sharedWhenNull && !client?.nullable)
     complain('is shared when its client is null, so its row access needs a nullable organization.');
   if (declared.enrols && !declared.organization)

@@ -59,7 +59,8 @@ async function apply(write: Write, rows: Predicate, removal: Removal, values: Fi
     ? deleteRows(write, rows, audited)
     : move(write, rows, removal, values));
   const properties = removal === 'recover' ? [write.model.deletedAt?.property ?? ''] : [];
-  if (audited) await record(write, removal === 'recover' ? 'update' : 'delete', ids, () => properties, clients);
+  if (audited)
+    await record(write, removal === 'recover' ? 'update' : 'delete', ids, () => properties, clients);
   return matched;
 }
 

@@ -11,8 +11,7 @@ export function defaultsOf(ctx: Context, model: EntityModel): Fields {
   const initial = new model.entity();
   const defaults: Fields = model.isPlain ? { ...initial } : transformed(model, flatValuesOf(model, initial));
   const { client, owner, madeIn } = model.policy.placement;
-  if (client && client !== model.id)
-    defaults[client.property] = ctx.clientId ?? defaults[client.property];
+  if (client && client !== model.id) defaults[client.property] = ctx.clientId ?? defaults[client.property];
   if (madeIn) defaults[madeIn.property] = ctx.clientId;
   if (owner && owner !== model.id && ctx.caller.kind === 'user') defaults[owner.property] = ctx.caller.userId;
   return defaults;

@@ -1,5 +1,4 @@
 import type { Context } from '../../access/context.js';
-import type { EntityClass } from '../model/base-entities.js';
 import type { EntityModel } from '../model/entity-model.js';
 import { idOf, inClient, isSet } from '../policy/homes.js';
 import { NEVER, type Predicate } from '../policy/predicate.js';
@@ -19,8 +18,8 @@ export interface StaffWrite {
 
 /** Provide a subclass to hear of what staff change in a client, inside their transaction. Audit has one. */
 export abstract class StaffWriteListener {
-  /** The entities that it is not told of. Those that it writes itself must be among them. */
-  abstract readonly ignores: readonly EntityClass[];
+  /** The tables that it is not told of. Those that it writes itself must be among them. */
+  abstract readonly ignores: readonly string[];
 
   abstract written(ctx: Context, write: StaffWrite): Promise<void>;
 }
@@ -30,7 +29,7 @@ export type RowsByClient = ReadonlyMap<string, readonly string[]>;
 
 export function staffListenersOf({ store, ctx, model }: Write): StaffWriteListener[] {
   if (store.staffListeners.length === 0 || !ctx.actsAsStaff || !mayHaveClient(model)) return [];
-  return store.staffListeners.filter(({ ignores }) => !ignores.includes(model.entity));
+  return store.staffListeners.filter(({ ignores }) => !ignores.includes(model.name));
 }
 
 const mayHaveClient = ({ policy }: EntityModel): boolean => inClient(policy.ownership, isSet) !== NEVER;
@@ -40,8 +39,12 @@ export async function clientsOf(write: Write, rows: Predicate): Promise<RowsByCl
   const byClient = new Map<string, string[]>();
   if (staffListenersOf(write).length === 0) return byClient;
   const own = model.policy.ownership;
-  const columns = (sql: Sql, source: Source): string => `${idOf(sql, source, own, 'client')}, ${sql.column(source, model.id)}`;
-  for (const [clientId, id] of (await selectWhere(store, ctx, model, columns, rows)) as [string | null, string][]) {
+  const columns = (sql: Sql, source: Source): string =>
+    `${idOf(sql, source, own, 'client')}, ${sql.column(source, model.id)}`;
+  for (const [clientId, id] of (await selectWhere(store, ctx, model, columns, rows)) as [
+    string | null,
+    string,
+  ][]) {
     if (!clientId) continue;
     if (!byClient.has(clientId)) byClient.set(clientId, []);
     byClient.get(clientId)?.push(id);

@@ -39,7 +39,10 @@ export class Operations {
     const { instance: apollo } = this.moduleRef.get<unknown, Driver>(AbstractGraphQLDriver, {
       strict: false,
     });
-    if (!apollo) throw new Error('Operations need a schema, which a worker does not build.');
+    if (!apollo)
+      throw new Error(
+        'Operations need a schema, which a worker builds only if a provider extends JobOperations.',
+      );
     if (transactionOf(ctx)?.written)
       throw new Error('An operation has its own transaction. Run it before the first write of this one.');
 

@@ -33,7 +33,7 @@ export class Tools {
     private readonly config: LysConfig,
   ) {}
 
-  /** Complete from `onApplicationBootstrap` on. A worker has them only if it runs exports. */
+  /** Complete from `onApplicationBootstrap` on. A worker has them only if it runs operations. */
   get all(): readonly Tool[] {
     return this.#all;
   }

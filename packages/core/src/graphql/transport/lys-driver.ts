@@ -22,6 +22,8 @@ import { GraphqlRoute } from './graphql-route.js';
 import { requestPlugin } from './request-plugin.js';
 import { Executor } from '../execution/executor.js';
 import { FieldGuards } from '../schema/field-guards.js';
+import { Discovery } from '../../runtime/discovery.js';
+import { JobOperations } from '../execution/job-operations.js';
 import { ConnectionExports } from '../exports/connection-exports.js';
 import { Tools } from '../tools/tools.js';
 import { KnownOperations } from '../execution/known-operations.js';
@@ -64,6 +66,7 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     private readonly persisted: PersistedOperations,
     private readonly rules: ValidationRules,
     private readonly exports: ConnectionExports,
+    private readonly discovery: Discovery,
     @Optional() private readonly worker?: WorkerRun,
   ) {
     super(modules);
@@ -90,8 +93,9 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
 
   override generateSchema(options: ApolloDriverConfig): Promise<GraphQLSchema> | null {
     if (this.edge.platform) return this.#build(options);
-    // A worker or a migration serves nothing. But a worker runs exports, which are operations.
-    if (!this.worker || !this.exports.areDeclared) return null;
+    // A worker or a migration serves nothing. But a worker may run operations, as an export does.
+    if (!this.worker || !(this.exports.areDeclared || this.discovery.all(JobOperations).length > 0))
+      return null;
     return (
       this.#build(options)?.then(
         async (schema) => (await this.registerServer({ ...options, schema }), schema),
@@ -122,7 +126,9 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
 
   override async registerServer({ schema, plugins = [] }: ApolloDriverConfig): Promise<void> {
     const { config } = this;
-    if (schema) for (const reader of [this.tools, this.exports]) reader.describe(schema);
+    if (schema)
+      for (const reader of [this.tools, this.exports, ...this.discovery.all(JobOperations)])
+        reader.describe(schema);
     // A plugin that follows requests, as usage reporting does, must see each step of each.
     const isFollowed =
       !!process.env.APOLLO_KEY ||

@@ -1,0 +1,1 @@
+export { OffboardingFollowerModule } from './follower.module.js';

@@ -1,0 +1,13 @@
+import { type Context, LysError } from '@lys/core';
+import type { Client } from '@lys/organization';
+
+/** The client's owner, in person, or a super user. The host's own code, which has no user, passes too. */
+export function speaksFor({ caller, scope }: Context, { ownerId }: Client): boolean {
+  if (caller.kind !== 'user') return scope.all;
+  return !caller.grants.delegated && (caller.userId === ownerId || caller.grants.superUser);
+}
+
+export function refuseUnlessOwner(ctx: Context, client: Client, verb: string): void {
+  if (!speaksFor(ctx, client))
+    throw new LysError('PERMISSION_DENIED', `Only its owner may ${verb} a client.`);
+}

@@ -1,0 +1,48 @@
+import { type Person, PersonalDataEraser, rewriteMentions } from '@lys/base';
+import { Clock, Context, Database, Periodic } from '@lys/core';
+import { Injectable } from '@nestjs/common';
+import { type FindOperator, LessThan } from 'typeorm';
+import { DeliveryQueue } from './delivery/delivery-queue.js';
+import { WebhookDelivery } from './delivery/delivery.entity.js';
+import { WebhookEndpoint } from './endpoint/endpoint.entity.js';
+import { SigningSecrets } from './sending/signing-secrets.js';
+import { WebhookSettings } from './webhook-settings.js';
+
+/** Forgets old deliveries, and what payloads say of an anonymized user. It also keeps the secrets readable. */
+@Injectable()
+export class WebhookUpkeep extends PersonalDataEraser {
+  constructor(
+    private readonly secrets: SigningSecrets,
+    private readonly queue: DeliveryQueue,
+    private readonly database: Database,
+    private readonly clock: Clock,
+    private readonly settings: WebhookSettings,
+  ) {
+    super();
+  }
+
+  async erase(ctx: Context, person: Person): Promise<void> {
+    const deliveries = this.database.query(ctx, WebhookDelivery);
+    await deliveries.where({ rowId: person.userId }).updateAll({ body: null });
+    await rewriteMentions(deliveries, ['body'], person);
+  }
+
+  @Periodic('lys.webhook.tend', { cron: '55 3 * * *', transaction: false, timeoutSeconds: 3600 })
+  async tend(caller: Context): Promise<void> {
+    const ctx = caller.asSystem("every client's webhooks are looked after");
+    const before = (days: number): FindOperator<Date> =>
+      LessThan(new Date(this.clock.now() - days * 86_400_000));
+    const deliveries = this.database.query(ctx, WebhookDelivery);
+    await deliveries.where({ createdAt: before(this.settings.options.keepDays) }).deleteInBatches();
+    // Their jobs gave up during an outage of our own.
+    for await (const batch of deliveries.where({ status: 'PENDING', nextAttemptAt: before(0.25) }).batches())
+      for (const delivery of batch) await this.queue.schedule(ctx, delivery, delivery.failures, 0);
+
+    const endpoints = this.database.query(ctx, WebhookEndpoint);
+    for await (const batch of endpoints.addSelect('sealedSecrets').batches())
+      for (const { id, sealedSecrets } of batch)
+        await endpoints
+          .where({ id, sealedSecrets })
+          .updateAll({ sealedSecrets: this.secrets.resealed(sealedSecrets) });
+  }
+}
