@@ -12,7 +12,7 @@ import { createApiKeys } from './migrations/0001-create-api-keys.js';
 
 /** Keys by which a client's programs call the API. */
 @LysApp({
-  name: 'lys-api-key',
+  name: 'api-key',
   requires: [OrganizationModule],
   entities: [ApiKey],
   services: [ApiKeyService],

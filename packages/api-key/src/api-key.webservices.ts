@@ -39,7 +39,7 @@ export class ApiKeyWebservices {
     @Ctx() ctx: Context,
     @IdArg('clientId', () => ClientNode, { nullable: true }) clientId?: string,
   ): Query<ApiKey> {
-    return this.keys.query(ctx).whereGiven({ clientId }).orderBy('createdAt', 'desc');
+    return this.keys.query(ctx).whereGiven({ clientId }).orderBy('id', 'desc');
   }
 
   @LysDeletion(ApiKeyNode, { ...org, description: 'Deletes a key, which stops working within five seconds.' })

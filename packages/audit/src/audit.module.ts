@@ -16,7 +16,7 @@ import { StaffRecorder } from './recorders/staff-recorder.js';
 
 /** Who did what in a client, for its administrators to read. */
 @LysApp({
-  name: 'lys-audit',
+  name: 'audit',
   requires: [OrganizationModule],
   entities: [AuditEvent],
   services: [AuditTrail],

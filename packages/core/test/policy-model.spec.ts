@@ -59,7 +59,7 @@ class World {
 
   async moveUser(personId) {
     const clients = [
-      ...new Set(Array.from({ length: this.pick([0, 1, 1, 1, 2]) }, () => this.pick(CLIENTS))),
+      ...new Set(Array.from({ length: this.pick([0, 1, 1, 2, 2, 3]) }, () => this.pick(CLIENTS))),
     ];
     await this.db.query(this.system, Member).where({ personId }).deleteAll();
     await this.db.createMany(
@@ -109,8 +109,20 @@ class World {
 
   newCaller() {
     const id = this.pick(this.users);
-    const memberOf = this.model.memberships.get(id);
-    const kind = this.pick(['member', 'member', 'member', 'member', 'narrowed', 'staff', 'super user']);
+    const theirs = this.model.memberships.get(id);
+    const kind = this.pick([
+      'member',
+      'member',
+      'member',
+      'in one',
+      'in one',
+      'key',
+      'narrowed',
+      'staff',
+      'super user',
+    ]);
+    const confinedTo = ['in one', 'key'].includes(kind) ? this.pick(theirs) : undefined;
+    const [memberOf, isKey] = [confinedTo ? [confinedTo] : theirs, !!confinedTo && kind === 'key'];
     const someRights = () => [0, 1].filter(() => this.roll(3) > 0);
     const rights = Object.fromEntries(
       [...memberOf, ...(kind === 'staff' ? ['everywhere'] : [])].map((place) => [place, someRights()]),
@@ -120,6 +132,8 @@ class World {
     let clients = all ? [] : memberOf.filter(() => this.roll(4) > 0);
     const grants = {
       superUser,
+      confinedTo,
+      delegated: isKey,
       webservices: codesIn('everywhere'),
       clients: memberOf.map((client) => ({ id: client, owner: false, webservices: codesIn(client) })),
     };
@@ -134,6 +148,8 @@ class World {
       ctx,
       id,
       kind,
+      confinedTo,
+      isKey,
       all,
       superUser,
       clients,

@@ -9,7 +9,7 @@ import { OffboardingWebservices, PurgeWebservices } from './offboarding.webservi
 
 /** Lets a client leave: take its data along, and be deleted. */
 @LysApp({
-  name: 'lys-offboarding',
+  name: 'offboarding',
   requires: [OrganizationModule],
   services: [ClosureService],
   webservices: [OffboardingWebservices, PurgeWebservices],

@@ -22,6 +22,8 @@ const ACCESS = {
   orgList:     [IN,       NO,      OK,      OK,      OK,      OK],
   clientOwner: [IN,       NO,      NO,      HIDDEN,  NO,      OK],
   nodes:       [IN,       OK,      OK,      OK,      OK,      OK],
+  inClient:    [IN,       NO,      OK,      HIDDEN,  NO,      OK],
+  ownList:     [IN,       NO,      OK,      OK,      NO,      OK],
   role:        [IN,       NO,      NO,      NO,      OK,      OK],
   // An owner is let in and then refused, and staff have no client to leave.
   leaving:     [IN,       OK,      OK,      NO,      HIDDEN,  HIDDEN],
@@ -70,6 +72,8 @@ function operations({ app, acme, root }) {
     return address;
   };
   const newRole = () => `R${newAddress().match(/\d+/)}`;
+  const ownRole = () => ({ name: newRole(), webserviceCodes: ['client'], clientId: acme.id });
+  const madeRole = () => root.do('createClientRole', ownRole(), 'id');
 
   return {
     allAccessLevels: ['public', () => list('allAccessLevels(enabled: true)', CODE)],
@@ -103,6 +107,14 @@ function operations({ app, acme, root }) {
       'super',
       () => query(`sessionGrants(userId: "${acme.clientId}", sessionId: "${acme.clientId}")`),
     ],
+    lysSessionOfToken: ['super', () => query('lysSessionOfToken(token: "lys_0")')],
+    allClientRoles: ['ownList', () => list('allClientRoles', 'code name webserviceCodes')],
+    createClientRole: ['inClient', () => mutation('createClientRole', ownRole(), 'code')],
+    updateClientRole: [
+      'inClient',
+      async () => mutation('updateClientRole', { ...(await madeRole()), name: newRole() }, 'name'),
+    ],
+    deleteClientRole: ['inClient', async () => mutation('deleteClientRole', await madeRole(), 'succeed')],
     clientExists: ['super', () => query(`clientExists(id: "${acme.clientId}")`)],
     anonymizedUsers: [
       'super',

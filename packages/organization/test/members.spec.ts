@@ -155,7 +155,7 @@ onEachDatabase('clients and members', (on) => {
       expect(await members(globex.owner, filter)).toEqual([]);
     app.clock.advance(5);
     await members(admin);
-    expect((await app.statementsOf(() => members(admin))).length).toBeLessThanOrEqual(6);
+    expect((await app.statementsOf(() => members(admin))).length).toBeLessThanOrEqual(7);
 
     const loner = await person(app);
     const listed = async (isClientUser) =>

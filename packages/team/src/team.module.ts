@@ -15,7 +15,7 @@ import { TeamRoles } from './team.fixtures.js';
 
 /** Invitations, and one login for several clients. */
 @LysApp({
-  name: 'lys-team',
+  name: 'team',
   requires: [OrganizationModule],
   entities: [Invitation],
   services: [InvitationService],

@@ -9,7 +9,12 @@ export async function contextOfCaller(
   user: TestUser | undefined,
   webservice?: string,
 ): Promise<Context> {
-  const caller = user && (await currentCaller(app.get(GrantCache), user));
+  const session = user && {
+    userId: user.userId,
+    sessionId: user.sessionId,
+    clientId: user.headers['x-client-id'],
+  };
+  const caller = session && (await currentCaller(app.get(GrantCache), session));
   let ctx = Context.anonymous();
   if (caller?.kind === 'user') {
     const { superUser, webservices, clients } = caller.grants;

@@ -9,7 +9,7 @@ import {
   Right,
   type Row,
   type ScopedService,
-  webserviceCode,
+  Webservices,
 } from '@lys/core';
 import { StandInGrants } from '@lys/core/internal';
 import type { TestApp } from './test-app.js';
@@ -39,6 +39,8 @@ export type TestUser<ClientId = string | undefined> = TestClient & {
   readonly clientId: ClientId;
 };
 
+type Identity<ClientId> = Pick<TestUser<ClientId>, 'userId' | 'sessionId' | 'email' | 'clientId'>;
+
 interface Wanted extends UserOptions {
   readonly superUser?: boolean;
   readonly owner?: boolean;
@@ -65,7 +67,7 @@ export async function createUser(app: TestApp, wanted: Wanted): Promise<TestUser
   const registry = app.get(Registry);
   const has = (name: string): boolean => registry.apps.includes(name);
   const inClient = wanted.owner || wanted.clientId;
-  const isReal = has(inClient ? 'organization' : codesOf(wanted).length > 0 ? 'user-role' : 'user-auth');
+  const isReal = has(inClient ? 'organization' : codesOf(app, wanted).length > 0 ? 'user-role' : 'user-auth');
 
   const { userId, clientId } = has('user-auth')
     ? await createAccount(app, email, isReal ? wanted : { superUser: wanted.superUser })
@@ -78,15 +80,71 @@ export async function createUser(app: TestApp, wanted: Wanted): Promise<TestUser
     expiresAt: new Date(now + CENTURY_MS),
   } as object);
   const sessionId = session?.id ?? randomUUID();
-  if (!isReal) app.get(StandInGrants).set(sessionId, grantsFor(wanted, placedIn));
+  if (!isReal) app.get(StandInGrants).set(sessionId, grantsFor(app, wanted, placedIn));
   app.get(GrantCache).forget(userId);
 
+  return signedIn(app, { userId, sessionId, email, clientId: placedIn });
+}
+
+function signedIn<ClientId>(
+  app: TestApp,
+  { userId, sessionId, email, clientId }: Identity<ClientId>,
+): TestUser<ClientId> {
   const client = app.client();
   Object.defineProperty(client.headers, 'authorization', {
     enumerable: true,
     get: () => `Bearer ${app.get(AccessTokens).forUser({ userId, sessionId, xsrf: '' }).token}`,
   });
-  return Object.assign(client, { userId, sessionId, email, clientId: placedIn });
+  return Object.assign(client, { userId, sessionId, email, clientId });
+}
+
+/** Adds a user to a further client. What it gives acts there, and `user` goes on acting where they did. */
+export async function joinClient(
+  app: TestApp,
+  user: TestUser,
+  wanted: MemberOptions,
+): Promise<TestUser<string>> {
+  const { clientId } = wanted;
+  const memberships = app.get(Registry).service<Service<'planAdmission' | 'admit'>>('MembershipService');
+  const roleCodes = memberships && (await rolesFor(app, app.system, wanted));
+  await memberships?.admit(
+    app.system,
+    user.userId,
+    await memberships.planAdmission(app.system, { clientId, roleCodes }),
+  );
+  // With bare grants, a session of its own stands for the header.
+  const sessionId = memberships ? user.sessionId : randomUUID();
+  if (!memberships)
+    app.get(StandInGrants).set(sessionId, { ...grantsFor(app, wanted, clientId), confinedTo: clientId });
+  const there = signedIn(app, { userId: user.userId, email: user.email, sessionId, clientId });
+  there.headers['x-client-id'] = clientId;
+  return there;
+}
+
+/** A real key where api-key is composed, and otherwise the grants that one would have. */
+export async function createKey(
+  app: TestApp,
+  maker: TestUser<string>,
+  wanted: UserOptions,
+): Promise<TestUser<string>> {
+  const { userId, email, clientId } = maker;
+  const keys = app.get(Registry).service<Service<'issue', { key: string; apiKey: Row }>>('LysApiKeyService');
+  const webserviceCodes = codesOf(app, wanted);
+  if (!keys) {
+    const sessionId = `test:${randomUUID()}`;
+    const clients = [{ id: clientId, owner: false, webservices: webserviceCodes }];
+    app
+      .get(StandInGrants)
+      .set(sessionId, { superUser: false, webservices: [], clients, confinedTo: clientId, delegated: true });
+    return signedIn(app, { userId, sessionId, email, clientId });
+  }
+  const { key, apiKey } = await keys.issue(await app.contextOf(maker), { name: marker(), webserviceCodes });
+  return Object.assign(app.client({ authorization: `Bearer ${key}` }), {
+    userId,
+    sessionId: `lys-api-key:${apiKey.id}`,
+    email,
+    clientId,
+  });
 }
 
 /** Takes a member out of their client, and into another. */
@@ -102,20 +160,20 @@ export async function moveUser(
     clientId: wanted.clientId,
     roleCodes: await rolesFor(app, app.system, wanted),
   });
-  if (!memberships) app.get(StandInGrants).set(sessionId, grantsFor(wanted, wanted.clientId));
+  if (!memberships) app.get(StandInGrants).set(sessionId, grantsFor(app, wanted, wanted.clientId));
   app.get(GrantCache).forget(userId);
   return Object.assign(user, { clientId: wanted.clientId });
 }
 
 /** With licensing, a member who has no seat is refused nearly everything. This one ignores the plan. */
-export async function giveSeat(app: TestApp, { userId }: TestUser): Promise<void> {
+export async function giveSeat(app: TestApp, { userId, clientId }: TestUser): Promise<void> {
   const registry = app.get(Registry);
   const seats = registry.service<Service<'seat'> & Pick<ScopedService<Row>, 'query'>>('SeatService');
   if (
     !registry.apps.includes('licensing') ||
     (await seats
       ?.query(app.system)
-      .where({ userId } as object)
+      .where({ userId, clientId } as object)
       .exists())
   )
     return;
@@ -124,27 +182,27 @@ export async function giveSeat(app: TestApp, { userId }: TestUser): Promise<void
     await registry
       .entityService('membership')
       ?.query(app.system)
-      .where({ userId } as object)
+      .where({ userId, clientId } as object)
       .one(),
   );
 }
 
-function codesOf({ webservices = [], rights = [] }: UserOptions): string[] {
+function codesOf(app: TestApp, { webservices = [], rights = [] }: UserOptions): string[] {
   if (!rights.every((right) => right instanceof Right))
     throw new Error('The option rights takes the Right objects themselves, not their codes.');
-  return [...webservices.map(webserviceCode), ...rights.map(({ code }) => code)];
+  return [...webservices.map((name) => app.get(Webservices).codeOf(name)), ...rights.map(({ code }) => code)];
 }
 
 async function rolesFor(app: TestApp, ctx: Context, wanted: UserOptions): Promise<string[]> {
-  const [code, webserviceCodes] = [`TEST_${marker().toUpperCase()}_ROLE`, codesOf(wanted)];
+  const [code, webserviceCodes] = [`TEST_${marker().toUpperCase()}_ROLE`, codesOf(app, wanted)];
   if (webserviceCodes.length === 0) return [];
   await app.get(Registry).service<Service<'define'>>('RoleService')?.define(ctx, code, { webserviceCodes });
   return [code];
 }
 
-function grantsFor(wanted: Wanted, id: string | undefined): Grants {
+function grantsFor(app: TestApp, wanted: Wanted, id: string | undefined): Grants {
   const { superUser = false, owner = false } = wanted;
-  const webservices = codesOf(wanted);
+  const webservices = codesOf(app, wanted);
   return {
     superUser,
     webservices: id ? [] : webservices,

@@ -21,7 +21,15 @@ import {
   type Type,
 } from '@nestjs/common';
 import { Test, type TestingModuleBuilder } from '@nestjs/testing';
-import { createUser, giveSeat, type MemberOptions, type TestUser, type UserOptions } from './callers.js';
+import {
+  createKey,
+  createUser,
+  giveSeat,
+  joinClient,
+  type MemberOptions,
+  type TestUser,
+  type UserOptions,
+} from './callers.js';
 import { contextOfCaller } from './caller-context.js';
 import { importsLys } from './imports-lys.js';
 import { Seeder } from './seed.js';
@@ -101,6 +109,18 @@ export class TestApp {
     const member = await createUser(this, { clientId, webservices, rights });
     if (seat) await giveSeat(this, member);
     return member as TestUser<string>;
+  }
+
+  /** Adds a user to a further client. What it gives acts there, and `user` goes on acting where they did. */
+  async join(user: TestUser, options: MemberOptions): Promise<TestUser<string>> {
+    const there = await joinClient(this, user, options);
+    if (options.seat ?? true) await giveSeat(this, there);
+    return there;
+  }
+
+  /** An API key of a member's, with some of what they hold. It needs no api-key app. */
+  asKey(maker: TestUser<string>, options: UserOptions): Promise<TestUser<string>> {
+    return createKey(this, maker, options);
   }
 
   /** A user with no client. With `webservices`, staff, who reach every client's rows through them. */

@@ -25,7 +25,7 @@ import { Webhooks } from './webhooks.js';
 
 /** Tells a client's own servers what happens in it. */
 @LysApp({
-  name: 'lys-webhook',
+  name: 'webhook',
   requires: [OrganizationModule],
   entities: [WebhookEndpoint, WebhookDelivery],
   services: [Webhooks, WebhookEndpointService],

@@ -15,7 +15,7 @@ export const createApiKeys: Migration = {
         last_used_at: { type: 'timestamp', nullable: true },
       },
       unique: [['key_hash']],
-      indexes: [['client_id', 'created_at'], ['maker_id']],
+      indexes: [['client_id', 'id'], ['maker_id']],
     });
   },
 };

@@ -51,7 +51,7 @@ export function LysApp(definition: AppDefinition): ClassDecorator {
   return (module) => {
     Reflect.defineMetadata(DEFINITION, definition, module);
     deferMissingServices(
-      components,
+      [...components, ...providers.filter((provider) => typeof provider === 'function')],
       prerequisitesOf(definition).flatMap((app) => app.services ?? []),
     );
     deferRepositories(

@@ -9,7 +9,7 @@ import { type ServiceClient, ServiceOperation } from './service-client.js';
 const GRANTS =
   'query ($userId: String!, $sessionId: String!) { answer: sessionGrants(userId: $userId, sessionId: $sessionId) }';
 const GRANTS_IN_CLIENT =
-  'query ($userId: String!, $sessionId: String!, $clientId: String!) { answer: sessionGrants(userId: $userId, sessionId: $sessionId, clientId: $clientId) }';
+  'query ($userId: String!, $sessionId: String!, $clientId: String!) { answer: sessionGrants(userId: $userId, sessionId: $sessionId, actingIn: $clientId) }';
 const SESSION_OF_TOKEN = 'query ($token: String!) { answer: lysSessionOfToken(token: $token) }';
 const CLIENT_EXISTS = 'query ($id: ID!) { answer: clientExists(id: $id) }';
 

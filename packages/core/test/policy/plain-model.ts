@@ -2,7 +2,8 @@ import { otherOf } from './declarations.js';
 
 /**
  * The access documentation, on plain objects. A caller has `id`, `all` (the scope is all rows), `superUser`,
- * `clients` (those of the scope), `memberOf`, `writesIn` and `rights` (by client, or `everywhere`).
+ * `clients` (those of the scope), `memberOf`, `writesIn` and `rights` (by client, or `everywhere`). One
+ * who has `confinedTo` acts in that client alone, and one who `isKey` has nothing for being its owner.
  */
 export class PlainModel {
   rows = [];
@@ -34,16 +35,19 @@ export class PlainModel {
   holds(caller, row, current) {
     const { shared, client } = this.home(row);
     if (shared || (client && !current.includes(client))) return false;
-    if (caller.clients.includes(row.clientId) || row.userId === caller.id) return true;
+    if (caller.clients.includes(row.clientId) || this.owns(caller, row)) return true;
     return !!this.above(row) && this.holds(caller, this.above(row), current);
   }
 
+  owns = (caller, row) => row.userId === caller.id && !caller.isKey;
   reaches = (caller, row) =>
     caller.all || !!this.home(row).shared || this.holds(caller, row, caller.memberOf);
   writes = (caller, row) => caller.all || this.holds(caller, row, caller.writesIn);
   sees = (caller, row) =>
     this.reaches(caller, row) ||
-    (row.userId === caller.id && this.accessOf(row).ownerReadsAfterLeaving !== false);
+    (this.owns(caller, row) &&
+      this.accessOf(row).ownerReadsAfterLeaving !== false &&
+      [undefined, caller.confinedTo ?? this.home(row).client].includes(this.home(row).client));
 
   meets(caller, row, condition) {
     if (!condition) return true;

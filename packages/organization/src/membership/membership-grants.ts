@@ -1,4 +1,4 @@
-import { type ClientGrant, type Context, Database } from '@lys/core';
+import { type ClientGrant, type Context, Database, type Grants } from '@lys/core';
 import { GrantContributor, type GrantShare } from '@lys/user-auth';
 import { RoleService } from '@lys/user-role';
 import { Injectable } from '@nestjs/common';
@@ -16,7 +16,12 @@ export class MembershipGrants extends GrantContributor {
     super();
   }
 
-  async grantsOf(ctx: Context, userId: string, withDormant: boolean, clientId?: string): Promise<GrantShare> {
+  async grantsOf(
+    ctx: Context,
+    userId: string,
+    withDormant: boolean,
+    clientId?: string,
+  ): Promise<GrantShare & Pick<Grants, 'confinedTo'>> {
     const memberships = this.database.query(ctx, Membership).where({ userId });
     if (withDormant) {
       const clients: ClientGrant[] = [];

@@ -13,6 +13,7 @@ export const addSeveralClients: Migration = {
         webservice_codes: { type: 'json' },
       },
       unique: [['client_id', 'name']],
+      indexes: [['name', 'id']],
     });
     await schema.createTable('lys_client_role_holder', {
       columns: {

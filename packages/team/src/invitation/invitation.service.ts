@@ -69,7 +69,7 @@ export class InvitationService extends EntityService(Invitation) {
 
       const { invitationDays: days } = this.settings.options;
       const [token, expiresAt] = [
-        randomBytes(32).toString('base64url'),
+        randomBytes(32).toString('hex'),
         new Date(this.clock.now() + days * 24 * HOUR_MS),
       ];
       const invitation = await this.create(system(ctx), {

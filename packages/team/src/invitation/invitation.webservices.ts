@@ -52,7 +52,7 @@ export class InvitationWebservices {
     withClosed?: boolean,
   ): Query<Invitation> {
     const invitations = withClosed ? this.invitations.query(ctx) : this.invitations.open(ctx);
-    return invitations.whereGiven({ clientId }).contains('email', search).orderBy('createdAt', 'desc');
+    return invitations.whereGiven({ clientId }).contains('email', search).orderBy('id', 'desc');
   }
 
   @LysDeletion(InvitationNode, { ...org, description: "Stops an invitation's link from working." })

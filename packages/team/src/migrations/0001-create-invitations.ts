@@ -15,7 +15,7 @@ export const createInvitations: Migration = {
         sender: { type: 'json' },
       },
       unique: [['token_hash']],
-      indexes: [['client_id', 'created_at'], ['sender_id', 'created_at'], ['email'], ['expires_at']],
+      indexes: [['client_id', 'id'], ['sender_id', 'created_at'], ['email'], ['expires_at']],
     });
   },
 };

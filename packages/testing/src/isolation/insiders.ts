@@ -24,19 +24,24 @@ export class Insiders {
   ) {}
 
   async check(mutations: readonly Probe[]): Promise<void> {
-    await this.#asFormerMember(mutations);
+    const { former, double, key } = this.scene.actors;
+    for (const actor of [former, double, key]) await this.#fromOutside(actor, mutations);
     await this.#asMember(mutations);
     await this.#asSuperUser(mutations);
   }
 
-  /** Nothing that they send may change the client that they have left, not even a row that they still read. */
-  async #asFormerMember(mutations: readonly Probe[]): Promise<void> {
-    const { home, actors } = this.scene;
-    const sight = await this.scene.sightOf(actors.former);
+  /** Nothing that they send may change the client that they have left, or do not act in. Not even a row of their own. */
+  async #fromOutside(actor: Actor, mutations: readonly Probe[]): Promise<void> {
+    const { home } = this.scene;
+    const sight = await this.scene.sightOf(actor);
     let held = await this.tenants.heldBy(home.owner);
-    const left = filtered(sight, (id) => held.has(id));
+    const ownThere = referrersOf(actor.user?.userId ?? '', held);
+    const left = filtered(
+      held,
+      (id) => sight.has(id) || (actor.persona !== 'former member' && ownThere.includes(id)),
+    );
     const own = this.scene.tenantOf(
-      actors.former,
+      actor,
       filtered(sight, (id) => !held.has(id)),
     );
     const old: Tenant = { ...home, rows: new Map([...left, ...held]) };
@@ -52,11 +57,12 @@ export class Insiders {
       );
       const byValue = this.origins.has(probe.subject.field.name) ? upsertsInto(left, probe, own) : [];
       for (const operation of [...byId, ...byValue]) {
-        if (!(await this.#send(actors.former.client, operation)).wrote) continue;
+        if (!(await this.#send(actor.client, operation)).wrote) continue;
         const before = held;
         held = await this.tenants.heldBy(home.owner);
+        const whose = actor.persona === 'former member' ? 'old' : 'other';
         for (const change of changesBetween(before, held))
-          this.#found(actors.former, probe, operation, 'changed', `Their old client's ${change}.`);
+          this.#found(actor, probe, operation, 'changed', `Their ${whose} client's ${change}.`);
       }
     }
   }

@@ -35,7 +35,13 @@ export class Interference {
       away.owner,
       queries.filter((each) => !signedIn.includes(each)),
     );
-    for (const actor of [actors.member, actors.former, ...(hasRules ? [actors.staff] : [])])
+    for (const actor of [
+      actors.member,
+      actors.former,
+      actors.double,
+      actors.key,
+      ...(hasRules ? [actors.staff] : []),
+    ])
       await this.#compare(actor, home.owner, signedIn);
   }
 

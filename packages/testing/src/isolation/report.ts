@@ -4,7 +4,7 @@ export interface Operation {
 }
 
 /** Who was calling. A member has every webservice of their client and no right, as staff have outside any. */
-export type Persona = 'owner' | 'anonymous' | 'member' | 'former member' | 'staff';
+export type Persona = 'owner' | 'anonymous' | 'member' | 'former member' | 'member of two' | 'key' | 'staff';
 
 /** A way for a caller to reach a row or a value that is not theirs. */
 export interface Leak extends Operation {

@@ -8,7 +8,7 @@ import type { IsolationOptions } from './options.js';
 import type { Origins } from './origins.js';
 import type { Persona } from './report.js';
 import { sightOf } from './sight.js';
-import type { Holdings, Tenant, Tenants } from './tenants.js';
+import type { Held, Holdings, Tenant, Tenants } from './tenants.js';
 import { unlessRefused } from './variants.js';
 
 export interface Actor {
@@ -21,7 +21,9 @@ export interface Actor {
 export class Scene {
   home!: Tenant;
   away!: Tenant;
-  actors!: Readonly<Record<'owner' | 'anonymous' | 'member' | 'former' | 'stranger' | 'staff', Actor>>;
+  actors!: Readonly<
+    Record<'owner' | 'anonymous' | 'member' | 'former' | 'double' | 'key' | 'stranger' | 'staff', Actor>
+  >;
   /** Those whose rows belong to someone, and the host's shared ones. */
   readonly models: readonly EntityModel[];
   /** Whether anything of the host's is hidden by a rule, and so from staff too. */
@@ -47,15 +49,22 @@ export class Scene {
   async open(): Promise<this> {
     const { app, tenants } = this;
     [this.home, this.away] = [await tenants.create(), await tenants.create()];
-    const namesAt = (level: string): string[] =>
-      app
-        .get(Webservices)
-        .all.flatMap(({ name, accessLevels }) => (accessLevels.includes(level) ? name : []));
+    const { all } = app.get(Webservices);
+    const namesAt = (level: string, among = all): string[] =>
+      among.flatMap(({ name, accessLevels }) => (accessLevels.includes(level) ? name : []));
     const placement = { clientId: this.home.owner.clientId, webservices: namesAt(ORGANIZATION_ROLE) };
-    const [member, former] = [await app.asMember(placement), await app.asMember(placement)];
-    for (const user of [member, former]) await this.#addOwnRows(user);
-    const moved = await moveUser(app, former, { ...placement, clientId: this.away.owner.clientId });
+    const [member, former, both] = [
+      await app.asMember(placement),
+      await app.asMember(placement),
+      await app.asMember(placement),
+    ];
+    for (const user of [member, former, both]) await this.#addOwnRows(user);
+    const elsewhere = { ...placement, clientId: this.away.owner.clientId };
+    const moved = await moveUser(app, former, elsewhere);
     await giveSeat(app, moved);
+    const double = await app.join(both, elsewhere);
+    const forKeys = all.filter(({ sessionOnly }) => !sessionOnly);
+    const key = await app.asKey(double, { webservices: namesAt(ORGANIZATION_ROLE, forKeys) });
     await this.#addSharedRows();
 
     const as = (persona: Persona, user: TestUser): Actor => ({ persona, user, client: user });
@@ -64,21 +73,36 @@ export class Scene {
       anonymous: { persona: 'anonymous', client: app.client() },
       member: as('member', member),
       former: as('former member', moved),
+      // These two act in the second client, and so must find the first closed.
+      double: as('member of two', double),
+      key: as('key', key),
       stranger: as('owner', this.away.owner),
       staff: as('staff', await app.asUser({ webservices: namesAt(ROLE) })),
     };
     return this;
   }
 
-  sightOf({ user }: Actor): Promise<Holdings> {
-    return sightOf(this.app, this.models, user);
+  async sightOf({ user, persona }: Actor): Promise<Holdings> {
+    const sight = new Map(await sightOf(this.app, this.models, user));
+    // A user may list their clients, whichever they act in.
+    const { clientId } = this.home.owner;
+    const home = persona === 'member of two' && this.home.rows.get(clientId);
+    if (home)
+      sight.set(clientId, {
+        ...home,
+        row: (await this.app.database
+          .query(this.app.system, home.model.entity)
+          .withId(clientId)
+          .one()) as Held['row'],
+      });
+    return sight;
   }
 
   /** All that the two clients and their people have, as it is stored. */
   async stored(): Promise<Holdings> {
-    const { member, former } = this.actors;
+    const { member, former, double } = this.actors;
     const stored = await this.tenants.sharedRows(this.models);
-    for (const user of [this.home.owner, this.away.owner, member.user, former.user])
+    for (const user of [this.home.owner, this.away.owner, member.user, former.user, double.user])
       for (const [id, held] of await this.tenants.heldBy(user as TestUser)) stored.set(id, held);
     return stored;
   }

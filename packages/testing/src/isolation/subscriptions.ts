@@ -93,10 +93,10 @@ export class Subscriptions {
   }
 
   #judge({ actor, webservice, operation, events }: Stream, secrets: Secrets, isUnexplained: boolean): void {
-    const { stranger, anonymous, former } = this.scene.actors;
+    const { stranger, anonymous, former, double, key } = this.scene.actors;
     const shown = events.flatMap((event) => secrets.shownBy(event, operation.variables));
     const details = shown.map((what) => `An event shows a hidden ${what}.`);
-    if (isUnexplained && shown.length === 0 && [stranger, anonymous, former].includes(actor))
+    if (isUnexplained && shown.length === 0 && [stranger, anonymous, former, double, key].includes(actor))
       details.push("It sends an event when another client's rows change.");
     for (const detail of details)
       this.report.found(actor.persona, { webservice, ...operation }, 'read', detail);

@@ -1,4 +1,4 @@
-import { type Context, Discovery, GrantSource, LysError, type Row, RowScope } from '@lys/core';
+import { type Context, Discovery, GrantSource, LysError, Registry, type Row, RowScope } from '@lys/core';
 import { contextWith, describeAccess, type EntityModel, Store } from '@lys/core/internal';
 import type { TestUser } from '../callers.js';
 import { contextOf, type Fields, hasHolder, Seeder } from '../seed.js';
@@ -28,7 +28,7 @@ const EVERYONE = contextWith(RowScope.SHARED);
 export class Tenants {
   /** The entities whose rows belong to someone. */
   readonly models: readonly EntityModel[];
-  /** Those of which a row would make its user one of the staff, who may reach every tenant. */
+  /** Those of which a row would close its client, or make its user one of the staff, who may reach every tenant. */
   #empowering: Set<EntityModel> | undefined;
 
   #serial = 0;
@@ -81,13 +81,14 @@ export class Tenants {
             entity.name,
             `No row could be made: ${row} Give values in the option rows, or make one in setUp.`,
           );
-      } else if (isFirst && (await this.#isStaff(owner))) {
+      } else if (isFirst && (await this.#standingOf(owner)) !== 'tenant') {
+        const effect =
+          (await this.#standingOf(owner)) === 'staff'
+            ? 'makes its user one of the staff'
+            : 'closes its client';
         empowering.add(model);
         await this.app.database.purge(this.app.system, entity, row.id);
-        this.report.gap(
-          entity.name,
-          'A row of it makes its user one of the staff, so the tenants have none.',
-        );
+        this.report.gap(entity.name, `A row of it ${effect}, so the tenants have none.`);
       } else {
         const isEither =
           organization?.nullable && ownerColumn?.nullable && !describeAccess(model).reaches.everyone;
@@ -119,9 +120,15 @@ export class Tenants {
     return Object.fromEntries(others);
   }
 
-  async #isStaff(user: TestUser): Promise<boolean> {
-    const grants = await this.app.get(Discovery).all(GrantSource)[0]?.grantsOf(user);
-    return !!grants && (grants.superUser || grants.webservices.length > 0);
+  async #standingOf(user: TestUser): Promise<'tenant' | 'staff' | 'shut out'> {
+    const grants = await this.app
+      .get(Discovery)
+      .all(GrantSource)[0]
+      ?.grantsOf({ userId: user.userId, sessionId: user.sessionId });
+    if (grants && (grants.superUser || grants.webservices.length > 0)) return 'staff';
+    return grants?.clients.length === 0 && this.app.get(Registry).apps.includes('organization')
+      ? 'shut out'
+      : 'tenant';
   }
 
   /** What a user's scope has, beyond what everyone's does. */

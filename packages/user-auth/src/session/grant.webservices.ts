@@ -16,7 +16,7 @@ export class GrantWebservices {
   sessionGrants(
     @Args('userId') userId: string,
     @Args('sessionId') sessionId: string,
-    @Args('clientId', { type: () => String, nullable: true }) clientId?: string | null,
+    @Args('actingIn', { type: () => String, nullable: true }) clientId?: string | null,
   ): Promise<Grants | undefined> {
     return this.grants.grantsOf({ userId, sessionId, clientId: clientId ?? undefined });
   }

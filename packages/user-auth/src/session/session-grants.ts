@@ -6,7 +6,7 @@ import { Credentials, delegated, isCredential } from './credentials.js';
 import { SessionService } from './session.service.js';
 
 /** What one source adds to a user's grants. */
-export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed' | 'confinedTo'>>;
+export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed'>>;
 
 /** Provide a subclass to add to what users may do. User-role and organization each have one. */
 export abstract class GrantContributor {
@@ -67,7 +67,7 @@ export class SessionGrants extends GrantSource {
 
   private async collect(ctx: Context, user: User, withDormant: boolean, clientId?: string): Promise<Grants> {
     this.#contributors ??= this.discovery.all(GrantContributor);
-    const shares: (GrantShare & Pick<Grants, 'unlicensedDetail'>)[] = await Promise.all(
+    const shares: (GrantShare & Pick<Grants, 'unlicensedDetail' | 'confinedTo'>)[] = await Promise.all(
       this.#contributors.map((contributor) => contributor.grantsOf(ctx, user.id, withDormant, clientId)),
     );
     const unlicensed = shares.flatMap((share) => Object.entries(share.unlicensed ?? {}));

@@ -40,7 +40,7 @@ export class EndpointWebservices {
     @Ctx() ctx: Context,
     @IdArg('clientId', () => ClientNode, { nullable: true }) clientId?: string,
   ): Query<WebhookEndpoint> {
-    return this.endpoints.query(ctx).whereGiven({ clientId }).orderBy('createdAt', 'desc');
+    return this.endpoints.query(ctx).whereGiven({ clientId }).orderBy('id', 'desc');
   }
 
   @LysCreation(WebhookEndpointNode, {

@@ -15,7 +15,7 @@ export const createWebhooks: Migration = {
         paused_at: { type: 'timestamp', nullable: true },
         pause_reason: { type: 'text', nullable: true },
       },
-      indexes: [['client_id', 'created_at']],
+      indexes: [['client_id', 'id']],
     });
     await schema.createTable('lys_webhook_delivery', {
       columns: {
