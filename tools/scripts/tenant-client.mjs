@@ -25,6 +25,7 @@ export class TenantClient {
   async ask(query, variables, { isSignedOut, signal } = {}) {
     const headers = {
       'content-type': 'application/json',
+      ...this.headers,
       ...(!isSignedOut && { authorization: `Bearer ${this.token}` }),
     };
     const body = JSON.stringify({ query, variables });

@@ -1,9 +1,10 @@
 import { BaseModule } from '@lys/base';
 import { AccessTokens, Context, LysApp, Right, ServiceClient, ServiceOperation, toGlobalId } from '@lys/core';
 import { eventually, Relay, serveOnLoopback, temporaryFolder, TestApp, TestClock } from '@lys/test-support';
+import { exportOf } from '../../../packages/offboarding/test/archive.js';
 import { AppModule } from '../src/app.module.js';
 import { ADMIN, ALICE, CAROL } from '../src/demo/accounts.js';
-import { LIST, PASSWORD } from './demo.js';
+import { ANVIL, CREATE, LIST, PASSWORD } from './demo.js';
 
 const CATEGORIES = '{ allProductCategories { edges { node { code } } } }';
 const REGISTRY =
@@ -61,6 +62,42 @@ describe('two services', () => {
     await (await startCatalog()).close();
     clock.advance(5);
     expect(await carol.catalog.code(LIST)).toBe('UNKNOWN_WEBSERVICE');
+  });
+
+  it('follow the client that a request names, take keys, and both purge a client that has left', async () => {
+    const alice = await signIn(ALICE);
+    const { id } = await alice.auth.do('addClient', { name: 'Second' }, 'id');
+    const inSecond = (app) => app.client({ authorization: `Bearer ${alice.token}`, 'x-client-id': id });
+    await inSecond(catalog).get(CREATE, { inputs: ANVIL });
+    const { key } = await inSecond(auth).do(
+      'createApiKey',
+      { name: 'CI', webserviceCodes: ['all_products'] },
+      'key',
+    );
+    const program = catalog.client({ authorization: `Bearer ${key}` });
+    expect(await program.nodes(LIST)).toMatchObject([{ name: 'Anvil', clientId: id }]);
+    expect(await program.code(CREATE, { inputs: ANVIL })).toBe('PERMISSION_DENIED');
+    expect(await alice.catalog.nodes(LIST)).toHaveLength(3);
+    expect(
+      JSON.parse((await exportOf(inSecond(auth), { clientId: atob(id).split(':')[1] }))['manifest.json'])
+        .servicesLeftOut,
+    ).toEqual(['catalog']);
+
+    await inSecond(auth).do('deleteClient', { id, password: PASSWORD });
+    clock.advance(5);
+    expect([await program.code(LIST), await inSecond(catalog).code(LIST)]).toEqual([
+      'ACCESS_DENIED_ERROR',
+      'PERMISSION_DENIED',
+    ]);
+    for (const days of [0, 31]) {
+      clock.advance(days * 86_400);
+      for (const app of [auth, auth, catalog]) await app.runJobs();
+    }
+    const left = await catalog.dump();
+    expect([
+      left.includes(atob(id).split(':')[1]),
+      (await (await signIn(ALICE)).catalog.nodes(LIST)).length,
+    ]).toEqual([false, 3]);
   });
 
   it("let a role of one grant a right that the other's rules ask about", async () => {

@@ -48,6 +48,16 @@ onEachDatabase('the split demo', (on) => {
     ]);
   });
 
+  it('passes on the client that a request names, and keys', async () => {
+    const alice = await signIn(ALICE);
+    alice.headers['x-client-id'] = (await alice.do('addClient', { name: 'Second' }, 'id')).id;
+    const { key } = await alice.do('createApiKey', { name: 'CI', webserviceCodes: ['all_products'] }, 'key');
+    for (const caller of [alice, new TestClient(demo.url, { authorization: `Bearer ${key}` })])
+      expect(await caller.nodes(LIST)).toEqual([]);
+    const { downloadUrl } = await alice.get('mutation { exportAuditEvents { downloadUrl } }');
+    expect(await (await fetch(downloadUrl)).text()).toContain('api_key.created');
+  });
+
   it('carries signals, over both protocols', async () => {
     const [alice, admin] = [await signIn(ALICE), await signIn(ADMIN)];
     const cookie = [...alice.cookies].map((pair) => pair.join('=')).join('; ');

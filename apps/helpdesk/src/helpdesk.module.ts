@@ -1,5 +1,7 @@
+import { AuditModule } from '@lys/audit';
 import { LysApp } from '@lys/core';
 import { OrganizationModule } from '@lys/organization';
+import { WebhookEvents, WebhookModule } from '@lys/webhook';
 import { DashboardService } from './dashboard/dashboard.service.js';
 import { DashboardWebservices } from './dashboard/dashboard.webservices.js';
 import { DemoHelpdesk } from './demo.fixtures.js';
@@ -12,15 +14,17 @@ import { TagWebservices } from './tag/tag.webservices.js';
 import { Team, TeamMember } from './team/team.entity.js';
 import { TeamWebservices } from './team/team.webservices.js';
 import { Ticket } from './ticket/ticket.entity.js';
+import { ticketCreated } from './ticket/ticket.events.js';
 import { TicketWebservices } from './ticket/ticket.webservices.js';
 
 @LysApp({
   name: 'helpdesk',
-  requires: [OrganizationModule],
+  requires: [OrganizationModule, WebhookModule, AuditModule],
   entities: [Team, TeamMember, Tag, Ticket, Note],
   services: [DashboardService],
   fixtures: [HelpdeskRoles, HelpdeskWebservices, HelpdeskRights, DemoHelpdesk],
   webservices: [TeamWebservices, TagWebservices, TicketWebservices, NoteWebservices, DashboardWebservices],
+  providers: [WebhookEvents(ticketCreated)],
   migrations: [createHelpdesk],
 })
 export class HelpdeskModule {}

@@ -20,6 +20,7 @@ import { Log } from './log/log.entity.js';
 import { LogNode } from './log/log.node.js';
 import { LogWebservices } from './log/log.webservices.js';
 import { createBase } from './migrations/0001-create-base.js';
+import { addEmailingClient } from './migrations/0002-add-emailing-client.js';
 import { BaseEraser } from './personal-data/base-eraser.js';
 import { RegistrationWebservices } from './webservice/registration.webservices.js';
 import { RightWebservices } from './webservice/right.webservices.js';
@@ -61,7 +62,7 @@ import { MailDiagnostic } from './emailing/mail-diagnostic.js';
     { provide: BaseSettings, useValue: new BaseSettings({}) },
   ],
   aliases: { WebserviceNode: ['AccessedWebserviceNode'] },
-  migrations: [createBase],
+  migrations: [createBase, addEmailingClient],
 })
 export class BaseModule {
   static forRoot(options: BaseOptions = {}): DynamicModule {

@@ -1,4 +1,4 @@
-import { Clock, Context, Database, Periodic } from '@lys/core';
+import { ClientPurging, Clock, Context, Database, OnEvent, Periodic } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { In, LessThan } from 'typeorm';
 import { BaseSettings } from './base-settings.js';
@@ -12,6 +12,11 @@ export class HistoryPruning {
     private readonly settings: BaseSettings,
     private readonly clock: Clock,
   ) {}
+
+  @OnEvent(ClientPurging)
+  async forget(ctx: Context, { clientId }: ClientPurging): Promise<void> {
+    await this.database.query(ctx, Emailing).where({ clientId }).deleteInBatches();
+  }
 
   @Periodic('base.prune-history', { cron: '20 3 * * *', transaction: false, timeoutSeconds: 3600 })
   async prune(ctx: Context): Promise<void> {

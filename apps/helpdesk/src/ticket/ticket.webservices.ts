@@ -1,3 +1,4 @@
+import { AuditTrail } from '@lys/audit';
 import {
   Context,
   Ctx,
@@ -14,9 +15,11 @@ import {
   type Query,
   Signals,
 } from '@lys/core';
+import { Webhooks } from '@lys/webhook';
 import { Args, Resolver } from '@nestjs/graphql';
 import { Team } from '../team/team.entity.js';
 import { Ticket } from './ticket.entity.js';
+import { ticketCreated } from './ticket.events.js';
 import { CreateTicketInput, UpdateTicketInput } from './ticket.inputs.js';
 import { TicketNode } from './ticket.node.js';
 
@@ -27,6 +30,8 @@ export class TicketWebservices {
   constructor(
     private readonly database: Database,
     private readonly signals: Signals,
+    private readonly webhooks: Webhooks,
+    private readonly trail: AuditTrail,
   ) {}
 
   @LysGetter(TicketNode, { accessLevels })
@@ -63,7 +68,9 @@ export class TicketWebservices {
     const { database } = this;
     const { clientId } = await database.query(ctx, Team).withId(inputs.teamId).one();
     const number = await database.nextNumber(ctx, 'ticket', { clientId });
-    return this.announced(ctx, await database.create(ctx, Ticket, { ...inputs, clientId, number }));
+    const ticket = await database.create(ctx, Ticket, { ...inputs, clientId, number });
+    await this.webhooks.send(ctx, ticketCreated, ticket);
+    return this.announced(ctx, ticket);
   }
 
   @LysEdition(TicketNode, { accessLevels })
@@ -86,8 +93,11 @@ export class TicketWebservices {
   }
 
   @LysDeletion(TicketNode, { accessLevels })
-  purgeTicket(@Ctx() ctx: Context, @IdArg() id: string): Promise<void> {
-    return this.database.query(ctx, Ticket).onlyDeleted().purge(id);
+  async purgeTicket(@Ctx() ctx: Context, @IdArg() id: string): Promise<void> {
+    const trash = this.database.query(ctx, Ticket).onlyDeleted();
+    const { clientId, number } = await trash.withId(id).one();
+    await trash.purge(id);
+    await this.trail.record(ctx, 'ticket.purged', { clientId, details: { number } });
   }
 
   @LysSubscription(() => TicketNode, { accessLevels })

@@ -8,6 +8,8 @@ export class Emailing extends LysEntity {
   @Column({ length: 100 }) typeId!: string;
   @Column() address!: string;
   @SoftReference('user', { nullable: true, external: true }) userId!: string | null;
+  /** The client that it is about, with which it is purged. */
+  @Column({ type: 'uuid', nullable: true }) clientId?: string | null;
   /** `ERROR` has been given up: its recipient was refused, or it grew too old. */
   @Column({ type: 'varchar', length: 20, enum: ['PENDING', 'SENT', 'ERROR'], default: 'PENDING' })
   statusId!: 'PENDING' | 'SENT' | 'ERROR';

@@ -15,6 +15,8 @@ export interface Recipient {
   readonly languageId?: string;
   /** The user that the message is about, with whom it is erased. */
   readonly userId?: string;
+  /** The client that it is about, with which it is purged. Default: the one that the caller's scope has. */
+  readonly clientId?: string | null;
 }
 
 /** How urgent an e-mail is, and until when it is worth sending. */
@@ -54,7 +56,7 @@ export class EmailingService extends EntityService(Emailing) {
   ): Promise<void> {
     if (expiresAt && Number.isNaN(expiresAt.getTime()))
       throw LysError.at('expiresAt', 'must be a valid date');
-    const { address, languageId = 'en', userId } = to;
+    const { address, languageId = 'en', userId, clientId = ctx.scope.onlyClientId } = to;
     const overridden = this.settings.emailTemplates.find(({ type }) => type === template.type) as
       typeof template | undefined;
     const { subject, text, html } = (overridden ?? template).write(languageId, variables);
@@ -70,6 +72,7 @@ export class EmailingService extends EntityService(Emailing) {
         typeId: template.type,
         address,
         userId,
+        clientId,
         sealedContent: sealMessage(this.sealer, message, expiresAt),
       });
       if (!this.usesMailbox) await this.jobs.queue(system, deliverEmail, { id }, { key: id, priority });

@@ -24,7 +24,12 @@ export class BillingMailer {
     if (owner.statusId === 'DELETED') return;
 
     const { terms, periodAmount, graceEnd } = standing.contract;
-    const to = { address: owner.emailAddress.address, languageId: owner.languageId, userId: ownerId };
+    const to = {
+      address: owner.emailAddress.address,
+      languageId: owner.languageId,
+      userId: ownerId,
+      clientId,
+    };
     const amount = moneyInWords({ ...terms, amount: periodAmount });
     const arrears = { clientName, amount, link: this.config.frontUrl };
     await (graceEnd

@@ -1,9 +1,10 @@
-import { LysEntity, RowAccess } from '@lys/core';
+import { KeptOnPurge, LysEntity, RowAccess } from '@lys/core';
 import { Column, Entity } from 'typeorm';
 import type { ProviderPayment } from '../provider/payment-provider.js';
 
 @Entity('billing_test_payment')
 @RowAccess('restricted')
+@KeptOnPurge("in dev, it stands for the payment provider's own records")
 export class TestPayment extends LysEntity {
   /** The checkout's id, or the collection's and the day. It keeps a repeated request from making another. */
   @Column({ unique: true }) origin!: string;

@@ -96,10 +96,19 @@ export class ClosureService {
     return { purgingSince: IsNull(), purgeAt: MoreThan(this.clock.date()) };
   }
 
-  private async tellOwner(ctx: Context, { name: clientName, ownerId }: Client, purgeAt: Date): Promise<void> {
+  private async tellOwner(
+    ctx: Context,
+    { id: clientId, name: clientName, ownerId }: Client,
+    purgeAt: Date,
+  ): Promise<void> {
     const owner = await this.database.query(ctx, User).withId(ownerId).with('emailAddress').one();
     if (owner.statusId === 'DELETED') return;
-    const to = { address: owner.emailAddress.address, languageId: owner.languageId, userId: ownerId };
+    const to = {
+      address: owner.emailAddress.address,
+      languageId: owner.languageId,
+      userId: ownerId,
+      clientId,
+    };
     await this.emailings.send(ctx, clientDeletedEmail, to, { clientName, purgeAt });
   }
 }

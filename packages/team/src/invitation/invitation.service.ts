@@ -82,10 +82,16 @@ export class InvitationService extends EntityService(Invitation) {
         sender: this.callers.referenceTo(ctx),
       });
       const variables = { clientName: client.name, link: this.linkWith(token), days };
-      await this.emailings.send(ctx, clientInvitationEmail, { address: email, languageId }, variables, {
-        expiresAt,
-        priority: 25,
-      });
+      await this.emailings.send(
+        ctx,
+        clientInvitationEmail,
+        { address: email, languageId, clientId },
+        variables,
+        {
+          expiresAt,
+          priority: 25,
+        },
+      );
       await this.events.emit(
         ctx,
         new ClientActivity(clientId, 'invitation.sent', { email, roleCodes: roles.added }),

@@ -49,6 +49,7 @@ export function checkIsolation(app: TestApp, options: IsolationOptions = {}): Pr
       report,
       candidates: await Candidates.read(app, schema),
       coverage: new Map<string, boolean>(),
+      triedArguments: new Set(),
     };
     const probes = subjectsOf(app, schema, report, options).map((subject) => new Probe(subject, around));
     const [queries = [], mutations = [], subscriptions = []] = ['query', 'mutation', 'subscription'].map(

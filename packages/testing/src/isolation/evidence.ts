@@ -5,6 +5,8 @@ import type { Held, Holdings } from './tenants.js';
 
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
 const MARKER = /zq[a-p]{10}/gi;
+/** Roles are shared, and an audit trail names them. */
+const ROLE_CODE = /TEST_\w+_ROLE/g;
 const BASE64 = /[A-Za-z\d+/_-]{48,}={0,2}/g;
 
 /** The UUIDs, bare or within a global id or a cursor, and the markers in a value. */
@@ -41,7 +43,8 @@ export class Secrets {
       const own = [...held.model.columns.values()]
         .map((column) => column.reference ?? valueIn(held.row, column))
         .filter((value) => typeof value === 'string');
-      for (const marker of own.join(' ').match(MARKER) ?? []) this.#rows.set(marker.toLowerCase(), held);
+      for (const marker of own.join(' ').replace(ROLE_CODE, '').match(MARKER) ?? [])
+        this.#rows.set(marker.toLowerCase(), held);
     }
   }
 

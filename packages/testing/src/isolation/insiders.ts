@@ -181,7 +181,7 @@ const referrersOf = (id: string, rows: Holdings): string[] =>
     .map(({ row }) => row.id);
 
 const idSlotsOf = (probe: Probe): Slot[] =>
-  probe.slots.filter((slot) => mayBeId(slot) && probe.targetOf(slot));
+  probe.slots.filter((slot) => mayBeId(slot) && probe.isOwn(slot) && probe.targetOf(slot));
 
 function namesFor(probe: Probe, slot: Slot, tenant: Tenant): string[] {
   const target = probe.targetOf(slot);

@@ -35,6 +35,11 @@ export class Interference {
       away.owner,
       queries.filter((each) => !signedIn.includes(each)),
     );
+    // `myClients` is meant to show a user each of their clients, whichever they act in.
+    const inOneClient = signedIn.filter(
+      ({ subject }) =>
+        !/^(my|lysMy)Clients$/.test(subject.field.name) || this.origins.has(subject.field.name),
+    );
     for (const actor of [
       actors.member,
       actors.former,
@@ -42,7 +47,7 @@ export class Interference {
       actors.key,
       ...(hasRules ? [actors.staff] : []),
     ])
-      await this.#compare(actor, home.owner, signedIn);
+      await this.#compare(actor, home.owner, actor === actors.double ? inOneClient : signedIn);
   }
 
   /** The first database has more rows of `holder`'s. The second lacks those that are hidden, and has other hidden values. */

@@ -30,6 +30,7 @@ export interface Surroundings {
   readonly report: IsolationReport;
   /** Whether each `Type.field` that was selected has ever been answered. */
   readonly coverage: Map<string, boolean>;
+  readonly triedArguments: Set<unknown>;
 }
 
 const MAX_TRIES = 40;
@@ -83,6 +84,11 @@ export class Probe {
     };
   }
 
+  /** Whether the slot is the webservice's own, and not that of a field in its answer. */
+  isOwn({ path }: Slot): boolean {
+    return this.subject.field.args.some(({ name }) => name === path[0]);
+  }
+
   namesItsNodes({ key }: Slot): boolean {
     return this.#nodes.has(key);
   }
@@ -121,7 +127,7 @@ export class Probe {
 
     const plain = await this.#makeWork([]);
     if (succeeded(plain) && this.subject.operation === 'query') await this.#browse();
-    for (const slot of this.#idSlots()) {
+    for (const slot of this.#idSlots().filter((each) => this.#isWorthSwapping(each))) {
       const control = slot.options.length > 0 && succeeded(plain) ? await this.#makeWork([slot]) : plain;
       if (caller === 'owner' && succeeded(plain) && !succeeded(control))
         report.gap(
@@ -134,6 +140,15 @@ export class Probe {
         await this.around.arena.send(await this.#attempt([slot], null));
     }
     return succeeded(plain) ? undefined : reasonIn(plain);
+  }
+
+  /** Each mutation that succeeds costs a new tenant, so it leaves out the fields that another operation has tried. */
+  #isWorthSwapping(slot: Slot): boolean {
+    const { triedArguments } = this.around;
+    const argument = this.#document.args.get(String(slot.path[0]));
+    const isNew = !triedArguments.has(argument);
+    triedArguments.add(argument);
+    return isNew || this.isOwn(slot) || this.subject.operation !== 'mutation';
   }
 
   #idSlots(): Slot[] {

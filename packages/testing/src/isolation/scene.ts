@@ -8,7 +8,7 @@ import type { IsolationOptions } from './options.js';
 import type { Origins } from './origins.js';
 import type { Persona } from './report.js';
 import { sightOf } from './sight.js';
-import type { Held, Holdings, Tenant, Tenants } from './tenants.js';
+import type { Holdings, Tenant, Tenants } from './tenants.js';
 import { unlessRefused } from './variants.js';
 
 export interface Actor {
@@ -65,6 +65,8 @@ export class Scene {
     const double = await app.join(both, elsewhere);
     const forKeys = all.filter(({ sessionOnly }) => !sessionOnly);
     const key = await app.asKey(double, { webservices: namesAt(ORGANIZATION_ROLE, forKeys) });
+    // Its first use is written down, which must not pass for a change later.
+    await key.send('{ __typename }');
     await this.#addSharedRows();
 
     const as = (persona: Persona, user: TestUser): Actor => ({ persona, user, client: user });
@@ -82,20 +84,8 @@ export class Scene {
     return this;
   }
 
-  async sightOf({ user, persona }: Actor): Promise<Holdings> {
-    const sight = new Map(await sightOf(this.app, this.models, user));
-    // A user may list their clients, whichever they act in.
-    const { clientId } = this.home.owner;
-    const home = persona === 'member of two' && this.home.rows.get(clientId);
-    if (home)
-      sight.set(clientId, {
-        ...home,
-        row: (await this.app.database
-          .query(this.app.system, home.model.entity)
-          .withId(clientId)
-          .one()) as Held['row'],
-      });
-    return sight;
+  sightOf({ user }: Actor): Promise<Holdings> {
+    return sightOf(this.app, this.models, user);
   }
 
   /** All that the two clients and their people have, as it is stored. */

@@ -166,7 +166,7 @@ export class NotificationService extends EntityService(Notification) {
         await this.emailings.send(
           ctx,
           email,
-          { address: emailAddress.address, languageId, userId },
+          { address: emailAddress.address, languageId, userId, clientId: batch.clientId },
           variables,
         );
       if (inApp || byEmail) told += 1;

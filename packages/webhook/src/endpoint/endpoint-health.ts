@@ -3,7 +3,7 @@ import { Client, ClientActivity, Membership, MembershipRole } from '@lys/organiz
 import { NotificationService } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { IsNull } from 'typeorm';
-import { WebhookEndpoint } from './endpoint.entity.js';
+import { hostOf, WebhookEndpoint } from './endpoint.entity.js';
 import { endpointPausedEmail } from './paused-email.js';
 
 /** Follows whether an endpoint answers, and pauses it. `ctx` reaches every row. */
@@ -36,8 +36,7 @@ export class EndpointHealth {
         .query(ctx, WebhookEndpoint)
         .where({ id, url, subscriberId, subscriberSession, pausedAt: IsNull() });
       if ((await unchanged.updateAll({ pausedAt: this.clock.date(), pauseReason: reason })) === 0) return;
-      // The rest of a URL may be a secret.
-      const { host } = new URL(url);
+      const host = hostOf(url);
       await this.events.emit(
         ctx,
         new ClientActivity(clientId, 'webhook_endpoint.paused', { endpointId: id, host, reason }),

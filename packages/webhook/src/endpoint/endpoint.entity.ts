@@ -29,3 +29,6 @@ export function subscriberOf({
 }: WebhookEndpoint): SessionReference {
   return { userId: subscriberId, sessionId: subscriberSession, clientId };
 }
+
+/** What notices show of a URL, since the rest may be a secret. */
+export const hostOf = (url: string): string => URL.parse(url)?.host ?? '';

@@ -15,7 +15,7 @@ import { EventCatalog } from '../event/event-catalog.js';
 import { AddressGuard } from '../sending/address-guard.js';
 import { SigningSecrets } from '../sending/signing-secrets.js';
 import { WebhookSettings } from '../webhook-settings.js';
-import { WebhookEndpoint } from './endpoint.entity.js';
+import { hostOf, WebhookEndpoint } from './endpoint.entity.js';
 import type { CreateWebhookEndpointInput, UpdateWebhookEndpointInput } from './endpoint.inputs.js';
 import type { WebhookEventTypeNode } from './endpoint.node.js';
 
@@ -130,7 +130,7 @@ export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
 
   private async announce(ctx: Context, action: string, endpoint: WebhookEndpoint): Promise<WebhookEndpoint> {
     const { id: endpointId, clientId, url, eventTypes, pausedAt } = endpoint;
-    const details = { endpointId, host: new URL(url).host, eventTypes, paused: !!pausedAt };
+    const details = { endpointId, host: hostOf(url), eventTypes, paused: !!pausedAt };
     await this.events.emit(ctx, new ClientActivity(clientId, `webhook_endpoint.${action}`, details));
     return endpoint;
   }
