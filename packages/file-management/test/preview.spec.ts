@@ -14,6 +14,13 @@ const again = (preview, answers?, client = alice) =>
   client.get(PREVIEW, { inputs: inputsOf(preview, answers) });
 
 describe('a preview', () => {
+  it('says that a small ODS file has no sheet of the name that is given', async () => {
+    const first = await alice.preview(await rawOds({ Stock: odsRow('sku', 'name', 'price', 'shelf') }));
+    expect((await again(first, { sheet: 'Other' })).failure).toBe(
+      'The file has no sheet Other. It has Stock.',
+    );
+  });
+
   it('shows what was found and the rows as they would be saved, and saves nothing', async () => {
     const file =
       'Stock\n\nRéférence;Note;Name;Price (€);Shelf;Due on\n007;new;Crème;1.234,5;cold;24/03/2026\n007;;Lamp;free;COLD;\n';

@@ -53,6 +53,8 @@ export interface Workbook {
   readonly format: 'CSV' | 'XLSX' | 'XLS' | 'ODS';
   /** A CSV file has one for each delimiter that it may use. */
   readonly sheets: readonly Sheet[];
+  /** A preview has stopped looking before the end. */
+  readonly mayHaveMoreSheets?: boolean;
   readonly encoding?: string;
   /** A workbook says which day its serial dates count from. */
   readonly dateSystem?: DateSystem;

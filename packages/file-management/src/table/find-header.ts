@@ -15,7 +15,7 @@ export async function findHeader(
   { findings, isGlance }: Opening,
 ): Promise<Header | undefined> {
   const isText = workbook.format === 'CSV';
-  const named = sheetName === undefined || isText ? undefined : sheetNamed(workbook, sheetName, isGlance);
+  const named = sheetName === undefined || isText ? undefined : sheetNamed(workbook, sheetName);
   const allowance = new Allowance(isGlance, 2 * GLANCE_BYTES);
   const headers: Header[] = [];
   let failure: Error | undefined;
@@ -47,13 +47,13 @@ export async function findHeader(
   return best;
 }
 
-function sheetNamed({ format, sheets }: Workbook, wanted: string, isGlance: boolean | undefined): Sheet {
+function sheetNamed({ sheets, mayHaveMoreSheets }: Workbook, wanted: string): Sheet {
   const sheet =
     sheets.find(({ name }) => name === wanted) ??
     sheets.find(({ name }) => name?.toLowerCase() === wanted.toLowerCase());
   if (sheet) return sheet;
   const text = `The file has no sheet ${wanted}. It has ${listOf(sheets.map(({ name = '' }) => name))}.`;
-  throw isGlance && format === 'ODS' ? new BeyondGlance(text) : new ImportFailure(text);
+  throw mayHaveMoreSheets ? new BeyondGlance(text) : new ImportFailure(text);
 }
 
 /** Whether another sheet may be the one that is meant. It need not have every column, since headers can be mapped. */

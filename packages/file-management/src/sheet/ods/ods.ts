@@ -30,7 +30,7 @@ export async function openOds(archive: Archive, opening: Opening): Promise<Workb
     break;
   }
 
-  const places = await placesOfTables(archive, opening);
+  const { places, mayHaveMoreSheets } = await placesOfTables(archive, opening);
   const part = new PartReader(archive, CONTENT);
   const preambleEnd = places[0]?.start ?? 0;
   if (opening.isGlance && preambleEnd > 4 * GLANCE_BYTES) throw new BeyondGlance();
@@ -54,11 +54,15 @@ export async function openOds(archive: Archive, opening: Opening): Promise<Workb
     format: 'ODS',
     dateSystem: firstDay.startsWith('1904') ? 1904 : 1900,
     sheets,
+    mayHaveMoreSheets,
     close: () => part.close(),
   };
 }
 
-async function placesOfTables(archive: Archive, { isGlance, findings }: Opening): Promise<Place[]> {
+async function placesOfTables(
+  archive: Archive,
+  { isGlance, findings }: Opening,
+): Promise<{ places: Place[]; mayHaveMoreSheets: boolean }> {
   const places: Place[] = [];
   let depth = 0;
   for await (const { text, at } of piecesOf(archive, CONTENT)) {
@@ -71,11 +75,11 @@ async function placesOfTables(archive: Archive, { isGlance, findings }: Opening)
     if (isGlance && at > SEARCHED_BYTES) {
       if (places.length === 0) throw new BeyondGlance();
       findings.unsettled.add('The file may have further sheets.');
-      return places;
+      return { places, mayHaveMoreSheets: true };
     }
   }
   if (depth !== 0) throw damaged();
-  return places;
+  return { places, mayHaveMoreSheets: false };
 }
 
 /** What stands before the first sheet. */
