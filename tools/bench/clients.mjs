@@ -1,5 +1,5 @@
 // Compares a request by a member of one client, of 200, and by a key. Then exports and purges a small client and
-// a large one, each on a new server, while a neighbour keeps asking.
+// a large one, each on a new server, while a neighbour keeps asking. --leaving runs that part alone.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -98,14 +98,18 @@ async function download(server, { email, clientId }) {
   return `${(bytes / 1e6).toFixed(0)} MB`;
 }
 
-async function purge(_server, { clientId }) {
+/** A server reads its schedules as it starts, so this comes first. The wait is for its warm-up. */
+async function makeDue({ clientId }) {
   await database.query(
     `INSERT INTO lys_client_closure (id, created_at, updated_at, client_id, purge_at) VALUES ($1, now(), now(), $1, now())`,
     [clientId],
   );
   await database.query(
-    `UPDATE lys_schedule SET next_at = now() - interval '1 second' WHERE name = 'lys.offboarding.find-due'`,
+    `UPDATE lys_schedule SET next_at = now() + interval '8 seconds' WHERE name = 'lys.offboarding.find-due'`,
   );
+}
+
+async function purge(_server, { clientId }) {
   const closure = async () =>
     (await database.query('SELECT * FROM lys_client_closure WHERE id = $1', [clientId])).rows[0];
   while (!(await closure()).purged_at) await sleep(250);
@@ -147,17 +151,19 @@ try {
       RETURNING id, owner_id)
     INSERT INTO membership (id, created_at, updated_at, client_id, user_id) SELECT gen_random_uuid(), now(), now(), id, owner_id FROM added`);
   for (const tenant of [one, many]) await addProducts(url, tenant, 200);
-  await withServer((server) => compareCallers(server, one, many));
+  if (!process.argv.includes('--leaving')) await withServer((server) => compareCallers(server, one, many));
 
   const table = {
     'nothing else': await withServer((server) => besideNeighbour(server, one, () => sleep(10_000, '-'))),
   };
   for (const tenant of leavers) {
     await addProducts(url, tenant, SIZES[tenant.name]);
-    for (const [verb, work] of Object.entries({ export: download, purge }))
+    for (const [verb, work] of Object.entries({ export: download, purge })) {
+      if (work === purge) await makeDue(tenant);
       table[`${verb} ${SIZES[tenant.name]}`] = await withServer((server) =>
         besideNeighbour(server, one, () => work(server, tenant)),
       );
+    }
   }
   console.table(table);
 } finally {

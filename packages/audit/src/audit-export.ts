@@ -1,4 +1,4 @@
-import { type Context, type DownloadLink, DownloadLinks } from '@lys/core';
+import { type Context, type DownloadLink, DownloadLinks, LysError } from '@lys/core';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { type AuditFilter, AuditTrail } from './audit-trail.js';
 
@@ -42,8 +42,8 @@ export class AuditExport implements OnModuleInit {
     // A bad filter is refused now, and not in the middle of a download.
     await this.trail.search(ctx, filter).exists();
     const clientId = filter.clientId ?? ctx.scope.onlyClientId;
-    if (clientId)
-      await this.trail.record(ctx, 'export.started', { clientId, details: { of: 'allAuditEvents' } });
+    if (!clientId) throw LysError.at('clientId', 'is required');
+    await this.trail.record(ctx, 'export.started', { clientId, details: { of: 'allAuditEvents' } });
     return this.links.linkTo(ctx, PATH, filter);
   }
 

@@ -18,7 +18,11 @@ export class AuditUpkeep extends PersonalDataEraser {
   }
 
   async erase(ctx: Context, person: Person): Promise<void> {
-    await rewriteMentions(this.database.query(ctx, AuditEvent), ['json'], person);
+    const events = this.database.query(ctx, AuditEvent);
+    await rewriteMentions(events, ['json'], { ...person, firstName: null, lastName: null });
+    // Users choose their names, so one counts only in the clients that they have been in.
+    for (const { key } of await events.where({ userId: person.userId }).groupBy('clientId').aggregate({}))
+      await rewriteMentions(events.where({ clientId: String(key.clientId) }), ['json'], person);
   }
 
   /** This comes after the erasers, some of which add events. */

@@ -145,6 +145,23 @@ onEachDatabase('the audit trail', (on) => {
     expect((await fetch(old)).status).toBe(403);
   });
 
+  it("leaves another client's events alone when a namesake is anonymized", async () => {
+    const other = await app.asOwner();
+    await owner.do('updateClientUserPrivateData', {
+      id: userIdOf(member),
+      firstName: 'Ann',
+      lastName: 'Lee',
+    });
+    for (const caller of [owner, other]) await record(caller, 'memo.sent', { details: { to: 'Ann Lee' } });
+    const root = await app.asSuperUser();
+    await root.do('anonymizeUser', { id: userIdOf(member), reason: 'asked' });
+    const namedBy = async (caller) => (await eventsOf(caller, 'type: "memo"'))[0].details.to === 'Ann Lee';
+    expect([await namedBy(owner), await namedBy(other)]).toEqual([false, true]);
+    expect((await root.error('mutation { exportAuditEvents { downloadUrl } }')).detail).toBe(
+      'clientId is required',
+    );
+  });
+
   it('forgets who an anonymized user was, and in time all', async () => {
     const user = await signedUp(app);
     await app.join(user, { clientId: owner.clientId });

@@ -283,6 +283,14 @@ describe('a download that is under way', () => {
     expect(await exportOf(owner)).toMatchObject({ 'files/endless': 'the end' });
   });
 
+  it('names a file whose bytes are gone, and has the rest', async () => {
+    source = () => undefined;
+    expect(JSON.parse((await exportOf(owner))['manifest.json'])).toMatchObject({
+      files: 0,
+      missingFiles: ['files/endless'],
+    });
+  });
+
   it('breaks when its maker loses the right to it', async () => {
     source = endless;
     const response = await fetch(await exportLinkOf(owner));

@@ -24,7 +24,8 @@ export class WebhookUpkeep extends PersonalDataEraser {
   async erase(ctx: Context, person: Person): Promise<void> {
     const deliveries = this.database.query(ctx, WebhookDelivery);
     await deliveries.where({ rowId: person.userId }).updateAll({ body: null });
-    await rewriteMentions(deliveries, ['body'], person);
+    // A name could be a namesake's, in any client.
+    await rewriteMentions(deliveries, ['body'], { ...person, firstName: null, lastName: null });
   }
 
   @Periodic('lys.webhook.tend', { cron: '55 3 * * *', transaction: false, timeoutSeconds: 3600 })

@@ -2,6 +2,7 @@ import { LysApp, toGlobalId } from '@lys/core';
 import { eventually, onEachDatabase } from '@lys/test-support';
 import { Webhook } from 'standardwebhooks';
 import { Memo, refusalOf, SEE_COSTS, startDesk, userIdOf } from '../../organization/test/desk.js';
+import { DeliveryQueue } from '../src/delivery/delivery-queue.js';
 import { WebhookEvent, WebhookEvents, WebhookModule, Webhooks } from '../src/index.js';
 import {
   announce,
@@ -107,6 +108,40 @@ onEachDatabase('a webhook', (on) => {
     expect(theirs.requests.map(({ data }) => data)).toEqual([{ text: 'Hello', cost: null }]);
   });
 
+  it('is read as a member, even if its subscriber is staff too', async () => {
+    const staff = await app.asUser({ webservices: ['memo', 'clientUser'], rights: [SEE_COSTS] });
+    const subscriber = await app.join(staff, { clientId: owner.clientId, webservices: [...HOOKS, 'memo'] });
+    expect(
+      await subscriber.try('createWebhookEndpoint', { url: receiver.url, eventTypes: ['member.added'] }),
+    ).toBe('PERMISSION_DENIED');
+    await register(subscriber, receiver.url);
+    await announce(app, owner);
+    await settled('DELIVERED');
+    expect(receiver.requests.map(({ data }) => data)).toEqual([{ text: 'Hello', cost: null }]);
+  });
+
+  it('goes to the new URL if the old one answers 410 while it is changed', async () => {
+    const [{ id }, moved] = [await register(owner, receiver.url), await startReceiver()];
+    receiver.answer = (response) =>
+      owner.do('updateWebhookEndpoint', { id, url: moved.url }).then(() => response.writeHead(410).end());
+    await announce(app, owner);
+    await settled('DELIVERED');
+    expect(moved.requests).toHaveLength(1);
+  });
+
+  it('does not undo its cause if the endpoint has just been deleted', async () => {
+    const gone = { id: crypto.randomUUID(), clientId: owner.clientId };
+    await app.database.transaction(app.system, async (ctx) => {
+      await app.get(DeliveryQueue).add(ctx, gone, 'memo.written', gone.id);
+      await app.database.create(ctx, Memo, {
+        clientId: owner.clientId,
+        authorId: owner.userId,
+        text: 'Kept',
+      });
+    });
+    expect(await owner.nodes('{ allMemos { edges { node { text } } } }')).toEqual([{ text: 'Kept' }]);
+  });
+
   it('is tried again, logged and replayed, with the same id and body', async () => {
     await register(owner, receiver.url);
     receiver.answer = (response) => response.writeHead(receiver.requests.length < 3 ? 500 : 204).end();
@@ -159,8 +194,9 @@ onEachDatabase('a webhook', (on) => {
     await settled('DELIVERED');
   });
 
-  it('signs with the old secret and the new one after a rotation', async () => {
+  it('signs with the old secret and the new one after a rotation that is repeated', async () => {
     const before = await register(owner, receiver.url);
+    await owner.do('rotateWebhookSecret', { id: before.id });
     const after = await owner.do('rotateWebhookSecret', { id: before.id }, 'secret');
     await announce(app, owner);
     await settled('DELIVERED');

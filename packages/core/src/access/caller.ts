@@ -38,7 +38,7 @@ export interface SessionReference {
   readonly clientId?: string;
 }
 
-/** In place of a session's id: the user, whether or not they are signed in. */
+/** In place of a session's id: the user, signed in or not. With a `clientId`, only as a member of that client. */
 export const NO_SESSION = 'none';
 
 /** A signed-in user, with what they are granted. */

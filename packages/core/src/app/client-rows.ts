@@ -26,7 +26,8 @@ export class ClientPurged {
 export interface ClientAttachment {
   /** Its place in the archive, such as `files/<id>/logo.png`. */
   readonly path: string;
-  readonly open: () => Promise<Readable>;
+  /** Gives undefined if its bytes are gone. */
+  readonly open: () => Promise<Readable | undefined>;
 }
 
 /** Provide a subclass to add files to the export of a client. File-management has one. */

@@ -78,10 +78,14 @@ export class ClientExport implements OnModuleInit {
     yield { path: 'members.jsonl', content: this.membersOf(ctx, clientId) };
 
     let files = 0;
+    const missingFiles: string[] = [];
     for (const attachments of this.discovery.all(ClientAttachments))
       for await (const { path, open } of attachments.of(ctx, clientId)) {
-        files += 1;
-        yield { path, content: await open() };
+        const content = await open();
+        if (content) {
+          files += 1;
+          yield { path, content };
+        } else missingFiles.push(path);
       }
     const manifest = {
       format: 1,
@@ -90,6 +94,7 @@ export class ClientExport implements OnModuleInit {
       startedAt,
       tables,
       files,
+      missingFiles,
       servicesLeftOut: await this.otherServices(ctx),
     };
     yield { path: 'manifest.json', content: [`${JSON.stringify(manifest, null, 2)}\n`] };

@@ -30,9 +30,7 @@ export class OwnClients {
     const ownerId = ctx.userId;
     return this.database.transaction(ctx, async (ctx) => {
       await this.users.lock(ctx, ownerId);
-      const owned = this.memberships
-        .ofUser(ctx.asSystem('they are only counted'), ownerId)
-        .where({ client: { ownerId } });
+      const owned = this.clients.query(ctx.asSystem('they are only counted')).where({ ownerId });
       if ((await owned.count()) >= maxOwnedClients)
         throw new LysError('CONFLICT', `A user owns ${maxOwnedClients} clients at most.`);
       ctx.afterCommit(() => this.grants.forget(ownerId));

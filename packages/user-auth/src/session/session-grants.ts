@@ -57,7 +57,10 @@ export class SessionGrants extends GrantSource {
       sessionId === NO_SESSION
         ? await this.users.find(ctx, userId)
         : (await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first())?.user;
-    return user?.statusId === 'ENABLED' ? this.collect(ctx, user, false, clientId) : undefined;
+    if (user?.statusId !== 'ENABLED') return undefined;
+    const grants = await this.collect(ctx, user, false, clientId);
+    // What is done for someone in one client must not reach others, even if they are staff.
+    return sessionId === NO_SESSION && clientId ? { ...grants, superUser: false, webservices: [] } : grants;
   }
 
   /** What a user's roles allow or may come to, in all their clients, whatever their status. `ctx` must reach every row. */

@@ -44,24 +44,22 @@ export class DeliveryQueue {
   ) {}
 
   /** A paused endpoint's is queued too, and its job then leaves it waiting. So a resumption meanwhile misses none. */
-  add(
+  async add(
     ctx: Context,
     { id: endpointId, clientId }: WebhookEndpoint,
     eventType: string,
     rowId: string,
   ): Promise<void> {
-    return this.database.transaction(ctx, async (ctx) => {
-      const values = {
-        clientId,
-        endpointId,
-        eventType,
-        rowId,
-        attempts: [],
-        nextAttemptAt: this.clock.date(),
-      };
-      const { id: deliveryId, turn } = await this.database.create(ctx, WebhookDelivery, values);
-      await this.jobs.queue(ctx, deliveryJob, { deliveryId, turn }, { countsFor: clientId });
-    });
+    const values = { clientId, endpointId, eventType, rowId, attempts: [], nextAttemptAt: this.clock.date() };
+    try {
+      await this.database.attempt(ctx, async (ctx) => {
+        const { id: deliveryId, turn } = await this.database.create(ctx, WebhookDelivery, values);
+        await this.jobs.queue(ctx, deliveryJob, { deliveryId, turn }, { countsFor: clientId });
+      });
+    } catch (error) {
+      // The endpoint has just been deleted, which must not undo whatever caused the event.
+      if (!(error instanceof LysError && ['NOT_FOUND', 'CONFLICT'].includes(error.code))) throw error;
+    }
   }
 
   /** Makes any job that it has void. Does nothing if another has got there first. */

@@ -14,7 +14,10 @@ import { WebhookDelivery } from './delivery.entity.js';
 const ATTEMPTS_LOGGED = 20;
 
 /** What there is to send, or why there is nothing. */
-type Reading = { readonly body: string } | { readonly skip: string } | { readonly pause: string };
+type Reading =
+  | { readonly body: string }
+  | { readonly status: 'SKIPPED' | 'FAILED'; readonly error: string }
+  | { readonly pause: string };
 
 /** Makes one attempt at a delivery, and acts on how it went. */
 @Injectable()
@@ -52,12 +55,12 @@ export class DeliveryWorker {
     }
 
     const reading = await this.read(ctx, delivery, endpoint);
-    if ('pause' in reading) return this.health.pause(ctx, endpoint, reading.pause);
-    if ('skip' in reading)
-      return this.log(ctx, delivery, 'SKIPPED', { error: reading.skip, milliseconds: 0 });
+    if ('pause' in reading) return this.hold(ctx, delivery, endpoint, reading.pause);
+    if ('error' in reading)
+      return this.log(ctx, delivery, reading.status, { error: reading.error, milliseconds: 0 });
     const headers = this.secrets.headersFor(endpoint.sealedSecrets, id, reading.body);
     if (!headers)
-      return this.health.pause(ctx, endpoint, 'Its secret can no longer be read. Give it a new one.');
+      return this.hold(ctx, delivery, endpoint, 'Its secret can no longer be read. Give it a new one.');
     await this.conclude(
       ctx,
       delivery,
@@ -72,21 +75,34 @@ export class DeliveryWorker {
     const { subscriberId: readerId, subscriberSession: readerSession } = endpoint;
     const event = this.catalog.find(type);
     if (!event || !endpoint.eventTypes.includes(type))
-      return { skip: `The endpoint no longer gets ${type}.` };
+      return { status: 'SKIPPED', error: `The endpoint no longer gets ${type}.` };
+    let subscriber: Context;
     try {
-      const subscriber = await this.callers.contextOf(ctx, subscriberOf(endpoint));
+      subscriber = await this.callers.contextOf(ctx, subscriberOf(endpoint));
       await this.catalog.authorize(subscriber, endpoint.clientId, event);
-      if (delivery.body && delivery.readerId === readerId && delivery.readerSession === readerSession)
-        return { body: delivery.body };
-      const data = await this.payloads.read(subscriber, event, rowId);
-      if (!data) return { skip: 'The row is gone, or its subscriber may not read it.' };
-      const body = JSON.stringify({ type, timestamp, data });
-      await this.database.query(ctx, WebhookDelivery).withId(id).updateAll({ body, readerId, readerSession });
-      return { body };
     } catch (error) {
       if (!isRefusal(error)) throw error;
       return { pause: `Whoever set it up may no longer read ${type} (${error.code}).` };
     }
+    if (delivery.body && delivery.readerId === readerId && delivery.readerSession === readerSession)
+      return { body: delivery.body };
+
+    const read = await this.payloads.read(subscriber, event, rowId);
+    if ('error' in read) return read;
+    const body = JSON.stringify({ type, timestamp, data: read.data });
+    await this.database.query(ctx, WebhookDelivery).withId(id).updateAll({ body, readerId, readerSession });
+    return { body };
+  }
+
+  /** If the endpoint was edited meanwhile, its new state deserves an attempt. If it was paused, that one only waits. */
+  private async hold(
+    ctx: Context,
+    delivery: WebhookDelivery,
+    endpoint: WebhookEndpoint,
+    reason: string,
+  ): Promise<void> {
+    if (!(await this.health.pause(ctx, endpoint, reason)))
+      await this.queue.schedule(ctx, delivery, delivery.failures, 0);
   }
 
   private conclude(
@@ -102,7 +118,7 @@ export class DeliveryWorker {
       if (!answer.error) return this.log(ctx, delivery, 'DELIVERED', answer);
       const isGone = answer.statusCode === 410;
       await this.log(ctx, delivery, wait === undefined && !isGone ? 'FAILED' : 'PENDING', answer);
-      if (isGone) return this.health.pause(ctx, endpoint, 'It answered 410 Gone.');
+      if (isGone) return this.hold(ctx, delivery, endpoint, 'It answered 410 Gone.');
       // The spread keeps the deliveries of one outage from all coming back at once.
       if (wait !== undefined)
         return this.queue.schedule(

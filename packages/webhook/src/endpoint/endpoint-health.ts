@@ -17,25 +17,26 @@ export class EndpointHealth {
   ) {}
 
   async note(ctx: Context, { id, failingSince }: WebhookEndpoint, succeeded: boolean): Promise<void> {
-    // Most attempts change nothing, and then take no lock on a row that all deliveries share.
-    if (succeeded === !failingSince) return;
-    await this.database
-      .query(ctx, WebhookEndpoint)
-      .withId(id)
-      .updateAll({ failingSince: succeeded ? null : this.clock.date() });
+    const own = this.database.query(ctx, WebhookEndpoint).withId(id);
+    // Most attempts succeed, and take no lock on a row that all deliveries share. A failure may go on to pause it,
+    // and so locks it before its delivery, as a deletion does.
+    if (succeeded !== !failingSince)
+      await own.updateAll({ failingSince: succeeded ? null : this.clock.date() });
+    else if (!succeeded) await own.forUpdate().exists();
   }
 
-  /** Does nothing if it is paused already, or has been edited since it was read. */
+  /** False if it is paused already, or has been edited since it was read. */
   pause(
     ctx: Context,
     { id, clientId, url, subscriberId, subscriberSession }: WebhookEndpoint,
     reason: string,
-  ): Promise<void> {
+  ): Promise<boolean> {
     return this.database.transaction(ctx, async (ctx) => {
       const unchanged = this.database
         .query(ctx, WebhookEndpoint)
         .where({ id, url, subscriberId, subscriberSession, pausedAt: IsNull() });
-      if ((await unchanged.updateAll({ pausedAt: this.clock.date(), pauseReason: reason })) === 0) return;
+      if ((await unchanged.updateAll({ pausedAt: this.clock.date(), pauseReason: reason })) === 0)
+        return false;
       const host = hostOf(url);
       await this.events.emit(
         ctx,
@@ -49,6 +50,7 @@ export class EndpointHealth {
         clientIds: [clientId],
         userIds: await this.carersOf(ctx, clientId, subscriberId),
       });
+      return true;
     });
   }
 

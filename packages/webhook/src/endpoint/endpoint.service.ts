@@ -52,7 +52,7 @@ export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
 
   async register(ctx: Context, given: CreateWebhookEndpointInput): Promise<WithSecret> {
     const { clientId, ...subscriber } = this.subscriberIn(ctx);
-    const eventTypes = await this.catalog.check(ctx, clientId, given.eventTypes);
+    const eventTypes = await this.checkEvents(ctx, clientId, given.eventTypes);
     const url = await this.guard.checkUrl(given.url);
     const { secret, sealedSecrets } = this.secrets.next();
     return this.database.transaction(ctx, async (ctx) => {
@@ -82,7 +82,7 @@ export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
     if (typeof url === 'string' || eventTypes || paused === false) {
       const kept = before.eventTypes.filter((type) => this.catalog.find(type));
       Object.assign(changes, this.subscriberIn(ctx, before.clientId), {
-        eventTypes: await this.catalog.check(ctx, before.clientId, eventTypes ?? kept),
+        eventTypes: await this.checkEvents(ctx, before.clientId, eventTypes ?? kept),
         url: typeof url === 'string' ? await this.guard.checkUrl(url) : before.url,
       });
     }
@@ -112,6 +112,12 @@ export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
       await this.announce(ctx, 'deleted', await this.get(ctx, id));
       await this.delete(system(ctx), id);
     });
+  }
+
+  /** With the rights that payloads will be read with, which are none that the caller has as staff. */
+  private async checkEvents(ctx: Context, clientId: string, types: readonly string[]): Promise<string[]> {
+    const member = await this.callers.contextOf(ctx, { ...this.callers.referenceTo(ctx), clientId });
+    return this.catalog.check(member, clientId, types);
   }
 
   private subscriberIn(

@@ -4,6 +4,13 @@ import { getNamedType, type GraphQLSchema, parse, validate } from 'graphql';
 import { EventCatalog } from './event-catalog.js';
 import type { WebhookEvent } from './webhook-event.js';
 
+type Payload = { readonly data: object } | { readonly status: 'SKIPPED' | 'FAILED'; readonly error: string };
+
+const NOT_READABLE: Payload = {
+  status: 'SKIPPED',
+  error: 'The row is gone, or its subscriber may not read it.',
+};
+
 const queryOf = ({ options: { getter, fields = 'id' } }: WebhookEvent): string =>
   `query ($id: ID!) { row: ${getter}(id: $id) { ${fields} } }`;
 
@@ -26,20 +33,20 @@ export class Payloads extends JobOperations {
     if (problems.length > 0) throw new BootError(problems);
   }
 
-  /** Undefined if the row is gone, or hidden from them. */
-  async read(subscriber: Context, event: WebhookEvent, rowId: string): Promise<object | undefined> {
+  /** What is wrong with one row is its own delivery's outcome. Only an outage is thrown. */
+  async read(subscriber: Context, event: WebhookEvent, rowId: string): Promise<Payload> {
     const type = this.#nodeTypes.get(event.type);
     if (!type) throw new Error('The schema has not been built yet.');
     const id = toGlobalId(type, rowId);
-    if (!event.options.fields) return { id };
+    if (!event.options.fields) return { data: { id } };
     try {
-      return (
-        (await this.operations.run<{ row: object | null }>(subscriber, queryOf(event), { id })).row ??
-        undefined
-      );
+      const { row } = await this.operations.run<{ row: object | null }>(subscriber, queryOf(event), { id });
+      return row ? { data: row } : NOT_READABLE;
     } catch (error) {
-      if (error instanceof LysError && error.code === 'NOT_FOUND') return undefined;
-      throw error;
+      if (!(error instanceof LysError) || ['SERVICE_UNAVAILABLE', 'CONTENTION'].includes(error.code))
+        throw error;
+      if (error.code === 'NOT_FOUND') return NOT_READABLE;
+      return { status: 'FAILED', error: `Its payload could not be read (${error.code}).` };
     }
   }
 

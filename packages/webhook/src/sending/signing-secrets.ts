@@ -4,6 +4,8 @@ import { Injectable } from '@nestjs/common';
 
 const PURPOSE = 'lys-webhook';
 const OVERLAP_MS = 86_400_000;
+/** A rotation whose answer was lost is repeated, and the receiver still has the secret before both. */
+const EARLIER_KEPT = 4;
 
 /** The newest comes first, and has no end. */
 type Keys = { readonly base64: string; readonly until?: number }[];
@@ -19,8 +21,8 @@ export class SigningSecrets {
   next(sealed?: string): { secret: string; sealedSecrets: string } {
     const base64 = randomBytes(32).toString('base64');
     const earlier = this.open(sealed ?? '')
-      .slice(0, 1)
-      .map((key) => ({ ...key, until: this.clock.now() + OVERLAP_MS }));
+      .slice(0, EARLIER_KEPT)
+      .map((key) => ({ until: this.clock.now() + OVERLAP_MS, ...key }));
     return { secret: `whsec_${base64}`, sealedSecrets: this.seal([{ base64 }, ...earlier]) };
   }
 
