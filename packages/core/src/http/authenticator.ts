@@ -64,7 +64,11 @@ export class Authenticator {
   readClientParameter(exchange: Exchange, parameters: Readonly<Record<string, unknown>>): void {
     const named = Object.entries(parameters).find(([name]) => name.toLowerCase() === 'x-client-id')?.[1];
     // A front end may have a `clientId` that means something else.
-    exchange.namedClient = named ? String(named as string) : clientIdIn(parameters.clientId);
+    exchange.namedClient = named
+      ? typeof named === 'string'
+        ? named
+        : '?'
+      : clientIdIn(parameters.clientId);
   }
 
   /** Whether a browser that has no valid access token holds a session that its page may yet refresh. */

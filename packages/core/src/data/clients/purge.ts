@@ -135,17 +135,17 @@ export class Purge {
     const order: EntityModel[] = [];
     const isFree = (target: EntityModel, counts: (referrer: Referrer) => boolean): boolean =>
       !waiting.get(target)?.some((each) => each.model !== target && waiting.has(each.model) && counts(each));
-    while (waiting.size > 0) {
+    for (;;) {
       const models = [...waiting.keys()];
       const next =
         models.find((model) => isFree(model, () => true)) ??
         models.find((target) =>
           isFree(target, ({ model, column }) => !column.nullable || placesRow(model, column)),
         ) ??
-        (models[0] as EntityModel);
+        models[0];
+      if (!next) return order;
       order.push(next);
       waiting.delete(next);
     }
-    return order;
   }
 }
