@@ -89,7 +89,8 @@ describe('two services', () => {
       'ACCESS_DENIED_ERROR',
       'PERMISSION_DENIED',
     ]);
-    for (const days of [0, 31]) {
+    // The catalog asks once a night, and on the first it may be ahead of the purge.
+    for (const days of [0, 31, 1]) {
       clock.advance(days * 86_400);
       for (const app of [auth, auth, catalog]) await app.runJobs();
     }

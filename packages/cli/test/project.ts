@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { launch, ROOT, whenFileEnds, writeFiles } from '@lys/test-support';
 
@@ -11,9 +11,7 @@ export async function newProject() {
   mkdirSync(join(ROOT, 'tmp'), { recursive: true });
   const cwd = mkdtempSync(join(ROOT, 'tmp/project-'));
   whenFileEnds(() => rmSync(cwd, { recursive: true }));
-  const tarballs = ['base', 'cli', 'core', 'nx', 'organization', 'testing', 'user-auth', 'user-role'].map(
-    (name) => [`lys-${name}-0.2.0.tgz`, ''],
-  );
+  const tarballs = readdirSync(join(ROOT, 'packages')).map((name) => [`lys-${name}-0.2.0.tgz`, '']);
   writeFiles(`${cwd}.from`, Object.fromEntries(tarballs));
   const made = await lys(['new', cwd, '--no-install', '--from', `${cwd}.from`]).ended;
   rmSync(`${cwd}.from`, { recursive: true });
