@@ -55,13 +55,11 @@ onEachDatabase('the members and invitations of 0.1.0', (server) => {
     });
 
     await app.client().do('activateUser', { token: 'pending', newPassword: OWNER.password });
-    await app
-      .client()
-      .do('createClient', {
-        clientName: 'South',
-        email: 'withdrawn@north.example',
-        password: OWNER.password,
-      });
+    await app.client().do('createClient', {
+      clientName: 'South',
+      email: 'withdrawn@north.example',
+      password: OWNER.password,
+    });
     const [member, south] = await Promise.all(
       ['pending', 'withdrawn'].map((name) => app.client().signIn(`${name}@north.example`, OWNER.password)),
     );

@@ -242,11 +242,11 @@ onEachDatabase('accounts', (on) => {
 it('base and user-auth alone have no trace of roles or clients', async () => {
   const app = await startAccounts();
   expect(printSchema(app.get(GraphQLSchemaHost).schema)).not.toMatch(/role|client|organization/i);
-  // Core numbers rows for each client, whichever app or service brings those.
-  const tables = await app.database.sql(
-    app.system,
-  )`SELECT sql FROM sqlite_schema WHERE tbl_name <> 'lys_counter'`;
-  expect(JSON.stringify(tables)).not.toMatch(/role|client|member/);
+  // Numbers and messages note a client's bare id, whichever app or service brings clients.
+  const tables = await app.database.sql(app.system)`SELECT tbl_name, sql FROM sqlite_schema`;
+  const noting = tables.filter(({ sql }) => /client_id/.test(sql)).map(({ tbl_name: name }) => name);
+  expect(new Set(noting)).toEqual(new Set(['lys_counter', 'emailing', 'notification', 'notification_batch']));
+  expect(JSON.stringify(tables)).not.toMatch(/role|client(?!_id)|member/);
 });
 
 it('user-auth needs to know the front end outside dev', async () => {
