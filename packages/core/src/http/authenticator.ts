@@ -63,12 +63,10 @@ export class Authenticator {
   /** A browser can give a socket or a stream no header, so these name their client in a parameter. */
   readClientParameter(exchange: Exchange, parameters: Readonly<Record<string, unknown>>): void {
     const named = Object.entries(parameters).find(([name]) => name.toLowerCase() === 'x-client-id')?.[1];
+    // What is not text is refused like any other bad id.
+    if (named) exchange.namedClient = typeof named === 'string' ? named : '?';
     // A front end may have a `clientId` that means something else.
-    exchange.namedClient = named
-      ? typeof named === 'string'
-        ? named
-        : '?'
-      : clientIdIn(parameters.clientId);
+    else exchange.namedClient = clientIdIn(parameters.clientId);
   }
 
   /** Whether a browser that has no valid access token holds a session that its page may yet refresh. */

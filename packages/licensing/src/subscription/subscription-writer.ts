@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Clock, type Context, Database, Events, GrantCache, Jobs, type Values } from '@lys/core';
-import { ClientClosure } from '@lys/organization';
+import { ClientService } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
 import { PeriodStarted, PlanChanged, PlanChangeScheduled, SubscriptionStatusChanged } from '../events.js';
 import { LicensingSettings } from '../licensing-settings.js';
@@ -22,6 +22,7 @@ import { Subscription } from './subscription.entity.js';
 export class SubscriptionWriter {
   constructor(
     private readonly versions: PlanVersionService,
+    private readonly clients: ClientService,
     private readonly seats: SeatService,
     private readonly mailer: BillingMailer,
     private readonly notifier: LicensingNotifier,
@@ -54,10 +55,7 @@ export class SubscriptionWriter {
       timeline.advanceTo();
       if (isDeepStrictEqual(timeline.first, timeline.now)) return result;
       // A checkout may be paid after its client has closed.
-      if (
-        timeline.now.contract &&
-        (await this.database.query(ctx, ClientClosure).where({ clientId }).exists())
-      )
+      if (timeline.now.contract && (await this.clients.isClosed(ctx, clientId)))
         timeline.go(windDown(timeline.now, timeline.circumstances.freeVersionId));
       await this.store(ctx, row, timeline);
       return result;

@@ -10,7 +10,7 @@ import {
   toGlobalId,
   type Where,
 } from '@lys/core';
-import { Client, ClientClosed, ClientClosure, ClientRestored } from '@lys/organization';
+import { Client, ClientClosed, ClientClosure, ClientRestored, ClientService } from '@lys/organization';
 import { PasswordCheck, User } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { IsNull, MoreThan } from 'typeorm';
@@ -27,6 +27,7 @@ const system = (ctx: Context): Context => ctx.asSystem("a closed client is in no
 export class ClosureService {
   /** @internal */
   constructor(
+    private readonly clients: ClientService,
     private readonly passwords: PasswordCheck,
     private readonly emailings: EmailingService,
     private readonly database: Database,
@@ -49,7 +50,7 @@ export class ClosureService {
     return database.transaction(ctx, async (ctx) => {
       const client = await database.query(ctx, Client).withId(clientId).forUpdate().one();
       refuseUnlessOwner(ctx, client, 'delete');
-      if (await database.query(system(ctx), ClientClosure).where({ clientId }).exists())
+      if (await this.clients.isClosed(ctx, clientId))
         throw new LysError('CONFLICT', 'This client has been deleted already.');
       const purgeAt = new Date(this.clock.now() + this.settings.keepDays * 86_400_000);
       await database.create(system(ctx), ClientClosure, { clientId, purgeAt });

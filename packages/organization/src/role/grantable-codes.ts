@@ -5,6 +5,18 @@ import { IsNull, Not } from 'typeorm';
 
 const PATH = 'webserviceCodes';
 
+function unheldOf({ caller }: Context, clientId: string, codes: readonly string[]): string[] {
+  if (caller.kind !== 'user') return [];
+  const { superUser, webservices, clients } = caller.grants;
+  const there = clients.filter(({ id }) => id === clientId);
+  if (superUser || there.some(({ owner }) => owner)) return [];
+  const held = new Set([...webservices, ...there.flatMap((grant) => grant.webservices)]);
+  return codes.filter((code) => !held.has(code));
+}
+
+const notHeld = (path: string, code: string): LysError =>
+  LysError.at(path, `would give or take ${code}, which you do not hold`, 'UNAUTHORIZED_ROLE_ASSIGNMENT');
+
 /** The one rule for what goes into a client's role or key: it works inside a client, and the caller holds it there. */
 @Injectable()
 @GivesWay()
@@ -21,30 +33,24 @@ export class GrantableCodes {
     const codes = [
       ...new Set(names.map((name) => (grantable.has(name) ? name : this.webservices.codeOf(name.trim())))),
     ].sort();
-    for (const code of codes.filter((each) => !grantable.has(each))) {
+    const code = codes.find((each) => !grantable.has(each));
+    if (code !== undefined) {
       throw (await this.records.isKnown(ctx, code))
         ? LysError.at(PATH, `names ${code}, which is not given by a role in a client`)
         : LysError.at(PATH, `names ${code.slice(0, 100)}, which no app defines`, 'UNKNOWN_WEBSERVICE');
     }
-    await this.refuseUnheld(ctx, clientId, codes);
+    const [unheld] = unheldOf(ctx, clientId, codes);
+    if (unheld) throw notHeld(PATH, unheld);
     return codes;
   }
 
   /** Throws unless the caller holds each of these in the client. A code that gives nothing there does not count. */
   async refuseUnheld(ctx: Context, clientId: string, codes: readonly string[], path = PATH): Promise<void> {
-    if (ctx.caller.kind !== 'user') return;
-    const { superUser, webservices, clients } = ctx.caller.grants;
-    const there = clients.filter(({ id }) => id === clientId);
-    if (superUser || there.some(({ owner }) => owner)) return;
-    const held = new Set([...webservices, ...there.flatMap((grant) => grant.webservices)]);
+    const unheld = unheldOf(ctx, clientId, codes);
+    if (unheld.length === 0) return;
     const grantable = await this.all(ctx);
-    const unheld = codes.find((code) => grantable.has(code) && !held.has(code));
-    if (unheld)
-      throw LysError.at(
-        path,
-        `would give or take ${unheld}, which you do not hold`,
-        'UNAUTHORIZED_ROLE_ASSIGNMENT',
-      );
+    const code = unheld.find((each) => grantable.has(each));
+    if (code) throw notHeld(path, code);
   }
 
   private async all(ctx: Context): Promise<Set<string>> {

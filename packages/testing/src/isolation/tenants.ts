@@ -81,11 +81,11 @@ export class Tenants {
             entity.name,
             `No row could be made: ${row} Give values in the option rows, or make one in setUp.`,
           );
-      } else if (isFirst && (await this.#standingOf(owner)) !== 'tenant') {
-        const effect =
-          (await this.#standingOf(owner)) === 'staff'
-            ? 'makes its user one of the staff'
-            : 'closes its client';
+        continue;
+      }
+      const standing = isFirst ? await this.#standingOf(owner) : 'tenant';
+      if (standing !== 'tenant') {
+        const effect = standing === 'staff' ? 'makes its user one of the staff' : 'closes its client';
         empowering.add(model);
         await this.app.database.purge(this.app.system, entity, row.id);
         this.report.gap(entity.name, `A row of it ${effect}, so the tenants have none.`);

@@ -13,7 +13,7 @@ export class AccountControl {
     const { caller } = ctx;
     if (caller.kind !== 'user' || isThemself(caller, id)) return;
     const held = await this.of(ctx, id);
-    const other = clientId ? within(held, [clientId]) : held;
+    const other = clientId ? within(held, clientId) : held;
     const holder = await this.holderOf(ctx, caller);
     // A key is never enough for the account that it stands for.
     if (caller.userId === id || reachesFurther(ctx, caller, other) || !holdsAllOf(holder, other))
@@ -39,9 +39,9 @@ export class AccountControl {
 const isThemself = ({ userId, grants }: UserCaller, id: string): boolean =>
   userId === id && !grants.delegated;
 
-const within = (grants: Grants, clientIds: readonly string[]): Grants => ({
+const within = (grants: Grants, clientId: string): Grants => ({
   ...grants,
-  clients: grants.clients.filter(({ id }) => clientIds.includes(id)),
+  clients: grants.clients.filter(({ id }) => id === clientId),
 });
 
 /** Even a member with no role has rows of their own in a client. Only staff look after people in any client. */

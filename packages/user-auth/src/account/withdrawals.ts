@@ -5,6 +5,7 @@ import { SessionGrants } from '../session/session-grants.js';
 import { UserSession } from '../session/session.entity.js';
 import { UserOneTimeToken } from '../token/one-time-token.entity.js';
 import { OneTimeTokenService } from '../token/one-time-token.service.js';
+import { blankAddressOf, blankPrivateData } from '../user/blank-identity.js';
 import { type User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { WithdrawnAccount } from './withdrawn-account.entity.js';
@@ -47,13 +48,8 @@ export class Withdrawals {
     if (!isUnclaimed(user) || !(await this.isWithdrawn(ctx, user.id))) return;
     const { id, emailAddress, privateData } = user;
     await this.tokens.revokeAll(ctx, id);
-    await this.database.update(ctx, UserEmailAddress, emailAddress.id, { address: `${id}@anonymized` });
-    await this.database.update(ctx, UserPrivateData, privateData.id, {
-      firstName: null,
-      lastName: null,
-      genderId: null,
-      anonymizedAt: this.clock.date(),
-    });
+    await this.database.update(ctx, UserEmailAddress, emailAddress.id, { address: blankAddressOf(id) });
+    await this.database.update(ctx, UserPrivateData, privateData.id, blankPrivateData(this.clock.date()));
     await this.users.update(ctx, id, { statusId: 'DELETED' });
   }
 

@@ -6,6 +6,7 @@ import { AuditLogService } from '../audit-log/audit-log.service.js';
 import { UserAnonymized } from '../events.js';
 import { Lockout } from '../lockout/lockout.js';
 import { UserSession } from '../session/session.entity.js';
+import { blankAddressOf, blankPrivateData } from '../user/blank-identity.js';
 import { type User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 
@@ -49,16 +50,11 @@ export class AnonymizationService {
     await database.query(ctx, UserSession).where({ userId: id }).deleteAll();
     await this.lockout.clear(ctx, emailAddress.address);
     await database.update(ctx, UserEmailAddress, emailAddress.id, {
-      address: `${id}@anonymized`,
+      address: blankAddressOf(id),
       validatedAt: null,
       lastValidationRequestAt: null,
     });
-    await database.update(ctx, UserPrivateData, privateData.id, {
-      firstName: null,
-      lastName: null,
-      genderId: null,
-      anonymizedAt: this.clock.date(),
-    });
+    await database.update(ctx, UserPrivateData, privateData.id, blankPrivateData(this.clock.date()));
     await this.users.update(ctx, id, { statusId: 'DELETED', passwordHash: null, isSuperUser: false });
   }
 }

@@ -4,7 +4,7 @@ import { Injectable } from '@nestjs/common';
 import { EndpointHealth } from '../endpoint/endpoint-health.js';
 import { subscriberOf, WebhookEndpoint } from '../endpoint/endpoint.entity.js';
 import { EventCatalog, isRefusal } from '../event/event-catalog.js';
-import { Payloads } from '../event/payloads.js';
+import { Payloads, type Unsent } from '../event/payloads.js';
 import { type Answer, Courier } from '../sending/courier.js';
 import { SigningSecrets } from '../sending/signing-secrets.js';
 import { WebhookSettings } from '../webhook-settings.js';
@@ -14,10 +14,7 @@ import { WebhookDelivery } from './delivery.entity.js';
 const ATTEMPTS_LOGGED = 20;
 
 /** What there is to send, or why there is nothing. */
-type Reading =
-  | { readonly body: string }
-  | { readonly status: 'SKIPPED' | 'FAILED'; readonly error: string }
-  | { readonly pause: string };
+type Reading = { readonly body: string } | Unsent | { readonly pause: string };
 
 /** Makes one attempt at a delivery, and acts on how it went. */
 @Injectable()

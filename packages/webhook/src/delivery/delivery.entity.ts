@@ -2,7 +2,7 @@ import { CALLER, FieldRule, GivesWay, LysEntity, NOBODY, RowAccess, RowRule, Sof
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 import { WebhookEndpoint } from '../endpoint/endpoint.entity.js';
 
-export const STATUSES = ['PENDING', 'DELIVERED', 'FAILED', 'SKIPPED'] as const;
+const STATUSES = ['PENDING', 'DELIVERED', 'FAILED', 'SKIPPED'] as const;
 
 export interface Attempt {
   /** In ISO 8601. */

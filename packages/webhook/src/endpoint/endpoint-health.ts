@@ -18,10 +18,10 @@ export class EndpointHealth {
 
   async note(ctx: Context, { id, failingSince }: WebhookEndpoint, succeeded: boolean): Promise<void> {
     const own = this.database.query(ctx, WebhookEndpoint).withId(id);
+    const hasTurned = succeeded ? !!failingSince : !failingSince;
     // Most attempts succeed, and take no lock on a row that all deliveries share. A failure may go on to pause it,
     // and so locks it before its delivery, as a deletion does.
-    if (succeeded !== !failingSince)
-      await own.updateAll({ failingSince: succeeded ? null : this.clock.date() });
+    if (hasTurned) await own.updateAll({ failingSince: succeeded ? null : this.clock.date() });
     else if (!succeeded) await own.forUpdate().exists();
   }
 

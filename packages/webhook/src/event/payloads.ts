@@ -4,7 +4,13 @@ import { getNamedType, type GraphQLSchema, parse, validate } from 'graphql';
 import { EventCatalog } from './event-catalog.js';
 import type { WebhookEvent } from './webhook-event.js';
 
-type Payload = { readonly data: object } | { readonly status: 'SKIPPED' | 'FAILED'; readonly error: string };
+/** Why a delivery ends with nothing sent. */
+export interface Unsent {
+  readonly status: 'SKIPPED' | 'FAILED';
+  readonly error: string;
+}
+
+type Payload = { readonly data: object } | Unsent;
 
 const NOT_READABLE: Payload = {
   status: 'SKIPPED',
