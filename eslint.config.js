@@ -35,12 +35,22 @@ const boundaries = (allow) => [
         sourceTag,
         onlyDependOnLibsWithTags: ['lys:core', 'lys:base'],
       })),
-      ...['team', 'api-key', 'webhook', 'audit', 'offboarding'].map((name) => ({
+      ...['team', 'api-key', 'webhook', 'audit', 'offboarding', 'sso'].map((name) => ({
         sourceTag: `lys:${name}`,
         onlyDependOnLibsWithTags: PACKAGES.slice(0, PACKAGES.indexOf('licensing')).map(
           (below) => `lys:${below}`,
         ),
       })),
+      { sourceTag: 'lys:mfa', onlyDependOnLibsWithTags: ['lys:core', 'lys:base', 'lys:user-auth'] },
+      { sourceTag: 'lys:pdf', onlyDependOnLibsWithTags: ['lys:core'] },
+      {
+        sourceTag: 'lys:legal',
+        onlyDependOnLibsWithTags: [
+          ...PACKAGES.slice(0, PACKAGES.indexOf('licensing')),
+          'file-management',
+          'pdf',
+        ].map((name) => `lys:${name}`),
+      },
       { sourceTag: 'host', onlyDependOnLibsWithTags: ['lys:*'] },
       { sourceTag: 'lys:testing', onlyDependOnLibsWithTags: ['lys:core'] },
       { sourceTag: 'lys:nx', onlyDependOnLibsWithTags: [] },

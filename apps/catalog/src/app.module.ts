@@ -4,11 +4,14 @@ import { AuditModule } from '@lys/audit';
 import { BaseModule } from '@lys/base';
 import { LysModule } from '@lys/core';
 import { FileManagementModule } from '@lys/file-management';
+import { LegalModule } from '@lys/legal';
 import { LicensingModule } from '@lys/licensing';
+import { MfaModule } from '@lys/mfa';
 import { MollieModule } from '@lys/mollie';
 import { OffboardingModule } from '@lys/offboarding';
 import { OffboardingFollowerModule } from '@lys/offboarding/follower';
 import { OrganizationModule } from '@lys/organization';
+import { SsoModule } from '@lys/sso';
 import { TeamModule } from '@lys/team';
 import { UserAuthModule } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
@@ -29,6 +32,8 @@ export class AppModule {
     users,
     files,
     webhooks,
+    sso,
+    legal,
     ai,
     demoPassword,
     mollieApiKey,
@@ -43,6 +48,8 @@ export class AppModule {
       WebhookModule.forRoot(webhooks),
       AuditModule.forRoot(),
       OffboardingModule.forRoot(),
+      MfaModule.forRoot({ issuer: 'Lys Catalog' }),
+      SsoModule.forRoot(sso),
       LicensingModule.forRoot({ plans }),
       ...(mollieApiKey ? [MollieModule.forRoot({ apiKey: mollieApiKey })] : []),
       DemoAccountsModule.forRoot(demoPassword),
@@ -57,6 +64,8 @@ export class AppModule {
         BaseModule.forRoot(base),
         ...(service === 'catalog' ? [OffboardingFollowerModule] : accounts),
         ...(service === 'auth' ? [] : catalog),
+        // It needs both the users and the files, which the split demo keeps apart.
+        ...(service ? [] : [LegalModule.forRoot(legal)]),
       ],
     };
   }

@@ -3,6 +3,8 @@ import type { AiOptions, ModelOptions } from '@lys/ai';
 import type { BaseOptions } from '@lys/base';
 import { BootError, type LysOptions } from '@lys/core';
 import type { FileManagementOptions } from '@lys/file-management';
+import type { LegalOptions } from '@lys/legal';
+import type { SsoOptions } from '@lys/sso';
 import type { UserAuthOptions } from '@lys/user-auth';
 import type { WebhookOptions } from '@lys/webhook';
 import { playgroundTabs } from './demo/playground-tabs.js';
@@ -18,6 +20,8 @@ export interface Settings {
   readonly users?: UserAuthOptions;
   readonly files?: FileManagementOptions;
   readonly webhooks?: WebhookOptions;
+  readonly sso?: SsoOptions;
+  readonly legal?: LegalOptions;
   readonly mollieApiKey?: string;
   readonly ai?: AiOptions;
 }
@@ -58,9 +62,16 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
     demoPassword,
     service,
     base: { smtpUrl: text('SMTP_URL'), emailFrom: text('EMAIL_FROM') },
-    users: { cookies: { domain: text('COOKIE_DOMAIN') }, keepNotificationsDays: 365 },
+    users: {
+      cookies: { domain: text('COOKIE_DOMAIN') },
+      keepNotificationsDays: 365,
+      knownBrowsers: true,
+      selfService: true,
+    },
     files: bucket ? { s3: { bucket, endpoint, region: text('AWS_REGION') ?? 'us-east-1' } } : {},
     webhooks: { allowAddresses: text('WEBHOOK_ALLOW_ADDRESSES')?.split(/\s*,\s*/) },
+    sso: ssoOptions(text),
+    legal: { documents: { TERMS_OF_USE: samples('terms'), PRIVACY_POLICY: samples('privacy') } },
     mollieApiKey: text('MOLLIE_API_KEY'),
     ai: aiOptions(text),
     lys: {
@@ -87,6 +98,22 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
         },
       },
     },
+  };
+}
+
+function samples(name: string): Record<string, URL> {
+  const fileIn = (language: string): URL => new URL(`../legal/${name}.${language}.md`, import.meta.url);
+  return { en: fileIn('en'), fr: fileIn('fr') };
+}
+
+function ssoOptions(text: (name: string) => string | undefined): SsoOptions {
+  const [issuer, clientId, clientSecret] = ['SSO_ISSUER', 'SSO_CLIENT_ID', 'SSO_CLIENT_SECRET'].map(text);
+  const provider = issuer && clientId && clientSecret ? { issuer, clientId, clientSecret } : undefined;
+  if (!provider && (issuer ?? clientId ?? clientSecret))
+    throw new BootError(['Set all of SSO_ISSUER, SSO_CLIENT_ID and SSO_CLIENT_SECRET, or none.']);
+  return {
+    providers: provider && { [text('SSO_PROVIDER') ?? 'oidc']: provider },
+    allowAddresses: text('SSO_ALLOW_ADDRESSES')?.split(/\s*,\s*/),
   };
 }
 

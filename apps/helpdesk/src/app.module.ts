@@ -2,8 +2,10 @@ import { ApiKeyModule } from '@lys/api-key';
 import { AuditModule } from '@lys/audit';
 import { BaseModule } from '@lys/base';
 import { LysModule } from '@lys/core';
+import { MfaModule } from '@lys/mfa';
 import { OffboardingModule } from '@lys/offboarding';
 import { OrganizationModule } from '@lys/organization';
+import { SsoModule } from '@lys/sso';
 import { TeamModule } from '@lys/team';
 import { UserAuthModule } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
@@ -23,6 +25,8 @@ import { HelpdeskModule } from './helpdesk.module.js';
     WebhookModule.forRoot(),
     AuditModule.forRoot(),
     OffboardingModule.forRoot(),
+    MfaModule.forRoot({ issuer: 'Helpdesk' }),
+    SsoModule.forRoot(),
     HelpdeskModule,
   ],
 })

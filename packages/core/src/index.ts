@@ -39,6 +39,7 @@ export { Context, type CookieOptions, type HttpRequest } from './access/context.
 export { FairQueue, type FairQueueOptions } from './access/fair-queue.js';
 export { GrantCache, GrantSource } from './access/grant-cache.js';
 export { type Decision, Permission } from './access/permission.js';
+export { requireRecentProof } from './access/proof.js';
 export { Right } from './access/right.js';
 export { RowScope } from './access/row-scope.js';
 export { Sealer } from './access/sealer.js';
@@ -92,6 +93,7 @@ export {
   type Changes,
 } from './data/model/base-entities.js';
 export { DecimalColumn, SoftReference } from './data/model/column-decorators.js';
+export { SealedFor } from './data/model/sealed-for.js';
 export { WriteAudit } from './data/write/write-audit.entity.js';
 export { type StaffWrite, StaffWriteListener } from './data/write/staff-writes.js';
 export type { ClientTable } from './data/clients/client-tables.js';
@@ -125,6 +127,7 @@ export {
   ClientPurging,
   ClientRows,
 } from './app/client-rows.js';
+export { UserRows } from './app/user-rows.js';
 export { Diagnostic, type Finding } from './app/diagnostic.js';
 export { Events, type ListenerOptions, OnEvent } from './app/events.js';
 export { type AppDefinition, LysApp } from './app/lys-app.js';
@@ -141,12 +144,18 @@ export { JobRecord, type JobStatus } from './jobs/job.entity.js';
 export { OnJob, Periodic, type Schedule } from './jobs/job-handlers.js';
 export { Job, type JobOptions, type JobRun, PermanentJobError } from './jobs/job.js';
 export { Jobs, type QueueOptions } from './jobs/jobs.js';
+export {
+  AddressGuard,
+  type AddressOptions,
+  type GuardedRequest,
+  RefusedAddress,
+} from './services/address-guard.js';
 export { ServiceClient, ServiceOperation } from './services/service-client.js';
 export { type Channel, type Signal, Signals } from './live/signals.js';
 
 export type { Reply } from './http/platform.js';
 export { RateLimit, type RateLimitedRequest } from './http/rate-limit.js';
-export { eventStreamReply, jsonReply } from './http/replies.js';
+export { eventStreamReply, jsonReply, redirectReply } from './http/replies.js';
 export { type RouteHandler, type RouteRequest, Routes } from './http/routes.js';
 
 export { toGlobalId } from './graphql/schema/nodes/global-id.js';

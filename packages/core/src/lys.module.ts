@@ -83,6 +83,8 @@ import { ClientRows } from './app/client-rows.js';
 import { Callers } from './access/callers.js';
 import { PrefixedTokens } from './http/prefixed-tokens.js';
 import { Shortcut } from './graphql/transport/shortcut.js';
+import { UserRows } from './app/user-rows.js';
+import { Resealing } from './jobs/resealing.js';
 
 const FOR_APPS = [
   ...[
@@ -99,6 +101,7 @@ const FOR_APPS = [
     LysLogger,
     Registry,
     Rights,
+    UserRows,
   ],
   ...[
     ConnectionExports,
@@ -141,7 +144,7 @@ export const storeProvider: FactoryProvider<Store> = {
 const INTERNAL: Provider[] = [
   InjectedRepositories,
   ...[Composition, FixtureLoader, GivenWay, KeyRing, PermissionChain, RedisConnections, Startup],
-  ...[JobHandlers, JobPruning, JobRelay, JobReruns, JobRunner, JobTable, JobWorker, Scheduler],
+  ...[JobHandlers, JobPruning, JobRelay, JobReruns, JobRunner, JobTable, JobWorker, Resealing, Scheduler],
   ...[EnvironmentDiagnostic, RedisDiagnostic, CrossingDiagnostic, CoreRisks, Protections],
   ...[Admission, Authenticator, DatabaseHealth, HealthRoutes, Lifecycle, PrefixedTokens, RateLimiter],
   ...[DeclaredWebservices, NodeLookup, PlaceholderResolver, Playground, Shortcut, Subgraph],

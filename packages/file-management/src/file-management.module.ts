@@ -51,6 +51,7 @@ import { ImportPreviews } from './preview/import-previews.js';
 import { SignedLinks } from './signed-links.js';
 import { storageProvider } from './storage/storage.provider.js';
 import { StorageDiagnostic } from './storage/storage-diagnostic.js';
+import { FileStorage } from './storage/file-storage.js';
 
 /** Stored files, and imports and exports of spreadsheets. */
 @LysApp({
@@ -80,6 +81,7 @@ import { StorageDiagnostic } from './storage/storage-diagnostic.js';
     ...[ExportWorker, ExportUpkeep],
     { provide: FileSettings, useValue: new FileSettings({}) },
   ],
+  exports: [FileStorage],
   migrations: [createFiles, createImports, addWarningsAndExports],
 })
 export class FileManagementModule {

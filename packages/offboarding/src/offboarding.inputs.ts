@@ -1,8 +1,7 @@
 import { GivesWay } from '@lys/core';
-import { Field, InputType } from '@nestjs/graphql';
+import { ConfirmPasswordInput } from '@lys/user-auth';
+import { InputType } from '@nestjs/graphql';
 
 @InputType()
 @GivesWay()
-export class DeleteClientInput {
-  @Field({ description: "The caller's own." }) password!: string;
-}
+export class DeleteClientInput extends ConfirmPasswordInput {}

@@ -16,6 +16,7 @@ export { Client } from './client/client.entity.js';
 export { ClientClosure } from './client/client-closure.entity.js';
 export { ClientNode } from './client/client.node.js';
 export { ClientService } from './client/client.service.js';
+export { refuseUnlessOwner, speaksFor } from './client/ownership.js';
 
 export { Membership, MembershipRole } from './membership/membership.entity.js';
 export {

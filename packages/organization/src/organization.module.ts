@@ -26,6 +26,10 @@ import { ClientRoleFields, ClientRoleNode } from './role/client-role.node.js';
 import { ClientRoleService } from './role/client-role.service.js';
 import { ClientRoleWebservices } from './role/client-role.webservices.js';
 import { GrantableCodes } from './role/grantable-codes.js';
+import { OwnerDeletion } from './client/owner-deletion.js';
+import { addSignInRules } from './migrations/0003-add-sign-in-rules.js';
+import { SignInRuleWebservices } from './sign-in/sign-in-rule.webservices.js';
+import { SignInRules } from './sign-in/sign-in-rules.js';
 
 /** Clients, their members, and the roles that members hold in them. */
 @LysApp({
@@ -44,6 +48,7 @@ import { GrantableCodes } from './role/grantable-codes.js';
   nodes: [ClientNode, MembershipFields, ClientRoleNode, ClientRoleFields],
   webservices: [
     ClientWebservices,
+    SignInRuleWebservices,
     MembershipWebservices,
     ClientRoleWebservices,
     ClientNotificationWebservices,
@@ -53,9 +58,11 @@ import { GrantableCodes } from './role/grantable-codes.js';
     MembershipEraser,
     MemberAudience,
     InviteeRelease,
+    OwnerDeletion,
+    SignInRules,
     { provide: OrganizationSettings, useValue: new OrganizationSettings({}) },
   ],
-  migrations: [createClients, addSeveralClients],
+  migrations: [createClients, addSeveralClients, addSignInRules],
 })
 export class OrganizationModule {
   static forRoot(options: OrganizationOptions = {}): DynamicModule {

@@ -76,6 +76,9 @@ export async function createUser(app: TestApp, wanted: Wanted): Promise<TestUser
   const now = app.clock.now();
   const session = await registry.entityService('user_session')?.create(app.system, {
     userId,
+    // It meets a demand for a second factor, and its proof ages with the clock.
+    method: 'test',
+    secondFactor: 'test',
     refreshedAt: new Date(now),
     expiresAt: new Date(now + CENTURY_MS),
   } as object);
@@ -207,6 +210,7 @@ function grantsFor(app: TestApp, wanted: Wanted, id: string | undefined): Grants
     superUser,
     webservices: id ? [] : webservices,
     clients: id ? [{ id, owner, webservices }] : [],
+    provedAt: app.clock.now(),
   };
 }
 

@@ -29,3 +29,28 @@ export class UserStatusChanged extends UserEvent {
     super(userId);
   }
 }
+
+/** Whoever reads the account's mailbox has taken it over: by a link that sets a password, or one that undoes a change. */
+export class AccountRecovered extends UserEvent {
+  constructor(
+    userId: string,
+    /** When the change that is undone was made. Remove the ways in that were added since. */
+    readonly undoneSince?: Date,
+  ) {
+    super(userId);
+  }
+}
+
+/** A user asks to delete their own account. A listener that throws a `LysError` refuses it. */
+export class AccountDeleting extends UserEvent {}
+
+/** A way to sign in was added or removed. `type` is such as `second_factor_added`. */
+export class SignInMethodChanged extends UserEvent {
+  constructor(
+    userId: string,
+    readonly type: string,
+    readonly method?: string,
+  ) {
+    super(userId);
+  }
+}

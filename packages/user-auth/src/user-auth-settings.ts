@@ -12,7 +12,25 @@ export interface UserAuthOptions {
     lifetimeSeconds?: number;
     /** `false` lets a refresh token be used again, so its theft goes unnoticed. Default `true`. */
     singleUseRefresh?: boolean;
+    /** Ending one of one's other sessions takes a recent proof. Default `false`. */
+    revokeNeedsProof?: boolean;
   };
+  passwords?: {
+    /** Refuses some 18,000 common and leaked passwords. Default `false`. */
+    refuseCommon?: boolean;
+    /** `false` drops the rule that a password has a letter and a digit. Default `true`. */
+    letterAndDigit?: boolean;
+    /** Words that count for nothing in a password, such as your product's name. */
+    forbiddenWords?: readonly string[];
+  };
+  /** `updateUserEmail` and its kin take a recent proof, and wait until the new address is confirmed. Default `false`. */
+  confirmAddressChanges?: boolean;
+  /** A cookie gives each browser that a user has signed in with a lockout of its own. Default `false`. */
+  knownBrowsers?: boolean;
+  /** Users may export and delete their own account. Default `false`. */
+  selfService?: boolean;
+  /** How long the sign-in history is kept. Default 90. */
+  keepSignInsDays?: number;
   cookies?: {
     /** Such as `example.com`, to share the cookies with its subdomains. By default only the API's host gets them. */
     domain?: string;
@@ -37,6 +55,7 @@ const sessions = z
     idleSeconds: lifetime.optional(),
     lifetimeSeconds: lifetime.default(30 * DAY),
     singleUseRefresh: option.flag.default(true),
+    revokeNeedsProof: option.flag.default(false),
   })
   .transform(({ accessTokenSeconds, idleSeconds, ...rest }, context) => {
     const idle = idleSeconds ?? Math.min(DAY, rest.lifetimeSeconds);
@@ -61,6 +80,12 @@ const cookies = z.strictObject({
   secure: option.flag.optional(),
 });
 
+const passwords = z.strictObject({
+  refuseCommon: option.flag.default(false),
+  letterAndDigit: option.flag.default(true),
+  forbiddenWords: z.array(option.text, 'must be a list').readonly().default([]),
+});
+
 const schedule = z
   .record(z.string().regex(/^[1-9]\d{0,5}$/), option.whole(1, DAY))
   .refine((steps) => Object.keys(steps).length > 0);
@@ -70,6 +95,11 @@ const LOCKOUT_RULE =
 const schema = z.strictObject({
   sessions: sessions.prefault({}),
   cookies: cookies.prefault({}),
+  passwords: passwords.prefault({}),
+  confirmAddressChanges: option.flag.default(false),
+  knownBrowsers: option.flag.default(false),
+  selfService: option.flag.default(false),
+  keepSignInsDays: option.whole(1, 36_500).default(90),
   lockout: z
     .custom<NonNullable<UserAuthOptions['lockout']>>(
       (given) => given === false || schedule.safeParse(given).success,
@@ -85,14 +115,16 @@ export class UserAuthSettings {
   readonly sessions: Checked['sessions'];
   readonly cookies: Checked['cookies'];
   readonly lockout: Checked['lockout'];
-  readonly keepNotificationsDays: number | undefined;
+  readonly passwords: Checked['passwords'];
+  readonly options: Omit<Checked, 'sessions' | 'cookies' | 'lockout' | 'passwords'>;
 
   constructor(options: UserAuthOptions) {
     ({
       sessions: this.sessions,
       cookies: this.cookies,
       lockout: this.lockout,
-      keepNotificationsDays: this.keepNotificationsDays,
+      passwords: this.passwords,
+      ...this.options
     } = readOptions('user-auth', schema, options));
   }
 }

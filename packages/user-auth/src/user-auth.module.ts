@@ -70,6 +70,24 @@ import { UserWebservices } from './user/user.webservices.js';
 import { VerificationService } from './verification/verification.service.js';
 import { VerificationWebservices } from './verification/verification.webservices.js';
 import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
+import { AddressChanges } from './address/address-changes.js';
+import { AddressWebservices } from './address/address.webservices.js';
+import { Addresses } from './address/addresses.js';
+import { KnownBrowsers } from './lockout/known-browsers.js';
+import { addProofs } from './migrations/0005-add-proofs.js';
+import { AccountDeletion } from './own-account/account-deletion.js';
+import { AccountExport } from './own-account/account-export.js';
+import { OwnAccountWebservices } from './own-account/own-account.webservices.js';
+import { SelfServicePermission } from './own-account/self-service-permission.js';
+import { SecondFactors } from './sign-in/second-factors.js';
+import { SignInGate } from './sign-in/sign-in-gate.js';
+import { SignInHistory } from './sign-in/sign-in-history.js';
+import { SignInMethods } from './sign-in/sign-in-methods.js';
+import { SignIn } from './sign-in/sign-in.entity.js';
+import { SignInNode } from './sign-in/sign-in.node.js';
+import { SignInWebservices } from './sign-in/sign-in.webservices.js';
+import { SingleUseTokens } from './token/single-use-tokens.js';
+import { SpentToken } from './token/spent-token.entity.js';
 
 /** Users, their passwords, their sessions and their notifications. */
 @LysApp({
@@ -92,6 +110,8 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     Notification,
     EventPreference,
     WithdrawnAccount,
+    SignIn,
+    SpentToken,
   ],
   services: [
     UserService,
@@ -110,6 +130,9 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     SessionCookies,
     SessionService,
     SessionGrants,
+    SecondFactors,
+    SignInMethods,
+    SingleUseTokens,
     AuditLogService,
     AnonymizationService,
     AccountPruning,
@@ -122,6 +145,7 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     UserNode,
     UserSessionNode,
     UserSessionFields,
+    SignInNode,
     UserOneTimeTokenNode,
     UserAuditLogNode,
     AuditLogFields,
@@ -134,6 +158,9 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     UserWebservices,
     AdministrationWebservices,
     SessionWebservices,
+    SignInWebservices,
+    AddressWebservices,
+    OwnAccountWebservices,
     PasswordWebservices,
     VerificationWebservices,
     OneTimeTokenWebservices,
@@ -147,6 +174,8 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
   providers: [
     AccountControl,
     Withdrawals,
+    ...[Addresses, AddressChanges, KnownBrowsers, SignInGate, SignInHistory],
+    ...[AccountDeletion, AccountExport, SelfServicePermission],
     Credentials,
     SuperUserDiagnostic,
     AuditLogEraser,
@@ -155,7 +184,7 @@ import { SuperUserDiagnostic } from './user/super-user-diagnostic.js';
     { provide: UserAuthSettings, useValue: new UserAuthSettings({}) },
   ],
   aliases: PYTHON_ALIASES,
-  migrations: [createUsers, createAccountRecords, createNotifications, addClientsAndWithdrawals],
+  migrations: [createUsers, createAccountRecords, createNotifications, addClientsAndWithdrawals, addProofs],
 })
 export class UserAuthModule {
   static forRoot(options: UserAuthOptions = {}): DynamicModule {

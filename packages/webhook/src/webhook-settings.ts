@@ -1,13 +1,8 @@
-import { option, readOptions } from '@lys/core';
-import ipaddr from 'ipaddr.js';
+import { AddressGuard, type AddressOptions, option, OptionRisks, readOptions } from '@lys/core';
 import { z } from 'zod';
 
 /** What `WebhookModule.forRoot` takes. */
-export interface WebhookOptions {
-  /** Private addresses or ranges that an endpoint may have, such as `10.1.0.0/16`. These alone may use plain HTTP. */
-  allowAddresses?: string[];
-  /** Gives a name's IP addresses. Default: the machine's DNS servers. */
-  resolve?: (hostname: string) => Promise<string[]>;
+export interface WebhookOptions extends AddressOptions {
   /** The wait before each further attempt. Default: nine waits, from five seconds to a day. */
   retrySeconds?: number[];
   /** For one attempt. Default 15. */
@@ -21,18 +16,7 @@ export interface WebhookOptions {
 const HOUR = 3600;
 
 const schema = z.strictObject({
-  allowAddresses: z
-    .array(
-      option.text.refine(
-        (text) => ipaddr.isValid(text) || ipaddr.isValidCIDR(text),
-        'must be an IP address, or a range such as 10.1.0.0/16',
-      ),
-      'must be a list',
-    )
-    .default([]),
-  resolve: z
-    .custom<WebhookOptions['resolve']>((value) => typeof value === 'function', 'must be a function')
-    .optional(),
+  ...AddressGuard.options,
   // The schedule that Standard Webhooks suggests.
   retrySeconds: z
     .array(option.whole(0, 7 * 24 * HOUR), 'must be a list')
@@ -42,10 +26,17 @@ const schema = z.strictObject({
   maxPerClient: option.whole(1).default(20),
 });
 
-export class WebhookSettings {
+export class WebhookSettings extends OptionRisks {
   readonly options: z.infer<typeof schema>;
+  readonly guard: AddressGuard;
 
   constructor(options: WebhookOptions) {
+    super();
     this.options = readOptions('webhook', schema, options);
+    this.guard = new AddressGuard(this.options);
+  }
+
+  risks(): string[] {
+    return this.guard.risksOf('webhook');
   }
 }

@@ -4,15 +4,12 @@ import { Injectable } from '@nestjs/common';
 import { type FindOperator, LessThan } from 'typeorm';
 import { DeliveryQueue } from './delivery/delivery-queue.js';
 import { WebhookDelivery } from './delivery/delivery.entity.js';
-import { WebhookEndpoint } from './endpoint/endpoint.entity.js';
-import { SigningSecrets } from './sending/signing-secrets.js';
 import { WebhookSettings } from './webhook-settings.js';
 
-/** Forgets old deliveries, and what payloads say of an anonymized user. It also keeps the secrets readable. */
+/** Forgets old deliveries, and what payloads say of an anonymized user. */
 @Injectable()
 export class WebhookUpkeep extends PersonalDataEraser {
   constructor(
-    private readonly secrets: SigningSecrets,
     private readonly queue: DeliveryQueue,
     private readonly database: Database,
     private readonly clock: Clock,
@@ -38,12 +35,5 @@ export class WebhookUpkeep extends PersonalDataEraser {
     // Their jobs gave up during an outage of our own.
     for await (const batch of deliveries.where({ status: 'PENDING', nextAttemptAt: before(0.25) }).batches())
       for (const delivery of batch) await this.queue.schedule(ctx, delivery, delivery.failures, 0);
-
-    const endpoints = this.database.query(ctx, WebhookEndpoint);
-    for await (const batch of endpoints.addSelect('sealedSecrets').batches())
-      for (const { id, sealedSecrets } of batch)
-        await endpoints
-          .where({ id, sealedSecrets })
-          .updateAll({ sealedSecrets: this.secrets.resealed(sealedSecrets) });
   }
 }

@@ -15,7 +15,6 @@ import { EventCatalog } from './event/event-catalog.js';
 import { MemberEvents } from './event/member-events.js';
 import { Payloads } from './event/payloads.js';
 import { createWebhooks } from './migrations/0001-create-webhooks.js';
-import { AddressGuard } from './sending/address-guard.js';
 import { Courier } from './sending/courier.js';
 import { SigningSecrets } from './sending/signing-secrets.js';
 import { type WebhookOptions, WebhookSettings } from './webhook-settings.js';
@@ -34,7 +33,7 @@ import { Webhooks } from './webhooks.js';
   webservices: [EndpointWebservices, DeliveryWebservices],
   providers: [
     ...[EventCatalog, MemberEvents, Payloads, DeliveryQueue, DeliveryWorker, EndpointHealth],
-    ...[AddressGuard, Courier, SigningSecrets, WebhookUpkeep],
+    ...[Courier, SigningSecrets, WebhookUpkeep],
     { provide: WebhookSettings, useValue: new WebhookSettings({}) },
   ],
   migrations: [createWebhooks],

@@ -1,6 +1,12 @@
 import { type Context, OnEvent } from '@lys/core';
 import { MembershipService } from '@lys/organization';
-import { EmailChanged, PasswordChanged, UserSignedIn, UserStatusChanged } from '@lys/user-auth';
+import {
+  EmailChanged,
+  PasswordChanged,
+  SignInMethodChanged,
+  UserSignedIn,
+  UserStatusChanged,
+} from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { AuditTrail, type Entry } from '../audit-trail.js';
 
@@ -25,6 +31,11 @@ export class AccountRecorder {
   @OnEvent(EmailChanged)
   emailChanged(ctx: Context, { userId }: EmailChanged): Promise<void> {
     return this.record(ctx, 'user.email_changed', userId, {});
+  }
+
+  @OnEvent(SignInMethodChanged)
+  methodChanged(ctx: Context, { userId, type, method }: SignInMethodChanged): Promise<void> {
+    return this.record(ctx, `user.${type}`, userId, { details: { method } });
   }
 
   @OnEvent(UserStatusChanged)

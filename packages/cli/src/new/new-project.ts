@@ -11,7 +11,7 @@ const TEMPLATE = fileURLToPath(new URL('../../template', import.meta.url));
 const PACKAGES = {
   dependencies: [
     ...['base', 'cli', 'core', 'organization', 'user-auth', 'user-role'],
-    ...['api-key', 'audit', 'offboarding', 'team', 'webhook'],
+    ...['api-key', 'audit', 'mfa', 'offboarding', 'sso', 'team', 'webhook'],
   ],
   devDependencies: ['nx', 'testing'],
 };

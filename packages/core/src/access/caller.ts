@@ -28,6 +28,14 @@ export interface Grants {
   readonly unlicensed?: Readonly<Record<string, LicenseProblem>>;
   /** What the user is told when that refuses them. */
   readonly unlicensedDetail?: string;
+  /** When the user last proved who they are in this session, in milliseconds since the epoch. */
+  readonly provedAt?: number;
+  /** Set if rights are left out because of how the session was opened. It is the error that the user gets. */
+  readonly withheld?: {
+    readonly code: string;
+    readonly detail: string;
+    readonly more?: Readonly<Record<string, string>>;
+  };
 }
 
 /** Names one session of one user. */

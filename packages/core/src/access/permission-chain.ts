@@ -11,6 +11,8 @@ import { withinLicense } from './license.js';
 import { Permission } from './permission.js';
 import { RowScope } from './row-scope.js';
 import type { Webservice } from './webservice.js';
+import { Clock } from '../runtime/clock.js';
+import { refuseWithheld, requireRecentProof, withholding } from './proof.js';
 
 /** Answers "may this caller use this webservice, and on which rows?". */
 @Injectable()
@@ -21,6 +23,7 @@ export class PermissionChain {
     private readonly discovery: Discovery,
     private readonly logger: LysLogger,
     private readonly config: LysConfig,
+    private readonly clock: Clock,
   ) {}
 
   /** A link that is left out still brings its levels, which then allow nobody. */
@@ -29,13 +32,16 @@ export class PermissionChain {
     return [...new Set([...asked, ...leftOut].flatMap(({ link }) => link.accessLevels))];
   }
 
-  /** The caller's context for a webservice. Throws unless a link allows and none denies or fails. */
-  async authorize(from: Context, webservice: Webservice): Promise<Context> {
+  /**
+   * The caller's context for a webservice. Throws unless a link allows and none denies or fails.
+   * `anyProof` is for showing what a user could do: they can always prove themselves again.
+   */
+  async authorize(from: Context, webservice: Webservice, anyProof = false): Promise<Context> {
     const ctx = from.unscoped({ webservice: webservice.name });
     const delegate = ctx.caller.kind === 'user' && ctx.caller.grants.delegated ? ctx.caller : undefined;
     if (delegate && !isDelegatedTo(delegate, webservice)) {
       if (!webservice.public) throw refusal(ctx, webservice);
-      return this.authorize(from.with({ caller: ANONYMOUS }), webservice);
+      return this.authorize(from.with({ caller: ANONYMOUS }), webservice, anyProof);
     }
     let scope: RowScope | undefined;
     try {
@@ -58,7 +64,10 @@ export class PermissionChain {
       });
       throw refusal(ctx, webservice);
     }
-    if (!scope) throw refusal(ctx, webservice);
+    if (!scope) throw withholding(ctx.caller) ?? refusal(ctx, webservice);
+    refuseWithheld(ctx.caller, webservice, scope);
+    if (webservice.recentProofSeconds && !anyProof)
+      requireRecentProof(ctx.caller, this.clock.now(), webservice.recentProofSeconds);
     return ctx.with({
       scope: withinLicense(ctx.caller, webservice, delegate ? withinDelegation(delegate, scope) : scope),
       isQuery: webservice.operation === 'query',
@@ -66,8 +75,8 @@ export class PermissionChain {
   }
 
   /** The same, but undefined for a caller who is refused. An outage is not a refusal, and still throws. */
-  tryAuthorize(from: Context, webservice: Webservice): Promise<Context | undefined> {
-    return this.authorize(from, webservice).catch((error: unknown) => {
+  tryAuthorize(from: Context, webservice: Webservice, anyProof = false): Promise<Context | undefined> {
+    return this.authorize(from, webservice, anyProof).catch((error: unknown) => {
       if (error instanceof LysError && error.getStatus() < 500) return undefined;
       throw error;
     });

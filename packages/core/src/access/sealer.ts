@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, type KeyObject, randomBytes } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { KeyRing } from './key-ring.js';
 
@@ -22,22 +22,16 @@ export class Sealer {
 
   /** Undefined if the text was altered, sealed for another purpose, or under a secret that is gone. */
   open(purpose: string, sealed: string): string | undefined {
-    const bytes = Buffer.from(sealed, 'base64url');
     for (const key of this.ring.keysFor(`seal:${purpose}`)) {
-      try {
-        const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), {
-          authTagLength: TAG_BYTES,
-        });
-        decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
-        return Buffer.concat([
-          decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)),
-          decipher.final(),
-        ]).toString();
-      } catch {
-        // An earlier secret may have sealed it.
-      }
+      const text = openWith(key, sealed);
+      if (text !== undefined) return text;
     }
     return undefined;
+  }
+
+  /** @internal Whether it was sealed under the current secret. */
+  isCurrent(purpose: string, sealed: string): boolean {
+    return openWith(this.ring.keysFor(`seal:${purpose}`)[0], sealed) !== undefined;
   }
 
   /** 64 hexadecimal digits that stand for a text without revealing it. They change with the secret. */
@@ -45,5 +39,21 @@ export class Sealer {
     return createHmac('sha256', this.ring.keysFor(`fingerprint:${purpose}`)[0])
       .update(text)
       .digest('hex');
+  }
+}
+
+function openWith(key: KeyObject, sealed: string): string | undefined {
+  const bytes = Buffer.from(sealed, 'base64url');
+  try {
+    const decipher = createDecipheriv(CIPHER, key, bytes.subarray(0, NONCE_BYTES), {
+      authTagLength: TAG_BYTES,
+    });
+    decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
+    return Buffer.concat([
+      decipher.update(bytes.subarray(NONCE_BYTES, -TAG_BYTES)),
+      decipher.final(),
+    ]).toString();
+  } catch {
+    return undefined;
   }
 }

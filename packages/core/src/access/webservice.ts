@@ -30,6 +30,8 @@ export interface Webservice {
   readonly xsrf?: boolean;
   /** No API key may call it, nor any other credential that stands for a user. */
   readonly sessionOnly?: boolean;
+  /** A user must have proved who they are within this many seconds. */
+  readonly recentProofSeconds?: number;
 }
 
 /** `allProducts` → `all_products`. A code is left as it is. */

@@ -16,6 +16,7 @@ const adopted = z.strictObject({
   accessLevels: texts.default([]),
   public: z.union([flag, z.literal('signed-out')], "must be true, false or 'signed-out'").default(false),
   licensed: flag.optional(),
+  recentProof: z.union([flag, z.int().min(1)], 'must be true, or a whole number of seconds').optional(),
   replaces: flag.default(false),
 });
 

@@ -75,6 +75,12 @@ export class LysConfig {
     this.#redisSentinels = redisSentinels;
   }
 
+  /** The URL of one of the front end's pages. Without `frontUrl`, that is on `http://localhost:3000`. */
+  frontPage(path: string, query: Readonly<Record<string, string>> = {}): string {
+    const search = new URLSearchParams(query).toString();
+    return `${(this.frontUrl ?? 'http://localhost:3000').replace(/\/+$/, '')}${path}${search && `?${search}`}`;
+  }
+
   /** @internal Whether a page of this origin may call with its user's cookies. */
   trustsOrigin(origin: string | undefined): boolean {
     return this.options.cors.credentials && this.frontOrigins.has(origin ?? '');

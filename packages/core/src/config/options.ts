@@ -117,6 +117,7 @@ export interface AdoptedResolver {
   /** `true` leaves the decision to the resolver's own guards. */
   public?: boolean | 'signed-out';
   licensed?: boolean;
+  recentProof?: boolean | number;
   /** Takes the place of a built-in webservice of the same name. */
   replaces?: boolean;
 }

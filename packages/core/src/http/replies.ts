@@ -31,6 +31,11 @@ export function jsonReply(status: number, value: unknown, headers?: Reply['heade
   return { status, headers: { ...API_HEADERS, ...headers }, body: JSON.stringify(value) };
 }
 
+/** A route's answer that sends the browser elsewhere, and that no cache keeps. */
+export function redirectReply(location: string): Reply {
+  return { status: 302, headers: { location, 'cache-control': 'no-store' }, body: '' };
+}
+
 /** The body is that of a `LysError` thrown in a controller, with the request's id. */
 export function errorReply(refusal: LysError, requestId: string): Reply {
   return jsonReply(

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import type { Readable } from 'node:stream';
 import { Injectable } from '@nestjs/common';
 import type { Context, HttpRequest } from '../access/context.js';
@@ -17,6 +18,8 @@ import { RateLimiter } from './rate-limiter.js';
 /** A request to a route. No body parser has touched it. */
 export interface RouteRequest extends HttpRequest {
   readonly query: URLSearchParams;
+  /** What each `:name` in the path of a GET route stands for. */
+  readonly params?: Readonly<Record<string, string>>;
   /** The whole body, up to `limits.bodyBytes`. */
   readonly body: () => Promise<Buffer>;
   /** The body, which must be JSON. */
@@ -48,7 +51,9 @@ export class Routes {
   ) {}
 
   get(path: string, handler: RouteHandler): void {
-    this.edge.platform?.route('get', path, (exchange) => this.answer(exchange, handler));
+    this.edge.platform?.route('get', path, (exchange) =>
+      this.answer(exchange, handler, paramsOf(path, exchange)),
+    );
   }
 
   post(path: string, handler: RouteHandler): void {
@@ -70,7 +75,7 @@ export class Routes {
     return `${base}${path}${search && `?${search}`}`;
   }
 
-  private async answer(exchange: Exchange, handler: RouteHandler): Promise<Reply> {
+  private async answer(exchange: Exchange, handler: RouteHandler, params = {}): Promise<Reply> {
     const { limits } = this.config;
     watchBody(exchange, limits);
     try {
@@ -80,6 +85,7 @@ export class Routes {
         cookie: (name) => exchange.cookie(name),
         setCookie: (...cookie) => exchange.setCookie(...cookie),
         query: new URLSearchParams(exchange.search),
+        params,
         body: () => readBody(exchange, limits),
         json: () => readJson(exchange, limits),
         stream: exchange.request,
@@ -103,4 +109,13 @@ export class Routes {
     await this.rateLimiter.count(exchange, credential);
     return this.authenticator.contextOf(exchange, credential);
   }
+}
+
+function paramsOf(pattern: string, { path }: Exchange): Record<string, string> {
+  const given = path.split('/');
+  return Object.fromEntries(
+    pattern
+      .split('/')
+      .flatMap((part, at) => (part.startsWith(':') ? [[part.slice(1), unescape(given[at] ?? '')]] : [])),
+  );
 }

@@ -10,13 +10,20 @@ import {
   toGlobalId,
   type Where,
 } from '@lys/core';
-import { Client, ClientClosed, ClientClosure, ClientRestored, ClientService } from '@lys/organization';
+import {
+  Client,
+  ClientClosed,
+  ClientClosure,
+  ClientRestored,
+  ClientService,
+  refuseUnlessOwner,
+  speaksFor,
+} from '@lys/organization';
 import { PasswordCheck, User } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { IsNull, MoreThan } from 'typeorm';
 import { OffboardingSettings } from '../offboarding-settings.js';
 import type { DeletedClientNode } from '../offboarding.node.js';
-import { refuseUnlessOwner, speaksFor } from '../ownership.js';
 import { clientDeletedEmail } from './closure-email.js';
 
 const system = (ctx: Context): Context => ctx.asSystem("a closed client is in nobody's scope");
@@ -38,7 +45,7 @@ export class ClosureService {
   ) {}
 
   /** @internal Call it outside a transaction, which would undo the record of a wrong password. */
-  async closeWithPassword(ctx: Context, clientId: string, password: string): Promise<void> {
+  async closeWithPassword(ctx: Context, clientId: string, password?: string): Promise<void> {
     refuseUnlessOwner(ctx, await this.database.query(ctx, Client).withId(clientId).one(), 'delete');
     await this.passwords.confirm(ctx, password);
     await this.close(ctx, clientId);

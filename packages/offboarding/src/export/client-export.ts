@@ -11,10 +11,9 @@ import {
   DownloadLinks,
   Events,
 } from '@lys/core';
-import { Client, ClientActivity, MembershipService } from '@lys/organization';
+import { Client, ClientActivity, MembershipService, refuseUnlessOwner } from '@lys/organization';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
-import { refuseUnlessOwner } from '../ownership.js';
 import { type ZipEntry, zipped } from './zip.js';
 
 const PATH = '/lys/client-export';

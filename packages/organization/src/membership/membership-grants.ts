@@ -33,8 +33,14 @@ export class MembershipGrants extends GrantContributor {
       .with('client')
       .many(2);
     if (acting) {
-      const clients = [await this.grantOf(ctx, acting, false)];
-      return (clientId ?? another) ? { clients, confinedTo: acting.clientId } : { clients };
+      const { lysRequiresSecondFactor: secondFactor, lysSignInMethod: method } = acting.client;
+      return {
+        clients: [await this.grantOf(ctx, acting, false)],
+        ...((secondFactor || method) && {
+          demands: [{ of: 'client', secondFactor, method: method ?? undefined }],
+        }),
+        ...((clientId ?? another) && { confinedTo: acting.clientId }),
+      };
     }
     // A tab that is still on a closed client can sign out, list its user's clients, and restore this one.
     return clientId && (await memberships.where({ clientId }).exists())

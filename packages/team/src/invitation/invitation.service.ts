@@ -81,7 +81,11 @@ export class InvitationService extends EntityService(Invitation) {
         senderId: sender.id,
         sender: this.callers.referenceTo(ctx),
       });
-      const variables = { clientName: client.name, link: this.linkWith(token), days };
+      const variables = {
+        clientName: client.name,
+        link: this.config.frontPage('/accept-invitation', { token }),
+        days,
+      };
       await this.emailings.send(
         ctx,
         clientInvitationEmail,
@@ -140,11 +144,5 @@ export class InvitationService extends EntityService(Invitation) {
     const codes = (await this.database.query(ctx, Language).many()).map(({ id }) => id);
     if (codes.includes(code)) return code;
     throw LysError.at('languageCode', `must be one of ${codes.join(', ')}`, 'INVALID_LANGUAGE');
-  }
-
-  private linkWith(token: string): string {
-    // User-auth does not boot without the option, except in dev.
-    const frontUrl = this.config.frontUrl ?? 'http://localhost:3000';
-    return `${frontUrl.replace(/\/+$/, '')}/accept-invitation?token=${token}`;
   }
 }

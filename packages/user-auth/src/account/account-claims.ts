@@ -7,7 +7,8 @@ import { OneTimeTokenService } from '../token/one-time-token.service.js';
 import { type User, UserEmailAddress } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { AccountService, type NewAccount } from './account.service.js';
-import { isUnclaimed, Withdrawals } from './withdrawals.js';
+import { Withdrawals } from './withdrawals.js';
+import { SessionGrants } from '../session/session-grants.js';
 
 /** Accounts that somebody was invited to, and has yet to make their own. */
 @Injectable()
@@ -21,28 +22,41 @@ export class AccountClaims {
     private readonly hasher: PasswordHasher,
     private readonly policy: PasswordPolicy,
     private readonly tokens: OneTimeTokenService,
+    private readonly grants: SessionGrants,
     private readonly database: Database,
     private readonly events: Events,
     private readonly clock: Clock,
   ) {}
 
-  /** Whether the address has an account that someone has made their own. */
-  async isClaimed(ctx: Context, address: string): Promise<boolean> {
+  /**
+   * Whether the address has an account that someone has made their own. With `clientId`, an invitation from
+   * anyone but that client counts too.
+   */
+  async isClaimed(ctx: Context, address: string, clientId?: string): Promise<boolean> {
     const user = await this.holderOf(ctx, address);
-    return !!user && !isUnclaimed(user);
+    if (!user) return false;
+    if (!(await this.withdrawals.isUnclaimed(ctx, user))) return true;
+    return !!clientId && (await this.grants.reachesBeyond(ctx, user.id, clientId));
   }
 
-  /** Gives an account to someone who has just shown that the address is theirs. It signs nobody in. */
-  claim(caller: Context, account: NewAccount & { readonly password: string }): Promise<User> {
+  /**
+   * Gives an account to someone who has just shown that the address is theirs. It signs nobody in.
+   * With no password, the caller must give it another way in.
+   */
+  claim(caller: Context, account: NewAccount): Promise<User> {
+    const { password } = account;
     return this.database.transaction(caller.asSystem('the address has been proved'), async (ctx) => {
       await this.withdrawals.release(ctx, account.email);
       const waiting = await this.holderOf(ctx, account.email);
-      if (!waiting) return this.accounts.create(ctx, account, { verified: true });
+      if (!waiting) return this.accounts.create(ctx, account, { verified: true, passwordless: !password });
 
-      await this.policy.check(account.password, 'password');
-      const passwordHash = await this.hasher.hash(account.password, ctx);
+      if (password) await this.policy.check(password, 'password');
+      const passwordHash = password ? await this.hasher.hash(password, ctx) : null;
       const user = await this.users.lock(ctx, waiting.id);
-      if (!isUnclaimed(user) || user.emailAddress.address !== waiting.emailAddress.address)
+      if (
+        !(await this.withdrawals.isUnclaimed(ctx, user)) ||
+        user.emailAddress.address !== waiting.emailAddress.address
+      )
         throw LysError.at('email', 'already has an account', 'USER_ALREADY_EXISTS');
       await this.tokens.revokeAll(ctx, user.id);
       await this.database.update(ctx, UserEmailAddress, user.emailAddress.id, {

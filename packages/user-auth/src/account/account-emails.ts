@@ -122,3 +122,43 @@ export const addressChangedEmail = new EmailTemplate<Greeted>('ADDRESS_CHANGED',
       'Votre compte utilise désormais une autre adresse. Si cela vous surprend, contactez votre administrateur.',
     ),
 });
+
+/** Goes to a new address, with the link that makes it the account's. */
+export const confirmAddressEmail = new EmailTemplate<Linked>('LYS_CONFIRM_ADDRESS', {
+  en: (to) =>
+    english(
+      to,
+      'Confirm your new e-mail address',
+      'Your account will use this address once you confirm it.',
+      'Confirm my new address',
+      'The link works once, for 24 hours. If you do not know why you got it, ignore it.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Confirmez votre nouvelle adresse e-mail',
+      'Votre compte utilisera cette adresse dès que vous l’aurez confirmée.',
+      'Confirmer ma nouvelle adresse',
+      'Ce lien est valable une seule fois, pendant 24 heures. Si vous ne l’attendiez pas, ignorez-le.',
+    ),
+});
+
+/** Goes to the old address once a new one is confirmed, with the link that undoes the change. */
+export const undoAddressEmail = new EmailTemplate<Linked>('LYS_UNDO_ADDRESS', {
+  en: (to) =>
+    english(
+      to,
+      'Your e-mail address has been changed',
+      'Your account now uses another address. If it was not you, undo the change.',
+      'Undo the change',
+      'The link works once, for 7 days. It signs everyone out, and you then choose a new password.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Votre adresse e-mail a été modifiée',
+      'Votre compte utilise désormais une autre adresse. Si ce n’est pas vous, annulez cette modification.',
+      'Annuler la modification',
+      'Ce lien est valable une seule fois, pendant 7 jours. Il ferme toutes les sessions, puis vous choisissez un nouveau mot de passe.',
+    ),
+});

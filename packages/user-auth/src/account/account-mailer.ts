@@ -1,44 +1,46 @@
 import { EmailingService, type EmailTemplate, type SendOptions } from '@lys/base';
 import { BootError, Clock, type Context, Database, LysConfig } from '@lys/core';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { TOKEN_KINDS, type TokenType } from '../token/one-time-token.entity.js';
 import { OneTimeTokenService } from '../token/one-time-token.service.js';
 import { type User, UserEmailAddress } from '../user/user.entity.js';
 import {
   addressChangedEmail,
+  confirmAddressEmail,
   type Greeted,
   invitationEmail,
   passwordChangedEmail,
   passwordResetEmail,
+  undoAddressEmail,
   verificationEmail,
 } from './account-emails.js';
+import { SignInMethods } from '../sign-in/sign-in-methods.js';
 
 const PRIORITY = 50;
 
 /** Writes to users about their account. Each `user` has been locked or just created, and so has its relations. */
 @Injectable()
 export class AccountMailer {
-  readonly #frontUrl: string;
-
   constructor(
     private readonly emailings: EmailingService,
     private readonly tokens: OneTimeTokenService,
     private readonly database: Database,
     private readonly clock: Clock,
-    config: LysConfig,
+    private readonly config: LysConfig,
   ) {
     // A link is never built from the request's Host header, which its sender chooses.
-    const frontUrl = config.frontUrl ?? (config.environment === 'dev' ? 'http://localhost:3000' : undefined);
-    if (!frontUrl)
+    if (!config.frontUrl && config.environment !== 'dev')
       throw new BootError([
         `Option frontUrl is required in ${config.environment}: the links in e-mails lead there.`,
       ]);
-    this.#frontUrl = frontUrl.replace(/\/+$/, '');
   }
 
-  /** A link to verify the address or, for a user with no password, to choose one. */
+  // A property, so that a subclass's constructor need not hand it on.
+  @Inject(SignInMethods) private readonly methods!: SignInMethods;
+
+  /** A link to verify the address or, for a user with no way in, to choose a password. */
   async welcome(ctx: Context, user: User, invitedTo?: string): Promise<void> {
-    if (user.passwordHash) return this.verification(ctx, user);
+    if (await this.methods.hasWayIn(ctx, user)) return this.verification(ctx, user);
     await this.sendLink(ctx, user, 'activation', invitationEmail, { invitedTo });
   }
 
@@ -63,19 +65,37 @@ export class AccountMailer {
     return this.send(ctx, user, addressChangedEmail, {});
   }
 
+  /** Each link goes to the address that it would give the account. */
+  addressLink(
+    ctx: Context,
+    user: User,
+    type: 'email_change' | 'email_change_undo',
+    address: string,
+  ): Promise<void> {
+    return this.sendLink(
+      ctx,
+      user,
+      type,
+      type === 'email_change' ? confirmAddressEmail : undoAddressEmail,
+      {},
+      address,
+    );
+  }
+
   private async sendLink<More>(
     ctx: Context,
     user: User,
     type: TokenType,
     template: EmailTemplate<Greeted & More & { link: string }>,
     more: More,
+    address?: string,
   ): Promise<void> {
     const { path, lifetimeMs } = TOKEN_KINDS[type];
     const expiresAt = new Date(this.clock.now() + lifetimeMs);
-    const link = `${this.#frontUrl}${path}?token=${await this.tokens.issue(ctx, user, type)}`;
+    const link = this.config.frontPage(path, { token: await this.tokens.issue(ctx, user, type, address) });
     // Invitations come by the thousand, and nobody is waiting for one.
     const priority = type === 'activation' ? PRIORITY / 2 : PRIORITY;
-    await this.send(ctx, user, template, { ...more, link }, { expiresAt, priority });
+    await this.send(ctx, user, template, { ...more, link }, { expiresAt, priority }, address);
   }
 
   private send<More>(
@@ -84,13 +104,14 @@ export class AccountMailer {
     template: EmailTemplate<Greeted & More>,
     more: More,
     options: SendOptions = { priority: PRIORITY },
+    address = user.emailAddress.address,
   ): Promise<void> {
-    const { id: userId, languageId, emailAddress, privateData } = user;
+    const { id: userId, languageId, privateData } = user;
     const { firstName, lastName } = privateData;
     return this.emailings.send(
       ctx,
       template,
-      { address: emailAddress.address, languageId, userId },
+      { address, languageId, userId },
       { firstName, lastName, ...more },
       options,
     );

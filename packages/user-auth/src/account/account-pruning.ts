@@ -1,10 +1,13 @@
 import { Clock, Context, Database, Periodic } from '@lys/core';
-import { Injectable } from '@nestjs/common';
-import { LessThan } from 'typeorm';
+import { Inject, Injectable } from '@nestjs/common';
+import { IsNull, LessThan } from 'typeorm';
 import { FORGOTTEN_AFTER_MS } from '../lockout/lockout-rule.js';
 import { LoginFailure } from '../lockout/login-failure.entity.js';
 import { UserSession } from '../session/session.entity.js';
 import { UserOneTimeToken } from '../token/one-time-token.entity.js';
+import { SignIn } from '../sign-in/sign-in.entity.js';
+import { SpentToken } from '../token/spent-token.entity.js';
+import { UserAuthSettings } from '../user-auth-settings.js';
 
 // Until then, a late click is told that its link has expired, and not that it is wrong.
 const EXPIRED_TOKENS_KEPT_MS = 7 * 86_400_000;
@@ -15,6 +18,9 @@ export class AccountPruning {
     private readonly database: Database,
     private readonly clock: Clock,
   ) {}
+
+  // A property, so that a subclass's constructor need not hand it on.
+  @Inject(UserAuthSettings) private readonly settings!: UserAuthSettings;
 
   @Periodic('user-auth.prune-expired', { cron: '30 3 * * *', transaction: false, timeoutSeconds: 3600 })
   async prune(ctx: Context): Promise<void> {
@@ -33,5 +39,15 @@ export class AccountPruning {
       .query(system, LoginFailure)
       .where({ lastFailureAt: olderThan(FORGOTTEN_AFTER_MS) })
       .deleteInBatches();
+    // A day late, for an instance whose clock is behind.
+    await database
+      .query(system, SpentToken)
+      .where({ expiresAt: olderThan(86_400_000) })
+      .deleteInBatches();
+    const signIns = database.query(system, SignIn);
+    await signIns
+      .where({ createdAt: olderThan(this.settings.options.keepSignInsDays * 86_400_000) })
+      .deleteInBatches();
+    await signIns.where({ userId: IsNull() }).deleteInBatches();
   }
 }

@@ -1,6 +1,6 @@
 import { type Context, Database, Events, LysError } from '@lys/core';
 import { Inject, Injectable } from '@nestjs/common';
-import { EmailChanged, UserCreated } from '../events.js';
+import { UserCreated } from '../events.js';
 import { PasswordHasher } from '../password/password-hasher.js';
 import { PasswordPolicy } from '../password/password-policy.js';
 import { SessionGrants } from '../session/session-grants.js';
@@ -11,7 +11,9 @@ import { UserService } from '../user/user.service.js';
 import { AccountMailer } from './account-mailer.js';
 import { AccountControl } from './account-control.js';
 import { checkProfile, type Profile } from './profile.js';
-import { Withdrawals } from './withdrawals.js';
+import { AddressChanges } from '../address/address-changes.js';
+import { Addresses, unique } from '../address/addresses.js';
+import { SignInMethods } from '../sign-in/sign-in-methods.js';
 
 /** What a new account is made from. */
 export interface NewAccount extends Profile {
@@ -29,6 +31,8 @@ export interface AccountOptions {
   readonly importedHash?: string;
   /** The address is known to be the user's, so no link is sent to verify it. */
   readonly verified?: boolean;
+  /** The caller gives it another way in, such as single sign-on, so no invitation is sent. */
+  readonly passwordless?: boolean;
 }
 
 const onceLocked = (ctx: Context): Context =>
@@ -41,9 +45,9 @@ export class AccountService {
     private readonly users: UserService,
     private readonly hasher: PasswordHasher,
     private readonly policy: PasswordPolicy,
-    private readonly tokens: OneTimeTokenService,
+    // Unused, as `_grants` is, but a subclass's constructor hands them on.
+    _tokens: OneTimeTokenService,
     private readonly mailer: AccountMailer,
-    // Unused, but a subclass's constructor hands it on.
     _grants: SessionGrants,
     private readonly database: Database,
     private readonly events: Events,
@@ -51,13 +55,15 @@ export class AccountService {
 
   // Properties, so that a subclass's constructor need not hand them on.
   @Inject(AccountControl) private readonly control!: AccountControl;
-  @Inject(Withdrawals) private readonly withdrawals!: Withdrawals;
+  @Inject(AddressChanges) private readonly changes!: AddressChanges;
+  @Inject(Addresses) private readonly addresses!: Addresses;
+  @Inject(SignInMethods) private readonly methods!: SignInMethods;
 
   /** Works in any scope: it is for the calling webservice to say who may create accounts. */
   async create(
     ctx: Context,
     account: NewAccount,
-    { superUser, invitedTo, importedHash, verified }: AccountOptions = {},
+    { superUser, invitedTo, importedHash, verified, passwordless }: AccountOptions = {},
   ): Promise<User> {
     const address = checkAddress(account.email, 'email');
     const { privateData, languageId } = await checkProfile(this.database, ctx, account);
@@ -71,7 +77,7 @@ export class AccountService {
 
     return this.database.transaction(ctx, async (ctx) => {
       const system = ctx.asSystem("a new account is in nobody's scope yet");
-      await this.withdrawals.release(ctx, address);
+      await this.addresses.free(ctx, 'email', address);
       const user = await this.users.create(system, { passwordHash, languageId, isSuperUser: superUser });
       user.emailAddress = await unique(
         'email',
@@ -85,13 +91,17 @@ export class AccountService {
         userId: user.id,
         ...privateData,
       });
-      if (!importedHash && !(verified && passwordHash)) await this.mailer.welcome(ctx, user, invitedTo);
+      if (passwordless) await (verified ? undefined : this.mailer.verification(ctx, user));
+      else if (!importedHash && !(verified && passwordHash)) await this.mailer.welcome(ctx, user, invitedTo);
       await this.events.emit(ctx, new UserCreated(user.id));
       return user;
     });
   }
 
-  /** Voids the links sent to the old address, and tells it. Given the same address, it only sends a new link. */
+  /**
+   * Voids the links sent to the old address, and tells it. Given the same address, it only sends a new link.
+   * Where a new address must be confirmed, it only sends the link that does that.
+   */
   changeAddress(ctx: Context, id: string, newEmail: string, invitedTo?: string): Promise<User> {
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, id);
@@ -99,14 +109,9 @@ export class AccountService {
       const address = checkAddress(newEmail, 'newEmail');
       const old = user.emailAddress;
       if (address !== old.address) {
-        await this.withdrawals.release(ctx, address);
-        await this.tokens.revokeAll(ctx, id);
+        if (await this.changes.deferred(ctx, user, address)) return user;
         if (old.validatedAt) await this.mailer.addressChanged(ctx, user);
-        user.emailAddress = await unique(
-          'newEmail',
-          this.database.update(onceLocked(ctx), UserEmailAddress, old.id, { address, validatedAt: null }),
-        );
-        await this.events.emit(ctx, new EmailChanged(id));
+        await this.addresses.set(ctx, user, address, null);
       }
       if (!user.emailAddress.validatedAt) await this.mailer.welcome(ctx, user, invitedTo);
       return user;
@@ -127,7 +132,8 @@ export class AccountService {
   inviteAgain(ctx: Context, id: string, invitedTo?: string): Promise<User> {
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, id);
-      if (user.passwordHash) throw LysError.at('id', 'names a user whose account is active already');
+      if (await this.methods.hasWayIn(ctx, user))
+        throw LysError.at('id', 'names a user whose account is active already');
       await this.mailer.welcome(ctx, user, invitedTo);
       return user;
     });
@@ -140,13 +146,4 @@ export class AccountService {
   refuseStronger(ctx: Context, id: string, clientId?: string): Promise<void> {
     return this.control.refuseStronger(ctx, id, clientId);
   }
-}
-
-// The unique index decides, so two sign-ups at once cannot both succeed.
-function unique(path: string, write: Promise<UserEmailAddress>): Promise<UserEmailAddress> {
-  return write.catch((error: unknown) => {
-    const isTaken =
-      error instanceof LysError && error.code === 'CONFLICT' && error.fields?.[0]?.path === 'address';
-    throw isTaken ? LysError.at(path, 'already has an account', 'USER_ALREADY_EXISTS') : error;
-  });
 }

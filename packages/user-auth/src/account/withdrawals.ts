@@ -9,12 +9,9 @@ import { blankAddressOf, blankPrivateData } from '../user/blank-identity.js';
 import { type User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { WithdrawnAccount } from './withdrawn-account.entity.js';
+import { SignInMethods } from '../sign-in/sign-in-methods.js';
 
 const system = (ctx: Context): Context => ctx.asSystem("a withdrawn account is in nobody's scope");
-
-/** Nobody has shown that the account is theirs. */
-export const isUnclaimed = ({ passwordHash, emailAddress, statusId }: User): boolean =>
-  !passwordHash && !emailAddress.validatedAt && statusId === 'ENABLED';
 
 /** Keeps a withdrawn invitation from holding its address. The account stays until someone wants that address. */
 @Injectable()
@@ -23,13 +20,21 @@ export class Withdrawals {
     private readonly users: UserService,
     private readonly tokens: OneTimeTokenService,
     private readonly grants: SessionGrants,
+    private readonly methods: SignInMethods,
     private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
+  /** Nobody has shown that the account is theirs. `user` has its address. */
+  async isUnclaimed(ctx: Context, user: User): Promise<boolean> {
+    if (user.emailAddress.validatedAt || user.statusId !== 'ENABLED') return false;
+    return !(await this.methods.hasWayIn(ctx, user));
+  }
+
   async withdraw(caller: Context, userId: string): Promise<void> {
     const ctx = system(caller);
-    if (!isUnclaimed(await this.users.query(ctx).withId(userId).with('emailAddress').one())) return;
+    const user = await this.users.query(ctx).withId(userId).with('emailAddress').one();
+    if (!(await this.isUnclaimed(ctx, user))) return;
     await this.tokens.revokeAll(ctx, userId);
     await this.database.upsertMany(ctx, WithdrawnAccount, [{ userId }], 'userId');
   }
@@ -45,7 +50,7 @@ export class Withdrawals {
       .with('emailAddress', 'privateData')
       .forUpdate()
       .one();
-    if (!isUnclaimed(user) || !(await this.isWithdrawn(ctx, user.id))) return;
+    if (!(await this.isUnclaimed(ctx, user)) || !(await this.isWithdrawn(ctx, user.id))) return;
     const { id, emailAddress, privateData } = user;
     await this.tokens.revokeAll(ctx, id);
     await this.database.update(ctx, UserEmailAddress, emailAddress.id, { address: blankAddressOf(id) });

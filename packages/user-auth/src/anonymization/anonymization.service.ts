@@ -1,6 +1,7 @@
 import { PersonalDataEraser, rewriteMentions } from '@lys/base';
 import { Clock, type Context, Database, Discovery, Events, Histories } from '@lys/core';
 import { Inject, Injectable } from '@nestjs/common';
+import { IsNull, Not } from 'typeorm';
 import { UserStatusService } from '../account/user-status.service.js';
 import { AuditLogService } from '../audit-log/audit-log.service.js';
 import { UserAnonymized } from '../events.js';
@@ -9,6 +10,8 @@ import { UserSession } from '../session/session.entity.js';
 import { blankAddressOf, blankPrivateData } from '../user/blank-identity.js';
 import { type User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
+import { SignIn } from '../sign-in/sign-in.entity.js';
+import { UserOneTimeToken } from '../token/one-time-token.entity.js';
 
 /** Erases what identifies a user. It cannot be undone. */
 @Injectable()
@@ -48,6 +51,11 @@ export class AnonymizationService {
   private async eraseAccount(ctx: Context, { id, emailAddress, privateData }: User): Promise<void> {
     const { database } = this;
     await database.query(ctx, UserSession).where({ userId: id }).deleteAll();
+    await database.query(ctx, SignIn).where({ userId: id }).deleteAll();
+    await database
+      .query(ctx, UserOneTimeToken)
+      .where({ userId: id, address: Not(IsNull()) })
+      .deleteAll();
     await this.lockout.clear(ctx, emailAddress.address);
     await database.update(ctx, UserEmailAddress, emailAddress.id, {
       address: blankAddressOf(id),

@@ -2,7 +2,7 @@ import { LysEntity, ParametricEntity, RowAccess } from '@lys/core';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 import { User } from '../user/user.entity.js';
 
-export const LOG_TYPES = ['STATUS_CHANGE', 'ANONYMIZATION', 'OBSERVATION'] as const;
+export const LOG_TYPES = ['STATUS_CHANGE', 'ANONYMIZATION', 'OBSERVATION', 'SECOND_FACTOR_RESET'] as const;
 
 @Entity('user_audit_log_type')
 export class UserAuditLogType extends ParametricEntity {}

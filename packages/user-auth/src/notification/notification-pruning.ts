@@ -20,7 +20,7 @@ export class NotificationPruning {
 
   @Periodic('user-auth.prune-notifications', { cron: '35 3 * * *', transaction: false, timeoutSeconds: 3600 })
   async prune(ctx: Context): Promise<void> {
-    const { keepNotificationsDays: days } = this.settings;
+    const { keepNotificationsDays: days } = this.settings.options;
     if (days === undefined) return;
     const system = ctx.asSystem("every user's old notifications go");
     const old = { createdAt: LessThan(new Date(this.clock.now() - days * 86_400_000)) };

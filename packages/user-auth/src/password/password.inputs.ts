@@ -1,3 +1,4 @@
+import { GivesWay } from '@lys/core';
 import { Field, InputType } from '@nestjs/graphql';
 
 @InputType()
@@ -18,4 +19,15 @@ export class ActivateUserInput extends ResetPasswordInput {}
 export class UpdatePasswordInput {
   @Field() currentPassword!: string;
   @Field() newPassword!: string;
+}
+
+/** The input of a mutation that calls `PasswordCheck.confirm`. */
+@InputType()
+@GivesWay()
+export class ConfirmPasswordInput {
+  @Field({
+    nullable: true,
+    description: "The caller's own. An account that has none needs a recent proof instead.",
+  })
+  password?: string;
 }

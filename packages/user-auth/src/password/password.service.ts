@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Database, Events, LysError } from '@lys/core';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { AccountMailer } from '../account/account-mailer.js';
 import { AccountService } from '../account/account.service.js';
-import { PasswordChanged, UserActivated } from '../events.js';
+import { AccountRecovered, PasswordChanged, UserActivated } from '../events.js';
 import { Lockout } from '../lockout/lockout.js';
 import { SessionService } from '../session/session.service.js';
 import { OneTimeTokenService } from '../token/one-time-token.service.js';
@@ -13,6 +13,7 @@ import { UserService } from '../user/user.service.js';
 import { VerificationService } from '../verification/verification.service.js';
 import { PasswordHasher } from './password-hasher.js';
 import { PasswordPolicy } from './password-policy.js';
+import { KnownBrowsers } from '../lockout/known-browsers.js';
 
 // Well above the time that storing a link and its e-mail takes.
 const RESET_ANSWER_MS = 250;
@@ -33,6 +34,9 @@ export class PasswordService {
     private readonly database: Database,
     private readonly events: Events,
   ) {}
+
+  // A property, so that a subclass's constructor need not hand it on.
+  @Inject(KnownBrowsers) private readonly browsers!: KnownBrowsers;
 
   /** Neither its result nor its duration says whether the address has an account. Call it outside a transaction. */
   async requestReset(ctx: Context, email: string): Promise<void> {
@@ -59,17 +63,14 @@ export class PasswordService {
 
   /** A wrong current password counts as a failed login, so call it outside a transaction. */
   async change(ctx: Context, id: string, currentPassword: string, newPassword: string): Promise<User> {
-    const { passwordHash: current, emailAddress } = await this.users
-      .query(ctx)
-      .withId(id)
-      .with('emailAddress')
-      .one();
+    const holder = await this.users.query(ctx).withId(id).with('emailAddress').one();
+    const { passwordHash: current, emailAddress } = holder;
     // Before the guess too, which would tell staff whether it was right.
     await this.accounts.refuseStronger(ctx, id);
     await this.policy.check(newPassword, 'newPassword');
     const wrong = LysError.at('currentPassword', 'is wrong', 'INVALID_CREDENTIALS_ERROR');
     const guess = (): Promise<boolean> => this.hasher.verify(current, currentPassword, ctx);
-    if (!(await this.lockout.attempt(ctx, emailAddress.address, guess))) throw wrong;
+    if (!(await this.lockout.attempt(ctx, emailAddress.address, guess, holder))) throw wrong;
     const passwordHash = await this.hasher.hash(newPassword, ctx);
     return this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, id);
@@ -93,6 +94,7 @@ export class PasswordService {
       if (!user.passwordHash) await this.verifications.markVerified(ctx, user);
       await this.lockout.clear(ctx, user.emailAddress.address);
       await this.set(ctx, user, passwordHash);
+      await this.events.emit(ctx, new AccountRecovered(user.id));
     });
   }
 
@@ -101,7 +103,8 @@ export class PasswordService {
     const system = ctx.asSystem('a token or the current password was the proof');
     const changed = await this.users.update(system, user.id, { passwordHash });
     await this.sessions.endAll(system, user.id, keptSessionId);
-    await this.tokens.revokeAll(ctx, user.id, 'password_reset', 'activation');
+    await this.tokens.revokeAll(ctx, user.id, 'password_reset', 'activation', 'email_change');
+    this.browsers.carryOver(ctx, user, changed);
     if (user.passwordHash) await this.mailer.passwordChanged(ctx, user);
     await this.events.emit(
       ctx,

@@ -4,9 +4,13 @@ import type { User } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { Credentials, delegated, isCredential } from './credentials.js';
 import { SessionService } from './session.service.js';
+import { type ProofDemand, withinProof } from './proof-demands.js';
 
 /** What one source adds to a user's grants. */
-export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed'>>;
+export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed'>> & {
+  /** What a session must have shown for the grants to count. */
+  readonly demands?: readonly ProofDemand[];
+};
 
 /** Provide a subclass to add to what users may do. User-role and organization each have one. */
 export abstract class GrantContributor {
@@ -53,22 +57,38 @@ export class SessionGrants extends GrantSource {
       const ofUser = delegation && (await this.grantsOf({ ...delegation, sessionId: NO_SESSION }));
       return ofUser && delegated(ofUser, delegation);
     }
-    const user =
+    const session =
       sessionId === NO_SESSION
-        ? await this.users.find(ctx, userId)
-        : (await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first())?.user;
+        ? undefined
+        : await this.sessions.live(ctx).where({ id: sessionId, userId }).with('user').first();
+    const user = sessionId === NO_SESSION ? await this.users.find(ctx, userId) : session?.user;
     if (user?.statusId !== 'ENABLED') return undefined;
-    const grants = await this.collect(ctx, user, false, clientId);
+    const [grants, demands] = await this.collect(ctx, user, false, session?.confinedTo ?? clientId);
+    if (session) return withinProof(grants, session, demands, clientId);
     // What is done for someone in one client must not reach others, even if they are staff.
-    return sessionId === NO_SESSION && clientId ? { ...grants, superUser: false, webservices: [] } : grants;
+    return clientId ? { ...grants, superUser: false, webservices: [] } : grants;
   }
 
   /** What a user's roles allow or may come to, in all their clients, whatever their status. `ctx` must reach every row. */
   async ofUser(ctx: Context, userId: string): Promise<Grants> {
-    return this.collect(ctx, await this.users.get(ctx, userId), true);
+    return (await this.collect(ctx, await this.users.get(ctx, userId), true))[0];
   }
 
-  private async collect(ctx: Context, user: User, withDormant: boolean, clientId?: string): Promise<Grants> {
+  /** @internal Whether the user is staff, or is in any client but this one. */
+  async reachesBeyond(ctx: Context, userId: string, clientId: string): Promise<boolean> {
+    const { superUser, webservices, clients } = await this.ofUser(
+      ctx.asSystem('it says only yes or no'),
+      userId,
+    );
+    return superUser || webservices.length > 0 || clients.some(({ id }) => id !== clientId);
+  }
+
+  private async collect(
+    ctx: Context,
+    user: User,
+    withDormant: boolean,
+    clientId?: string,
+  ): Promise<[Grants, ProofDemand[]]> {
     this.#contributors ??= this.discovery.all(GrantContributor);
     const shares: (GrantShare & Pick<Grants, 'unlicensedDetail' | 'confinedTo'>)[] = await Promise.all(
       this.#contributors.map((contributor) => contributor.grantsOf(ctx, user.id, withDormant, clientId)),
@@ -76,7 +96,7 @@ export class SessionGrants extends GrantSource {
     const unlicensed = shares.flatMap((share) => Object.entries(share.unlicensed ?? {}));
     const confining = shares.find(({ confinedTo }) => confinedTo);
     const isClosed = confining?.clients?.length === 0;
-    return {
+    const grants = {
       ...(unlicensed.length > 0 && {
         unlicensed: Object.fromEntries(unlicensed),
         unlicensedDetail: shares.find((share) => share.unlicensed)?.unlicensedDetail,
@@ -86,5 +106,6 @@ export class SessionGrants extends GrantSource {
       webservices: shares.flatMap(({ webservices = [] }) => webservices),
       clients: isClosed ? [] : shares.flatMap(({ clients = [] }) => clients),
     };
+    return [grants, shares.flatMap(({ demands = [] }) => demands)];
   }
 }

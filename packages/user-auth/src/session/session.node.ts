@@ -1,9 +1,15 @@
 import { Context, Ctx, EntityNode } from '@lys/core';
 import { Field, Float, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { UserSession } from './session.entity.js';
+import type { OpenSession } from './session-cookies.js';
 
+/** What every mutation that signs in answers. */
 @ObjectType()
 export class LoginNode {
+  static of(session: OpenSession): LoginNode {
+    return { success: true, message: 'Signed in.', ...session, refreshToken: session.refreshToken };
+  }
+
   @Field() success!: boolean;
   @Field() message!: string;
   // GraphQL's Int ends in 2038.
@@ -29,6 +35,9 @@ export class LoginNode {
 export class UserSessionNode extends EntityNode(UserSession) {
   @Field(() => Date) refreshedAt!: Date;
   @Field(() => Date) expiresAt!: Date;
+  @Field({ nullable: true, description: 'Such as password, passkey or sso:google.' }) method?: string;
+  @Field({ nullable: true, description: 'Such as totp, recovery_code or passkey.' }) secondFactor?: string;
+  @Field(() => Date, { nullable: true, description: 'When its user proved who they are.' }) provedAt?: Date;
   @Field({ nullable: true }) userAgent?: string;
   @Field({ nullable: true }) ipAddress?: string;
 }

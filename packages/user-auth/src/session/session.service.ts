@@ -7,6 +7,7 @@ import {
   GrantCache,
   LysError,
   type Query,
+  requireRecentProof,
   type Values,
 } from '@lys/core';
 import { Inject, Injectable } from '@nestjs/common';
@@ -17,6 +18,9 @@ import { UserService } from '../user/user.service.js';
 import { refreshOutcome } from './refresh-rule.js';
 import { type OpenSession, SessionCookies } from './session-cookies.js';
 import { UserSession } from './session.entity.js';
+import { blocked, SignInGate, type SignInProof } from '../sign-in/sign-in-gate.js';
+import { SignIn } from '../sign-in/sign-in.entity.js';
+import { sessionIdOf } from './session-id.js';
 
 /** Opens, refreshes and ends sessions. */
 @Injectable()
@@ -32,6 +36,7 @@ export class SessionService extends EntityService(UserSession) {
 
   // Properties, so that a subclass's constructor need not hand them on.
   @Inject(Events) private readonly events!: Events;
+  @Inject(SignInGate) private readonly gate!: SignInGate;
   @Inject(UserAuthSettings) private readonly settings!: UserAuthSettings;
 
   /** The sessions that have neither expired nor been ended. */
@@ -39,16 +44,29 @@ export class SessionService extends EntityService(UserSession) {
     return this.query(ctx).where({ revokedAt: IsNull(), expiresAt: MoreThan(this.clock.date()) });
   }
 
-  /** Signs a user in and sets the cookies. The caller must have proved who they are, by any means. */
-  async open(ctx: Context, userId: string): Promise<OpenSession> {
-    const system = ctx.asSystem('the user is not signed in yet');
-    await this.refuseBlocked(system, userId);
-    // Its cookies are about to be overwritten, and nobody could end it then.
-    const replaced = this.cookies.read(ctx)?.sid;
-    if (replaced) await this.end(system, this.query(system).withId(replaced));
-    const session = await this.create(system, { userId, ...this.freshState(ctx) });
-    await this.events.emit(ctx, new UserSignedIn(userId));
-    return this.cookies.issue(ctx, session, randomBytes(24).toString('base64url'));
+  /**
+   * Signs a user in and sets the cookies. The caller must have proved who they are, by any means. For a user who
+   * has a second factor, it throws `SECOND_FACTOR_REQUIRED` instead, with a `challenge` for `completeLogin`.
+   */
+  async open(ctx: Context, userId: string, proof: SignInProof = { method: 'other' }): Promise<OpenSession> {
+    // Returned and not thrown, so that it does not fail a transaction that this one joins.
+    const outcome = await this.database.transaction(ctx, async (ctx) => {
+      const system = ctx.asSystem('the user is not signed in yet');
+      // The lock makes it wait for a factor that is being added, which then ends the other sessions.
+      const user = await this.users.query(system).withId(userId).forUpdate().first();
+      if (!user) return new LysError('NOT_FOUND', 'There is no such user.');
+      const refusal = await this.gate.refusalOf(system, user, proof);
+      if (refusal) return refusal;
+      await this.endReplaced(ctx, userId, proof);
+      const { method, secondFactor, provedAt = this.clock.date(), confinedTo } = proof;
+      const shown = { method, secondFactor, provedAt, confinedTo };
+      const session = await this.create(system, { userId, ...shown, ...this.freshState(ctx) });
+      await this.gate.passed(ctx, user, proof);
+      await this.events.emit(ctx, new UserSignedIn(userId));
+      return this.cookies.issue(ctx, session, randomBytes(24).toString('base64url'));
+    });
+    if (outcome instanceof LysError) throw outcome;
+    return outcome;
   }
 
   /**
@@ -96,9 +114,24 @@ export class SessionService extends EntityService(UserSession) {
     this.cookies.clear(ctx);
   }
 
+  /** How the caller's session was opened. Undefined for a caller who has none, such as an API key. */
+  async proofOf(ctx: Context): Promise<SignInProof | undefined> {
+    const id = sessionIdOf(ctx);
+    const session = id ? await this.find(ctx.asSystem("it is the caller's own session"), id) : undefined;
+    return (
+      session && {
+        method: session.method ?? 'other',
+        secondFactor: session.secondFactor ?? undefined,
+        provedAt: session.provedAt ?? session.createdAt,
+        confinedTo: session.confinedTo ?? undefined,
+      }
+    );
+  }
+
   /** Ends one session in the caller's scope. */
   async revoke(ctx: Context, id: string): Promise<void> {
     await this.live(ctx).withId(id).one();
+    if (ctx.caller.kind === 'user' && ctx.caller.sessionId !== id) this.requireProofToRevoke(ctx);
     await this.end(ctx, this.query(ctx).withId(id));
   }
 
@@ -112,6 +145,44 @@ export class SessionService extends EntityService(UserSession) {
     );
   }
 
+  /** Ends the sessions that one method opened, such as a provider that is no longer trusted. It erases its name too. */
+  async endOpenedBy(caller: Context, method: string): Promise<void> {
+    const ctx = caller.asSystem("a method's sessions are anyone's");
+    await this.query(ctx).where({ method }).deleteInBatches();
+    await this.database
+      .query(ctx, SignIn)
+      .where({ method })
+      .updateAll({ method: method.split(':')[0] });
+    ctx.afterCommit(() => this.grants.forget());
+  }
+
+  /** @internal */
+  async revokeOthers(ctx: Context): Promise<void> {
+    this.requireProofToRevoke(ctx);
+    await this.endAll(ctx, ctx.userId, sessionIdOf(ctx));
+  }
+
+  /** @internal Everyone's, but for the caller's own. */
+  async revokeEveryones(ctx: Context): Promise<void> {
+    const own = sessionIdOf(ctx);
+    await this.live(ctx)
+      .whereGiven({ id: own && Not(own) })
+      .updateAll({ revokedAt: this.clock.date() });
+    ctx.afterCommit(() => this.grants.forget());
+  }
+
+  private requireProofToRevoke({ caller }: Context): void {
+    if (this.settings.sessions.revokeNeedsProof) requireRecentProof(caller, this.clock.now());
+  }
+
+  /** Its cookies are about to be overwritten, and nobody could end it then. A new proof replaces a Bearer's too. */
+  private async endReplaced(ctx: Context, userId: string, { method }: SignInProof): Promise<void> {
+    const isProvedAgain = method !== 'other' && ctx.caller.kind === 'user' && ctx.caller.userId === userId;
+    const system = ctx.asSystem('the token is the proof');
+    for (const id of new Set([this.cookies.read(ctx)?.sid, isProvedAgain ? sessionIdOf(ctx) : undefined]))
+      if (id) await this.end(system, this.query(system).withId(id));
+  }
+
   private async end(ctx: Context, sessions: Query<UserSession>): Promise<void> {
     const open = sessions.where({ revokedAt: IsNull() });
     const userIds = new Set((await open.many()).map(({ userId }) => userId));
@@ -120,9 +191,7 @@ export class SessionService extends EntityService(UserSession) {
   }
 
   private async refuseBlocked(system: Context, userId: string): Promise<void> {
-    const { statusId } = await this.users.get(system, userId);
-    if (statusId !== 'ENABLED')
-      throw new LysError('BLOCKED_USER_ERROR', 'This account is blocked.', { status: 403 });
+    if ((await this.users.get(system, userId)).statusId !== 'ENABLED') throw blocked();
   }
 
   private freshState(

@@ -34,8 +34,7 @@ export class SessionWebservices {
     description: 'Signs in, and sets the cookies.',
   })
   async login(@Ctx() ctx: Context, @Args('inputs') { login, password }: LoginInput): Promise<LoginNode> {
-    const session = await this.logins.login(ctx, login, password);
-    return { success: true, message: 'Signed in.', ...session, refreshToken: session.refreshToken };
+    return LoginNode.of(await this.logins.login(ctx, login, password));
   }
 
   // Ending a session whose token was stolen must outlast the error that reports it.

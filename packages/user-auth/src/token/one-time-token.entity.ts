@@ -9,6 +9,8 @@ export const TOKEN_KINDS = {
   password_reset: { lifetimeMs: 30 * MINUTE, path: '/reset-password' },
   email_verification: { lifetimeMs: 24 * 60 * MINUTE, path: '/verify-email' },
   activation: { lifetimeMs: 7 * 24 * 60 * MINUTE, path: '/activate' },
+  email_change: { lifetimeMs: 24 * 60 * MINUTE, path: '/confirm-email' },
+  email_change_undo: { lifetimeMs: 7 * 24 * 60 * MINUTE, path: '/undo-email-change' },
 } as const;
 
 export type TokenType = keyof typeof TOKEN_KINDS;
@@ -25,6 +27,8 @@ export class UserOneTimeToken extends LysEntity {
   @Column({ type: 'uuid', nullable: true }) senderId!: string | null;
   /** SHA-256 of the token, which is 256 random bits and is stored nowhere. */
   @Column({ length: 64, unique: true }) digest!: string;
+  /** The address that the account gets when the token is spent. */
+  @Column({ type: 'varchar', nullable: true }) address!: string | null;
   @Column({ type: 'timestamp' }) expiresAt!: Date;
   @Column({ type: 'timestamp', nullable: true }) usedAt!: Date | null;
 }

@@ -1,12 +1,15 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { Clock, type Context, EntityService, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { In } from 'typeorm';
+import { In, MoreThan, Not } from 'typeorm';
 import type { User } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { TOKEN_KINDS, type TokenType, UserOneTimeToken } from './one-time-token.entity.js';
 
 const digestOf = (token: string): string => createHash('sha256').update(token.trim()).digest('hex');
+
+// Nothing that the account's next holder does may void it.
+const UNDO = 'email_change_undo';
 
 // Anyone can sign up and name any address, so these bound the e-mail that they can have sent.
 const PER_USER_AND_HOUR = 10;
@@ -25,16 +28,17 @@ export class OneTimeTokenService extends EntityService(UserOneTimeToken) {
   }
 
   /** Voids the user's earlier tokens of the type. Throws `RATE_LIMIT_ERROR` unless `mayIssue`. */
-  async issue(ctx: Context, { id: userId }: User, typeId: TokenType): Promise<string> {
+  async issue(ctx: Context, { id: userId }: User, typeId: TokenType, address?: string): Promise<string> {
     if (!(await this.mayIssue(ctx, userId, typeId))) {
       throw new LysError('RATE_LIMIT_ERROR', 'Too many links have been e-mailed. Try again in an hour.');
     }
-    await this.all(ctx).where({ userId, typeId, statusId: 'pending' }).updateAll({ statusId: 'revoked' });
+    if (typeId !== UNDO) await this.revokeAll(ctx, userId, typeId);
     const token = randomBytes(32).toString('hex');
     const expiresAt = new Date(this.clock.now() + TOKEN_KINDS[typeId].lifetimeMs);
     await this.create(ctx.asSystem('tokens are restricted'), {
       userId,
       typeId,
+      address,
       senderId: senderOf(ctx),
       digest: digestOf(token),
       expiresAt,
@@ -64,12 +68,17 @@ export class OneTimeTokenService extends EntityService(UserOneTimeToken) {
     return user;
   }
 
-  /** Voids the user's tokens, or those of some types. */
+  /** Voids the user's tokens of some types, or else all but those that undo a change. */
   async revokeAll(ctx: Context, userId: string, ...types: TokenType[]): Promise<void> {
     const pending = this.all(ctx).where({ userId, statusId: 'pending' });
-    await (types.length > 0 ? pending.where({ typeId: In(types) }) : pending).updateAll({
-      statusId: 'revoked',
-    });
+    await pending
+      .where({ typeId: types.length > 0 ? In(types) : Not(UNDO) })
+      .updateAll({ statusId: 'revoked' });
+  }
+
+  /** The links that can still undo a change of address. */
+  undoing(ctx: Context): Query<UserOneTimeToken> {
+    return this.all(ctx).where({ typeId: UNDO, statusId: 'pending', expiresAt: MoreThan(this.clock.date()) });
   }
 
   async mayIssue(ctx: Context, userId: string, typeId: TokenType): Promise<boolean> {

@@ -1,6 +1,8 @@
-import { GivesWay, LysEntity, NOBODY, RowAccess, RowRule, type SessionReference } from '@lys/core';
+import { GivesWay, LysEntity, NOBODY, RowAccess, RowRule, type SessionReference, SealedFor } from '@lys/core';
 import { Client } from '@lys/organization';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
+
+export const SEALED_AS = 'lys-webhook';
 
 /** A URL of a client's, and the events that it gets. */
 @Entity('lys_webhook_endpoint')
@@ -15,7 +17,7 @@ export class WebhookEndpoint extends LysEntity {
   /** Whoever last said where it leads. Payloads are read with their rights, or with those of the key that they used. */
   @Column({ type: 'uuid' }) subscriberId!: string;
   @Column() subscriberSession!: string;
-  @Column({ type: 'text', select: false }) sealedSecrets!: string;
+  @SealedFor(SEALED_AS) @Column({ type: 'text', select: false }) sealedSecrets!: string;
   /** Since its last success. */
   @Column({ type: 'timestamp', nullable: true }) failingSince!: Date | null;
   @Column({ type: 'timestamp', nullable: true }) pausedAt!: Date | null;

@@ -12,7 +12,6 @@ import { Client, ClientActivity } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
 import { DeliveryQueue } from '../delivery/delivery-queue.js';
 import { EventCatalog } from '../event/event-catalog.js';
-import { AddressGuard } from '../sending/address-guard.js';
 import { SigningSecrets } from '../sending/signing-secrets.js';
 import { WebhookSettings } from '../webhook-settings.js';
 import { hostOf, WebhookEndpoint } from './endpoint.entity.js';
@@ -29,7 +28,6 @@ const system = (ctx: Context): Context => ctx.asSystem('only this service writes
 export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
   constructor(
     private readonly catalog: EventCatalog,
-    private readonly guard: AddressGuard,
     private readonly secrets: SigningSecrets,
     private readonly queue: DeliveryQueue,
     private readonly callers: Callers,
@@ -53,7 +51,7 @@ export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
   async register(ctx: Context, given: CreateWebhookEndpointInput): Promise<WithSecret> {
     const { clientId, ...subscriber } = this.subscriberIn(ctx);
     const eventTypes = await this.checkEvents(ctx, clientId, given.eventTypes);
-    const url = await this.guard.checkUrl(given.url);
+    const url = await this.settings.guard.checkUrl(given.url);
     const { secret, sealedSecrets } = this.secrets.next();
     return this.database.transaction(ctx, async (ctx) => {
       const { maxPerClient } = this.settings.options;
@@ -83,7 +81,7 @@ export class WebhookEndpointService extends EntityService(WebhookEndpoint) {
       const kept = before.eventTypes.filter((type) => this.catalog.find(type));
       Object.assign(changes, this.subscriberIn(ctx, before.clientId), {
         eventTypes: await this.checkEvents(ctx, before.clientId, eventTypes ?? kept),
-        url: typeof url === 'string' ? await this.guard.checkUrl(url) : before.url,
+        url: typeof url === 'string' ? await this.settings.guard.checkUrl(url) : before.url,
       });
     }
     if (paused)

@@ -1,11 +1,7 @@
-import { once } from 'node:events';
-import { request as plainRequest, type IncomingMessage } from 'node:http';
-import { request as secureRequest } from 'node:https';
-import { isIP, type LookupFunction } from 'node:net';
-import { Clock } from '@lys/core';
+import type { IncomingMessage } from 'node:http';
+import { Clock, RefusedAddress } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { WebhookSettings } from '../webhook-settings.js';
-import { AddressGuard, RefusedAddress } from './address-guard.js';
 
 const MAX_RETRY_AFTER_SECONDS = 86_400;
 
@@ -22,7 +18,6 @@ export interface Answer {
 @Injectable()
 export class Courier {
   constructor(
-    private readonly guard: AddressGuard,
     private readonly clock: Clock,
     private readonly settings: WebhookSettings,
   ) {}
@@ -52,30 +47,9 @@ export class Courier {
     body: string,
     signal: AbortSignal,
   ): Promise<IncomingMessage> {
-    const addresses = await Promise.race([this.guard.addressesOf(url), once(signal, 'abort').then(() => [])]);
-    signal.throwIfAborted();
-    const found = addresses.map((address) => ({ address, family: isIP(address) }));
-    const lookup: LookupFunction = (_name, { all }, done) =>
-      setImmediate(() => (all ? done(null, found) : done(null, found[0]?.address ?? '', found[0]?.family)));
-    const headers = {
-      ...signed,
-      'content-type': 'application/json',
-      'content-length': Buffer.byteLength(body),
-      'user-agent': 'Lys-Webhooks',
-    };
-    return new Promise((resolve, reject) => {
-      // With no agent there is no proxy, and no kept connection to an address that was checked earlier.
-      const request = (url.protocol === 'https:' ? secureRequest : plainRequest)(url, {
-        method: 'POST',
-        headers,
-        lookup,
-        signal,
-        agent: false,
-      });
-      request.on('response', (response) => (resolve(response), request.destroy()));
-      request.on('error', reject).on('close', () => reject(new Error('The connection was closed.')));
-      request.end(body);
-    });
+    const headers = { ...signed, 'content-type': 'application/json', 'user-agent': 'Lys-Webhooks' };
+    const response = await this.settings.guard.send(url, { method: 'POST', headers, body, signal });
+    return response.destroy();
   }
 
   private outcomeOf({ statusCode = 0, headers }: IncomingMessage): Omit<Answer, 'milliseconds'> {

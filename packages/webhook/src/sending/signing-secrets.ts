@@ -1,8 +1,8 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { Clock, Sealer } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { SEALED_AS } from '../endpoint/endpoint.entity.js';
 
-const PURPOSE = 'lys-webhook';
 const OVERLAP_MS = 86_400_000;
 /** A rotation whose answer was lost is repeated, and the receiver still has the secret before both. */
 const EARLIER_KEPT = 4;
@@ -37,18 +37,12 @@ export class SigningSecrets {
     return { 'webhook-id': id, 'webhook-timestamp': timestamp, 'webhook-signature': signatures.join(' ') };
   }
 
-  /** Under the application's current secret, so that an earlier one can be dropped. */
-  resealed(sealed: string): string {
-    const keys = this.open(sealed);
-    return keys.length > 0 ? this.seal(keys) : sealed;
-  }
-
   private seal(keys: Keys): string {
-    return this.sealer.seal(PURPOSE, JSON.stringify(keys));
+    return this.sealer.seal(SEALED_AS, JSON.stringify(keys));
   }
 
   private open(sealed: string): Keys {
-    const keys = JSON.parse(this.sealer.open(PURPOSE, sealed) ?? '[]') as Keys;
+    const keys = JSON.parse(this.sealer.open(SEALED_AS, sealed) ?? '[]') as Keys;
     return keys.filter(({ until = Infinity }) => until > this.clock.now());
   }
 }

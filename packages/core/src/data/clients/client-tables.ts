@@ -3,14 +3,14 @@ import { isSecret } from '../history/keeps-history.js';
 import type { Row } from '../model/base-entities.js';
 import type { EntityModel } from '../model/entity-model.js';
 import { valueIn } from '../model/entity-values.js';
-import { homedIn } from '../policy/client-share.js';
+import { homedIn, ownedBy } from '../policy/client-share.js';
 import { ALWAYS, NEVER, type Predicate } from '../policy/predicate.js';
 import { Query } from '../query/query.js';
 import type { Store } from '../store.js';
 
 const ROWS_AT_ONCE = 500;
 
-/** What one table has of a client, as the caller may read it. */
+/** What one table has of a client or of a user, as the caller may read it. */
 export interface ClientTable {
   readonly name: string;
   /** The columns that are left out: secrets, and those that the caller may read in no row. */
@@ -21,10 +21,20 @@ export interface ClientTable {
   batches(): AsyncGenerator<Record<string, unknown>[]>;
 }
 
-export function tablesOf(store: Store, caller: Context, clientId: string): ClientTable[] {
+export const tablesOf = (store: Store, ctx: Context, clientId: string): ClientTable[] =>
+  tablesWhere(store, ctx, (model) => homedIn(model, clientId));
+
+export const ownTablesOf = (store: Store, ctx: Context): ClientTable[] =>
+  tablesWhere(store, ctx, (model) => ownedBy(model, ctx.userId));
+
+function tablesWhere(
+  store: Store,
+  caller: Context,
+  shareOf: (model: EntityModel) => Predicate,
+): ClientTable[] {
   const ctx = caller.withDeleted;
   return store.models.all.flatMap((model) => {
-    const homed = homedIn(model, clientId);
+    const homed = shareOf(model);
     return homed === NEVER ? [] : tableOf(store, ctx, model, homed);
   });
 }

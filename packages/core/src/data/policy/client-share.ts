@@ -1,11 +1,11 @@
 import { listedOn } from '../model/declarations.js';
 import type { ColumnModel, EntityModel, Link } from '../model/entity-model.js';
 import { KEPT_ON_PURGE } from './decorators.js';
-import { inClient, isShared, isSet, ofParent } from './homes.js';
+import { inClient, isShared, isSet, ofParent, ofUser } from './homes.js';
 import { lineage, type Ownership } from './ownership.js';
 import { all, among, any, NEVER, not, type Predicate, related } from './predicate.js';
 
-// Which rows are one client's, for its export and its purge.
+// Which rows are one client's or one user's, for an export and a purge.
 
 /** Why the entity's rows outlive their client, if it or one of its parents says that they do. */
 export function whyKept({ policy }: EntityModel): string | undefined {
@@ -15,6 +15,12 @@ export function whyKept({ policy }: EntityModel): string | undefined {
 /** The rows whose home is the client. */
 export function homedIn({ policy }: EntityModel, clientId: string): Predicate {
   return inClient(policy.ownership, (column) => among(column, [clientId]));
+}
+
+/** The rows that a user owns, wherever they are, and the children of those whose home is the user. */
+export function ownedBy({ policy: { ownership } }: EntityModel, userId: string): Predicate {
+  const isTheirs = (column: ColumnModel): Predicate => among(column, [userId]);
+  return any(ownership.owner ? isTheirs(ownership.owner) : NEVER, ofUser(ownership, isTheirs));
 }
 
 /** Whether clearing the column would change whose the row is. */

@@ -46,7 +46,7 @@ export class RowPermissions {
   private contextIn(ctx: Context, webservice: Webservice): Promise<Context | undefined> {
     let inside = ctx.loaders.get(webservice) as Promise<Context | undefined> | undefined;
     if (inside) return inside;
-    inside = this.chain.tryAuthorize(ctx, webservice);
+    inside = this.chain.tryAuthorize(ctx, webservice, true);
     ctx.loaders.set(webservice, inside);
     return inside;
   }

@@ -4,6 +4,7 @@ import { RESOLVER_NAME_METADATA, RESOLVER_TYPE_METADATA } from '@nestjs/graphql'
 import { type Webservice, webserviceCode } from '../../../access/webservice.js';
 import type { LysConfig } from '../../../config/lys-config.js';
 import type { Declaration } from './declaration.js';
+import { proofOptions } from '../../../access/proof.js';
 
 const OPERATIONS = new Map<unknown, Webservice['operation']>([
   ['Query', 'query'],
@@ -32,6 +33,7 @@ export function adoptedBy(resolver: object, { options: { graphql } }: LysConfig)
         public: access.public,
         licensed,
         description: undefined,
+        ...proofOptions(name, access.recentProof),
       },
       kind: 'field',
       orderBy: new Map(),

@@ -11,6 +11,7 @@ import { InputPipe } from './input-pipe.js';
 import { RollbackInterceptor } from './mutation.js';
 import { SuccessNode } from './success.node.js';
 import type { ToolOptions } from '../../tools/tool.js';
+import { proofOptions } from '../../../access/proof.js';
 
 /** Who may call a webservice, and how it appears in the schema. */
 export interface WebserviceOptions {
@@ -22,6 +23,8 @@ export interface WebserviceOptions {
   readonly licensed?: boolean;
   /** Keeps it for people: no API key may call it, whatever the key lists. */
   readonly sessionOnly?: boolean;
+  /** The user must have signed in, or called `reauthenticate`, within ten minutes or within this many seconds. */
+  readonly recentProof?: boolean | number;
   /** `false` leaves it out of the schema. */
   readonly enabled?: boolean;
   readonly description?: string;
@@ -153,6 +156,7 @@ function webservice(
         isAiTool: !!options.aiTool,
         ...(options.xsrf === false && { xsrf: false }),
         ...(options.sessionOnly && { sessionOnly: true }),
+        ...proofOptions(name, options.recentProof),
       },
       kind,
       aiTool: options.aiTool === true ? {} : options.aiTool || undefined,

@@ -41,8 +41,8 @@ export class Webservices {
       : Promise.reject(new LysError('UNKNOWN_WEBSERVICE', `There is no webservice ${name}.`));
   }
 
-  /** Whether the chain that guards the calls would let this caller through. */
+  /** Whether the chain that guards the calls would let this caller through, given a recent proof. */
   async allows(ctx: Context, webservice: Webservice): Promise<boolean> {
-    return !!(await this.chain.tryAuthorize(ctx, webservice));
+    return !!(await this.chain.tryAuthorize(ctx, webservice, true));
   }
 }

@@ -1,0 +1,23 @@
+import { GivesWay, LysEntity, NOBODY, RowAccess, RowRule } from '@lys/core';
+import { User } from '@lys/user-auth';
+import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
+
+/** The public half of a WebAuthn credential. */
+@Entity('lys_passkey')
+@RowAccess({ owner: 'userId', globallyUnique: ['credentialDigest'] })
+@RowRule(['create', 'update', 'delete'], NOBODY)
+@GivesWay()
+export class Passkey extends LysEntity {
+  @Column() userId!: string;
+  @ManyToOne(() => User) user!: Relation<User>;
+  @Column({ length: 100 }) name!: string;
+  /** In base64url, as the key is. It can be too long for an index, which its SHA-256 is not. */
+  @Column({ type: 'text' }) credentialId!: string;
+  @Column({ length: 64, unique: true }) credentialDigest!: string;
+  @Column({ type: 'text' }) publicKey!: string;
+  /** One that fails to grow gives a cloned authenticator away. Synced passkeys leave it at zero. */
+  @Column({ type: 'bigint' }) counter!: string;
+  @Column({ type: 'json' }) transports!: string[];
+  @Column() isBackedUp!: boolean;
+  @Column({ type: 'timestamp', nullable: true }) lastUsedAt!: Date | null;
+}

@@ -1,0 +1,19 @@
+import { parentPort } from 'node:worker_threads';
+import { compose } from './compose.js';
+
+export interface Order {
+  readonly markdown: string;
+  readonly title: string;
+  readonly language?: string;
+  readonly values: Readonly<Record<string, string>>;
+  readonly layout?: string;
+  readonly assetBase?: string;
+}
+
+export type Answer = { bytes: Uint8Array; pages: number; warnings: string[] } | { problem: string };
+
+parentPort?.on('message', (order: Order) => {
+  void compose(order)
+    .catch((error: unknown): Answer => ({ problem: error instanceof Error ? error.message : String(error) }))
+    .then((answer) => parentPort?.postMessage(answer));
+});

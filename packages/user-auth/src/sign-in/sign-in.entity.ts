@@ -1,0 +1,19 @@
+import { GivesWay, LysEntity, NOBODY, RowAccess, RowRule } from '@lys/core';
+import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
+import { User } from '../user/user.entity.js';
+
+/** One attempt to sign in, for its user to look back on. */
+@Entity('lys_sign_in')
+@RowAccess({ owner: 'userId' })
+@RowRule(['create', 'update', 'delete'], NOBODY)
+@GivesWay()
+export class SignIn extends LysEntity {
+  /** Null if the address has no account. */
+  @Column({ type: 'uuid', nullable: true }) userId!: string | null;
+  @ManyToOne(() => User) user!: Relation<User> | null;
+  @Column({ type: 'varchar', length: 20 }) outcome!: 'SUCCEEDED' | 'WRONG_PASSWORD' | 'WRONG_CODE';
+  @Column({ length: 120 }) method!: string;
+  @Column({ type: 'varchar', length: 40, nullable: true }) secondFactor!: string | null;
+  @Column({ type: 'varchar', nullable: true }) userAgent!: string | null;
+  @Column({ type: 'varchar', length: 64, nullable: true }) ipAddress!: string | null;
+}
