@@ -26,6 +26,10 @@ const BY_AGE = {
   allClients: 'ClientNode',
   allSuperUsers: 'UserNode',
 };
+const VERSION =
+  'fragment Version on LegalDocumentVersionNode { id typeId languageId versionNumber markdownHash pdfHash effectiveDate createdAt updatedAt pdfUrl }';
+const ACCEPTANCE =
+  'fragment Acceptance on LegalDocumentAcceptanceNode { id versionId acceptedByEmail acceptedByName createdAt version { ...Version } }';
 const ordered = (field, type, fields) =>
   `query ($order: ${type}) { ${field}(orderBy: $order, first: 250) { edges { node { ${fields} } } } }`;
 
@@ -136,5 +140,47 @@ onEachDatabase('an operation of Python Lys', (on) => {
       unit: { code: 'PERCENT' },
       discount: { code: 'PAL', grant: { code: 'MANUAL' } },
     });
+  });
+
+  it.each([
+    'query ($type: String!, $language: String!) { currentLegalDocument(typeId: $type, languageId: $language) { ...Version } }',
+    `query ($client: ID!, $type: String, $order: LegalDocumentAcceptanceNodeOderByType, $limit: Int, $before: String, $after: String, $first: Int, $last: Int) {
+      allClientLegalAcceptances(clientId: $client, typeId: $type, orderBy: $order, limit: $limit, before: $before, after: $after, first: $first, last: $last) {
+        ... on LegalDocumentAcceptanceNodeListConnection { pageInfo { totalCount } edges { cursor node { ...Acceptance } } }
+      }
+    }`,
+    '{ outstandingLegalAcceptances { ... on OutstandingLegalAcceptancesNode { typeIds } } }',
+    'mutation ($id: ID!) { acceptLegalDocument(versionId: $id) { ...Acceptance } }',
+    '{ mySsoLinks { ... on UserSSOLinksNode { links { ... on UserSSOLinkNode { id provider externalEmail linkedAt createdAt updatedAt userId } } } } }',
+    'query ($token: String!) { ssoSession(token: $token) { ... on SSOSessionNode { email firstName lastName provider } } }',
+    '{ ssoProviders { ... on SSOProvidersNode { providers { ... on SSOProviderNode { providerId name loginUrl } } } } }',
+    'mutation ($id: ID!) { deleteSsoLink(id: $id) { succeed message } }',
+    'mutation ($inputs: CreateClientWithSSOInput!) { createClientWithSso(inputs: $inputs) { id name ownerId } }',
+  ])('is valid for sso and legal (%#)', async (operation) => {
+    const accepted = operation.includes('...Acceptance') ? `${operation} ${ACCEPTANCE}` : operation;
+    const id = toGlobalId('ClientNode', ACME.id);
+    const inputs = {
+      ssoToken: 'x',
+      clientName: 'A',
+      languageCode: 'en',
+      firstName: 'B',
+      lastName: 'C',
+      genderCode: null,
+    };
+    const variables = {
+      type: 'TERMS_OF_USE',
+      language: 'en',
+      client: id,
+      order: { createdAt: true },
+      id,
+      token: 'x',
+      inputs,
+    };
+    const { errors = [], data } = await admin.send(
+      accepted.includes('...Version') ? `${accepted} ${VERSION}` : accepted,
+      variables,
+    );
+    // An error with a path comes from the webservice, which the operation has therefore reached.
+    expect([errors.filter(({ path }) => !path), data !== undefined]).toEqual([[], true]);
   });
 });

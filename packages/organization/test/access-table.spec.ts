@@ -27,6 +27,7 @@ const ACCESS = {
   role:        [IN,       NO,      NO,      NO,      OK,      OK],
   // An owner is let in and then refused, and staff have no client to leave.
   leaving:     [IN,       OK,      OK,      NO,      HIDDEN,  HIDDEN],
+  closed:      [IN,       NO,      NO,      NO,      NO,      NO],
   super:       [IN,       NO,      NO,      NO,      NO,      OK],
 };
 
@@ -322,9 +323,37 @@ function operations({ app, acme, root }) {
       () => mutation('transferClientOwnership', { id: acme.id, newOwnerId: acme.owner.id }),
     ],
 
+    clientSignInRules: ['clientOwner', () => query(`clientSignInRules(clientId: "${acme.id}") { method }`)],
+    updateClientSignInRules: [
+      'clientOwner',
+      () => mutation('updateClientSignInRules', { clientId: acme.id, requiresSecondFactor: false }),
+    ],
+    mySignIns: ['connected', () => list('mySignIns', 'outcome method')],
+    reauthenticate: ['connected', () => mutation('reauthenticate', { password: '' }), 'EMPTY_PASSWORD_ERROR'],
+    requestEmailChange: [
+      'connected',
+      () => mutation('requestEmailChange', { newEmail: newAddress(), password: PASSWORD }),
+    ],
+    confirmEmailChange: [
+      'public',
+      () => mutation('confirmEmailChange', { token: 'x' }),
+      'INVALID_RESET_TOKEN_ERROR',
+    ],
+    undoEmailChange: [
+      'public',
+      () => mutation('undoEmailChange', { token: 'x' }),
+      'INVALID_RESET_TOKEN_ERROR',
+    ],
+    exportMyAccount: ['closed', () => mutation('exportMyAccount', { password: PASSWORD })],
+    deleteMyAccount: ['closed', () => mutation('deleteMyAccount', { password: PASSWORD })],
+    revokeOtherSessions: ['connected', () => change('revokeOtherSessions { succeed }')],
+    revokeUserSessions: ['super', onMember('revokeUserSessions', () => ({}))],
+
     node: ['node', async () => query(`node(id: "${(await member()).id}") { ... on UserNode { ${USER} } }`)],
     nodes: ['nodes', async () => query(`nodes(ids: ["${(await member()).id}"]) { id }`)],
     leaveClient: ['leaving', () => (client) => client.send('mutation { leaveClient { succeed } }')],
+    // These two come last, since they end the callers' sessions.
+    revokeAllSessions: ['super', () => change('revokeAllSessions { succeed }')],
     logout: ['public', () => (client) => client.send('mutation { logout { succeed message } }')],
   };
 }

@@ -28,5 +28,6 @@ function sourceOf(value: Value): string {
   const line = String(value)
     .replace(/[\p{Cc}\u2028\u2029 ]+/gu, ' ')
     .trim();
-  return line.replace(/[!-/:-@[-`{-~]/g, '\\$&');
+  // A table reads backslashes before the rest does, so they cannot escape one another.
+  return line.replace(/[!-/:-@[-`{-~]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 }

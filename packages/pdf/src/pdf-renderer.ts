@@ -34,7 +34,7 @@ export class PdfRenderer implements OnModuleDestroy {
     return this.#turns.run(ctx, async () => {
       const answer = await this.ask(order);
       if ('problem' in answer) throw new Error(`The PDF could not be made: ${answer.problem}`);
-      return { bytes: Buffer.from(answer.bytes), pages: answer.pages, warnings: [...answer.warnings] };
+      return { ...answer, bytes: Buffer.from(answer.bytes) };
     });
   }
 

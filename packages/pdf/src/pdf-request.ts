@@ -21,6 +21,8 @@ export interface RenderedPdf {
   readonly pages: number;
   /** One sentence for each thing that could not be shown as it was written. */
   readonly warnings: readonly string[];
+  /** Those that the font lacks, and that are empty boxes. A warning names them too. */
+  readonly missingCharacters: readonly string[];
 }
 
 /** The page that a header or a footer is for. */

@@ -51,10 +51,10 @@ export class Signals {
     // A user's channel carries news of all their clients.
     if (isDelegated(ctx.caller) && channel.startsWith('user:')) throw notYours();
     const anyChannel = ctx.scope.all && (!!ctx.state.systemReason || !channel.startsWith('user:'));
-    const confinedTo = ctx.caller.kind === 'user' ? ctx.caller.grants.confinedTo : undefined;
+    const { isConfined, actsIn } = ctx.viewer;
     return new TopicStream(this.bus, topicOf(ctx, channel, anyChannel), (json) => {
       const { about, ...signal } = JSON.parse(json) as Sent;
-      return about && confinedTo && about !== confinedTo ? undefined : signal;
+      return about && isConfined && !actsIn.includes(about) ? undefined : signal;
     });
   }
 

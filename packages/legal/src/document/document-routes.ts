@@ -32,7 +32,10 @@ export class DocumentRoutes implements OnModuleInit {
     { typeId, languageId, versionNumber, storageKey }: LegalDocumentVersion,
   ): Promise<Reply> {
     const name = `${typeId}-${languageId}-v${versionNumber}`.toLowerCase().replace(/[^a-z\d]+/g, '-');
-    const headers = { contentType: 'application/pdf', contentDisposition: `inline; filename="${name}.pdf"` };
+    const headers = {
+      contentType: 'application/pdf',
+      contentDisposition: `attachment; filename="${name}.pdf"`,
+    };
     const url = await this.storage.downloadUrl(ctx, storageKey, headers).catch((cause: unknown) => {
       throw new LysError('LEGAL_STORAGE_ERROR', 'The file storage is not available. Try again later.', {
         status: 500,

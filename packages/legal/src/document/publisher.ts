@@ -117,7 +117,7 @@ export class Publisher extends Diagnostic implements OnApplicationBootstrap {
     if (!effectiveDate) return this.clock.date();
     if (
       +effectiveDate >= this.clock.now() ||
-      !(await this.versions.inEffect(ctx).where({ typeId, languageId }).exists())
+      (await this.versions.inEffect(ctx, { typeId, languageId })).length === 0
     )
       return effectiveDate;
     this.logger.warn('The effectiveDate of a new legal text is past, so it takes effect now', named(source));
@@ -146,7 +146,7 @@ export class Publisher extends Diagnostic implements OnApplicationBootstrap {
       ...layoutValues,
     };
     const title = `${titleOf(markdown) ?? typeId} (v${version}, ${values.effectiveDate})`;
-    const { bytes, warnings } = await this.pdfs.render(ctx, {
+    const { bytes, warnings, missingCharacters } = await this.pdfs.render(ctx, {
       markdown,
       title,
       language,
@@ -154,8 +154,9 @@ export class Publisher extends Diagnostic implements OnApplicationBootstrap {
       values,
       assetBase,
     });
-    // A version never changes, so one with a part missing is not made.
-    if (warnings.length > 0) throw new Error(warnings.join(' '));
+    // A version never changes, so one that cannot be read is not made.
+    if (missingCharacters.length > 0) throw new Error(`${warnings.at(-1)} Name another font in a layout.`);
+    for (const warning of warnings) this.logger.warn(warning, named(source));
     return bytes;
   }
 }

@@ -2,7 +2,6 @@ import { Language } from '@lys/base';
 import { Clock, type Context, Database, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
-import { LessThanOrEqual } from 'typeorm';
 import { LegalDocumentVersion } from './document.entity.js';
 
 /** Says which version counts. */
@@ -18,18 +17,25 @@ export class Versions {
     return this.database.query(ctx, LegalDocumentVersion).orderBy('versionNumber', 'desc');
   }
 
-  /** Newest first, so the first of a type and a language is its current one. */
-  inEffect(ctx: Context): Query<LegalDocumentVersion> {
-    return this.all(ctx).where({ effectiveDate: LessThanOrEqual(this.clock.date()) });
+  /** Those of enabled types whose date has passed. Newest first, so the first of a type and a language is current. */
+  async inEffect(
+    ctx: Context,
+    only: { typeId?: string; languageId?: string },
+  ): Promise<LegalDocumentVersion[]> {
+    const versions = await this.all(ctx)
+      .where({ type: { enabled: true } })
+      .whereGiven(only)
+      .with('type')
+      .many();
+    return versions.filter(
+      (version) =>
+        +version.effectiveDate <= this.clock.now() && !versions.some((later) => postpones(later, version)),
+    );
   }
 
   /** The current version of each enabled type: in this language, or else in English, or else in the first that has one. */
   async currentFor(ctx: Context, languageId: string, typeId?: string): Promise<LegalDocumentVersion[]> {
-    const versions = await this.inEffect(ctx)
-      .where({ type: { enabled: true } })
-      .whereGiven({ typeId })
-      .with('type')
-      .many();
+    const versions = await this.inEffect(ctx, { typeId });
     const languages = [languageId, 'en', ...versions.map((version) => version.languageId).sort()];
     const byLanguage = versions.sort(
       (a, b) => languages.indexOf(a.languageId) - languages.indexOf(b.languageId),
@@ -56,3 +62,9 @@ export class Versions {
     return version;
   }
 }
+
+/** The same text was published again with another date, before the first date came. */
+const postpones = (later: LegalDocumentVersion, version: LegalDocumentVersion): boolean =>
+  (['typeId', 'languageId', 'markdownHash'] as const).every((key) => later[key] === version[key]) &&
+  later.versionNumber > version.versionNumber &&
+  later.createdAt < version.effectiveDate;

@@ -105,13 +105,13 @@ export class PasskeyLogin {
         credential: {
           id: credentialId,
           publicKey: new Uint8Array(Buffer.from(publicKey, 'base64url')),
-          counter: Number(counter),
+          counter,
         },
         requireUserVerification: true,
       }),
     );
     return {
-      counter: String(authenticationInfo.newCounter),
+      counter: authenticationInfo.newCounter,
       isBackedUp: authenticationInfo.credentialBackedUp,
     };
   }

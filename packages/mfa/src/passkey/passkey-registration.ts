@@ -138,7 +138,7 @@ export class PasskeyRegistration {
       credentialId: id,
       credentialDigest: digestOf(id),
       publicKey: Buffer.from(publicKey).toString('base64url'),
-      counter: String(counter),
+      counter,
       transports: TRANSPORTS.filter(
         (each) => Array.isArray(transports) && (transports as string[]).includes(each),
       ),

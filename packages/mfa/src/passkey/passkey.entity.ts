@@ -16,7 +16,7 @@ export class Passkey extends LysEntity {
   @Column({ length: 64, unique: true }) credentialDigest!: string;
   @Column({ type: 'text' }) publicKey!: string;
   /** One that fails to grow gives a cloned authenticator away. Synced passkeys leave it at zero. */
-  @Column({ type: 'bigint' }) counter!: string;
+  @Column({ type: 'bigint' }) counter!: number;
   @Column({ type: 'json' }) transports!: string[];
   @Column() isBackedUp!: boolean;
   @Column({ type: 'timestamp', nullable: true }) lastUsedAt!: Date | null;

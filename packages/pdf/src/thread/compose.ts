@@ -52,5 +52,10 @@ export async function compose({ markdown, title, language, values, ...order }: O
   if (pen.missing.size > 0)
     warn(`The font lacks these characters: ${[...pen.missing].slice(0, 50).join(' ')}`);
   document.end();
-  return { bytes: await buffer(document), pages: count, warnings: [...warnings] };
+  return {
+    bytes: await buffer(document),
+    pages: count,
+    warnings: [...warnings],
+    missingCharacters: [...pen.missing],
+  };
 }

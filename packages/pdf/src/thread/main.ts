@@ -1,4 +1,5 @@
 import { parentPort } from 'node:worker_threads';
+import type { RenderedPdf } from '../pdf-request.js';
 import { compose } from './compose.js';
 
 export interface Order {
@@ -10,7 +11,7 @@ export interface Order {
   readonly assetBase?: string;
 }
 
-export type Answer = { bytes: Uint8Array; pages: number; warnings: string[] } | { problem: string };
+export type Answer = (Omit<RenderedPdf, 'bytes'> & { bytes: Uint8Array }) | { problem: string };
 
 parentPort?.on('message', (order: Order) => {
   void compose(order)

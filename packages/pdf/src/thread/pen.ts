@@ -23,7 +23,7 @@ export interface Box {
 export const widthOf = (line: Line): number => line.reduce((sum, { width }) => sum + width, 0);
 export const heightOf = ({ size }: Pick<Box, 'size'>): number => size * 1.45;
 
-const fontOf = ({ mono, bold, italic }: Style): string =>
+const fontOf = ({ mono, bold, italic }: Style): keyof Layout['fonts'] =>
   mono ? 'mono' : bold ? (italic ? 'boldItalic' : 'bold') : italic ? 'italic' : 'regular';
 const graphemes = new Intl.Segmenter();
 
@@ -35,9 +35,7 @@ export class Pen {
   constructor(
     private readonly document: PDFKit.PDFDocument,
     private readonly layout: Layout,
-  ) {
-    for (const [name, path] of Object.entries(layout.fonts)) document.registerFont(name, path);
-  }
+  ) {}
 
   wrap(runs: readonly Run[], { width, size }: Pick<Box, 'width' | 'size'>): Line[] {
     const lines: Line[] = [[]];
@@ -68,7 +66,11 @@ export class Pen {
     let x = left + (width - widthOf(line)) * { left: 0, center: 0.5, right: 1 }[align];
     for (const { text, style, width } of joined(line)) {
       const ink = style.link ? this.layout.accent : colour;
-      document.font(fontOf(style)).fontSize(size).fillColor(ink).text(text, x, y, { lineBreak: false });
+      document
+        .font(this.layout.fonts[fontOf(style)])
+        .fontSize(size)
+        .fillColor(ink)
+        .text(text, x, y, { lineBreak: false });
       if (style.link) document.link(x, y, width, size * 1.2, style.link);
       if (style.link || style.struck) this.stroke(x, x + width, y + size * (style.struck ? 0.65 : 1.1), ink);
       x += width;
@@ -106,7 +108,7 @@ export class Pen {
   }
 
   private measured(text: string, style: Style, size: number): Piece {
-    const document = this.document.font(fontOf(style)).fontSize(size);
+    const document = this.document.font(this.layout.fonts[fontOf(style)]).fontSize(size);
     if (text === '\n') return { text, style, width: 0 };
     // PDFKit has no public way to its font, and would draw an empty box in silence.
     const { font } = (

@@ -11,7 +11,7 @@ export const addProofs: Migration = {
     await schema.createIndex('user_one_time_token', ['address']);
     await schema.createTable('lys_sign_in', {
       columns: {
-        user_id: { type: 'uuid', nullable: true, references: 'user', onDelete: 'cascade' },
+        user_id: { type: 'uuid', nullable: true },
         outcome: { type: 'string', length: 20 },
         method: { type: 'string', length: 120 },
         second_factor: { type: 'string', length: 40, nullable: true },

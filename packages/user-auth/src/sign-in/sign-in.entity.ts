@@ -1,6 +1,5 @@
 import { GivesWay, LysEntity, NOBODY, RowAccess, RowRule } from '@lys/core';
-import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
-import { User } from '../user/user.entity.js';
+import { Column, Entity } from 'typeorm';
 
 /** One attempt to sign in, for its user to look back on. */
 @Entity('lys_sign_in')
@@ -8,9 +7,8 @@ import { User } from '../user/user.entity.js';
 @RowRule(['create', 'update', 'delete'], NOBODY)
 @GivesWay()
 export class SignIn extends LysEntity {
-  /** Null if the address has no account. */
+  /** Null if the address has no account. It is no reference, whose check would take time for an account only. */
   @Column({ type: 'uuid', nullable: true }) userId!: string | null;
-  @ManyToOne(() => User) user!: Relation<User> | null;
   @Column({ type: 'varchar', length: 20 }) outcome!: 'SUCCEEDED' | 'WRONG_PASSWORD' | 'WRONG_CODE';
   @Column({ length: 120 }) method!: string;
   @Column({ type: 'varchar', length: 40, nullable: true }) secondFactor!: string | null;
