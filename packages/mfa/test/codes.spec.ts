@@ -79,12 +79,10 @@ onEachDatabase('a one-time code', (on) => {
     for (let guess = 0; guess < 5; guess++)
       expect(await user.tryCode(wrongFor(app, user))).toBe('INVALID_CODE');
     await app.client().do('requestPasswordReset', { email: user.address });
-    await app
-      .client()
-      .do('resetPassword', {
-        token: await app.tokenSentTo(user.address, '/reset-password'),
-        newPassword: PASSWORD,
-      });
+    await app.client().do('resetPassword', {
+      token: await app.tokenSentTo(user.address, '/reset-password'),
+      newPassword: PASSWORD,
+    });
     expect([await user.tryCode(user.next()), await user.tryCode(user.recoveryCodes[0])]).toEqual([
       'RATE_LIMIT_ERROR',
       'RATE_LIMIT_ERROR',

@@ -82,12 +82,10 @@ describe('a passkey', () => {
     const signed = (challenge) => user.key.get({ ...login.options, challenge });
     const made = (challenge) => new Authenticator().create({ ...registration.options, challenge });
     expect([
-      await app
-        .client()
-        .try('loginWithPasskey', {
-          token: registration.token,
-          response: signed(registration.options.challenge),
-        }),
+      await app.client().try('loginWithPasskey', {
+        token: registration.token,
+        response: signed(registration.options.challenge),
+      }),
       await app
         .client()
         .try('loginWithPasskey', { token: login.token, response: signed(registration.options.challenge) }),

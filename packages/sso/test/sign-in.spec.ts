@@ -173,12 +173,10 @@ describe('an identity', () => {
     for (const isVerified of [false, true]) {
       const { person, client } = await signedUp(app, { email_verified: isVerified });
       await app.client().do('requestPasswordReset', { email: person.email });
-      await app
-        .client()
-        .do('resetPassword', {
-          token: await app.tokenSentTo(person.email, '/reset-password'),
-          newPassword: PASSWORD,
-        });
+      await app.client().do('resetPassword', {
+        token: await app.tokenSentTo(person.email, '/reset-password'),
+        newPassword: PASSWORD,
+      });
       outcomes.push([await client.get(ME), outcomeAt(await idp.pass(app.client(), LOGIN, person))]);
     }
     expect(outcomes).toEqual([

@@ -67,12 +67,10 @@ onEachDatabase('a new address', (on) => {
       null,
     ]);
     expect(await login(app, user.address, 'the thief’s own 1')).toBe('INVALID_CREDENTIALS_ERROR');
-    await app
-      .client()
-      .do('resetPassword', {
-        token: await app.tokenSentTo(user.address, '/reset-password'),
-        newPassword: PASSWORD,
-      });
+    await app.client().do('resetPassword', {
+      token: await app.tokenSentTo(user.address, '/reset-password'),
+      newPassword: PASSWORD,
+    });
     expect(await login(app, user.address)).toBe('OK');
   });
 

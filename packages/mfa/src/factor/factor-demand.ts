@@ -1,4 +1,4 @@
-import { GrantContributor, type GrantShare } from '@lys/user-auth';
+import { type DemandingShare, GrantContributor } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { MfaSettings } from '../mfa-settings.js';
 
@@ -9,7 +9,7 @@ export class FactorDemand extends GrantContributor {
     super();
   }
 
-  grantsOf(): Promise<GrantShare> {
+  grantsOf(): Promise<DemandingShare> {
     const { requiredOf } = this.settings.options;
     return Promise.resolve(requiredOf ? { demands: [{ of: requiredOf, secondFactor: true }] } : {});
   }

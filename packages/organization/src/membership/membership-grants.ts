@@ -1,5 +1,5 @@
 import { type ClientGrant, type Context, Database, type Grants } from '@lys/core';
-import { GrantContributor, type GrantShare } from '@lys/user-auth';
+import { type DemandingShare, GrantContributor } from '@lys/user-auth';
 import { RoleService } from '@lys/user-role';
 import { Injectable } from '@nestjs/common';
 import { ClientRole, ClientRoleHolder } from '../role/client-role.entity.js';
@@ -21,7 +21,7 @@ export class MembershipGrants extends GrantContributor {
     userId: string,
     withDormant: boolean,
     clientId?: string,
-  ): Promise<GrantShare & Pick<Grants, 'confinedTo'>> {
+  ): Promise<DemandingShare & Pick<Grants, 'confinedTo'>> {
     const memberships = this.database.query(ctx, Membership).where({ userId });
     if (withDormant) {
       const clients: ClientGrant[] = [];

@@ -45,7 +45,11 @@ interface Node {
 
 // HTML is recognized only so that a comment is not printed.
 const parser = new MarkdownIt({ html: true }).disable('html_block');
-const STYLES: Readonly<Record<string, Style>> = { strong_open: { bold: true }, em_open: { italic: true }, s_open: { struck: true } };
+const STYLES: Readonly<Record<string, Style>> = {
+  strong_open: { bold: true },
+  em_open: { italic: true },
+  s_open: { struck: true },
+};
 
 /** Reads Markdown into what is drawn. */
 export class BlockReader {
@@ -76,13 +80,22 @@ export class BlockReader {
         return { kind: 'quote', blocks: this.blocksOf(children) };
       case 'table_open': {
         const rows = children.flatMap((section) => section.children).map((row) => row.children);
-        const aligns = (rows[0] ?? []).map(({ token }) => (String(token.attrGet('style')).split(':')[1] ?? 'left') as Align);
-        return { kind: 'table', aligns, rows: rows.map((cells) => cells.map((cell) => this.runsOf(cell.children[0]?.token))) };
+        const aligns = (rows[0] ?? []).map(
+          ({ token }) => (String(token.attrGet('style')).split(':')[1] ?? 'left') as Align,
+        );
+        return {
+          kind: 'table',
+          aligns,
+          rows: rows.map((cells) => cells.map((cell) => this.runsOf(cell.children[0]?.token))),
+        };
       }
       case 'hr':
         return { kind: 'rule' };
       default: {
-        const text = token.content.trimEnd().replaceAll('\t', '  ').replace(/^ +| {2,}/gm, (spaces) => '\u00a0'.repeat(spaces.length));
+        const text = token.content
+          .trimEnd()
+          .replaceAll('\t', '  ')
+          .replace(/^ +| {2,}/gm, (spaces) => '\u00a0'.repeat(spaces.length));
         return { kind: 'paragraph', runs: [{ text, style: { mono: true } }] };
       }
     }
@@ -97,17 +110,30 @@ export class BlockReader {
     return runs.some(({ text }) => text.trim()) ? [{ kind: 'paragraph', runs, isTight }, ...images] : images;
   }
 
-  private runsOf(inline: Token | undefined, drawsImages = false, nodes = treeOf(inline?.children ?? []), style: Style = {}): Run[] {
+  private runsOf(
+    inline: Token | undefined,
+    drawsImages = false,
+    nodes = treeOf(inline?.children ?? []),
+    style: Style = {},
+  ): Run[] {
     return nodes.flatMap(({ token, children }): Run | Run[] => {
       const { type, content } = token;
       if (type === 'link_open') {
         const href = String(token.attrGet('href'));
-        return this.runsOf(inline, drawsImages, children, /^(https?|mailto|tel):/i.test(href) ? { ...style, link: href } : style);
+        return this.runsOf(
+          inline,
+          drawsImages,
+          children,
+          /^(https?|mailto|tel):/i.test(href) ? { ...style, link: href } : style,
+        );
       }
-      if (token.nesting === 1) return this.runsOf(inline, drawsImages, children, { ...style, ...STYLES[type] });
+      if (token.nesting === 1)
+        return this.runsOf(inline, drawsImages, children, { ...style, ...STYLES[type] });
       if (type === 'softbreak') return { text: ' ', style };
-      if (type === 'hardbreak' || (type === 'html_inline' && /^<br\s*\/?>$/i.test(content))) return { text: '\n', style };
-      if ((type === 'image' && drawsImages) || (type === 'html_inline' && content.startsWith('<!--'))) return [];
+      if (type === 'hardbreak' || (type === 'html_inline' && /^<br\s*\/?>$/i.test(content)))
+        return { text: '\n', style };
+      if ((type === 'image' && drawsImages) || (type === 'html_inline' && content.startsWith('<!--')))
+        return [];
       if (type === 'image') this.warn('An image in a heading or a table is shown as its description.');
       if (type === 'html_inline') this.warn(`HTML is shown as text: ${content.slice(0, 40)}`);
       return { text: content, style: type === 'code_inline' ? { ...style, mono: true } : style };

@@ -77,7 +77,12 @@ export class Lockout {
     return outcome;
   }
 
-  private async countFailure(outside: Context, fingerprint: string, schedule: Schedule, collisions = 0): Promise<Counted> {
+  private async countFailure(
+    outside: Context,
+    fingerprint: string,
+    schedule: Schedule,
+    collisions = 0,
+  ): Promise<Counted> {
     try {
       return await this.database.transaction(
         outside.asSystem('failed logins are restricted'),

@@ -7,10 +7,12 @@ import { SessionService } from './session.service.js';
 import { type ProofDemand, withinProof } from './proof-demands.js';
 
 /** What one source adds to a user's grants. */
-export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed'>> & {
-  /** What a session must have shown for the grants to count. */
+export type GrantShare = Partial<Pick<Grants, 'webservices' | 'clients' | 'unlicensed'>>;
+
+/** A share that also says what a session must have shown for the user's grants to count. */
+export interface DemandingShare extends GrantShare {
   readonly demands?: readonly ProofDemand[];
-};
+}
 
 /** Provide a subclass to add to what users may do. User-role and organization each have one. */
 export abstract class GrantContributor {
@@ -90,7 +92,7 @@ export class SessionGrants extends GrantSource {
     clientId?: string,
   ): Promise<[Grants, ProofDemand[]]> {
     this.#contributors ??= this.discovery.all(GrantContributor);
-    const shares: (GrantShare & Pick<Grants, 'unlicensedDetail' | 'confinedTo'>)[] = await Promise.all(
+    const shares: (DemandingShare & Pick<Grants, 'unlicensedDetail' | 'confinedTo'>)[] = await Promise.all(
       this.#contributors.map((contributor) => contributor.grantsOf(ctx, user.id, withDormant, clientId)),
     );
     const unlicensed = shares.flatMap((share) => Object.entries(share.unlicensed ?? {}));
