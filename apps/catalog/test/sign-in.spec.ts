@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { Context, Ctx, GrantCache, LysMutation, LysQuery, toGlobalId } from '@lys/core';
+import { ClosureService } from '@lys/offboarding';
 import { SessionService, UserService } from '@lys/user-auth';
 import { Controller, Get, Req, UseGuards } from '@nestjs/common';
 import { Args, Field, ObjectType, Resolver } from '@nestjs/graphql';
@@ -266,6 +267,26 @@ describe('a client that requires a second factor', () => {
     ]);
   });
 
+  it('is not escaped by leaving, nor through what the member has in no client', async () => {
+    const { id } = await member.get(ME);
+    await (
+      await app.asSuperUser()
+    ).get(
+      `mutation { dispatchNotificationBatch(typeId: "ANNOUNCEMENT", additionalUserIds: ["${id}"]) { success } }`,
+    );
+    const state = async () => [
+      await member.get('{ myRestriction }'),
+      (await member.nodes('{ allNotifications { edges { node { id } } } }')).length > 0,
+    ];
+    expect(await state()).toEqual([null, true]);
+    await enrol(app, owner.client);
+    await require(owner.client, true);
+    expect([await state(), await member.code('mutation { leaveClient { succeed } }')]).toEqual([
+      [WITHHELD, false],
+      WITHHELD,
+    ]);
+  });
+
   it('costs an ordinary request no statement, nor the loading of its grants', async () => {
     const statements = async () => {
       app.get(GrantCache).forget();
@@ -283,6 +304,26 @@ describe('a client that requires a second factor', () => {
       /lys_(totp|passkey|recovery|sso|client_sso|legal|sign_in"|spent)/,
     );
   });
+});
+
+it("confines a passkey that only a client's provider vouched for, and shows that provider nothing of another client", async () => {
+  const [{ client: owner, domain }, viaProvider, viaKey] = [await founder(), app.client(), app.client()];
+  const { path } = await bringProvider(owner, idp, domain, records);
+  await idp.pass(viaProvider, path, idp.person({ email: `eve@${domain}` }));
+  const key = await register(viaProvider, null);
+  const { id } = await viaProvider.do('addClient', { name: 'Elsewhere' }, 'id');
+  await app
+    .get(ClosureService)
+    .close(app.system, atob((await viaProvider.do('addClient', { name: 'Closed' }, 'id')).id).split(':')[1]);
+  expect(await tryPasskey(viaKey, key)).toBe('OK');
+  for (const session of [viaProvider, viaKey]) {
+    expect((await session.send(ME, {}, { 'x-client-id': id })).errors[0].message).toBe('PERMISSION_DENIED');
+    expect(await session.nodes('{ myClients { edges { node { name } } } }')).toEqual([{ name: domain }]);
+    expect([
+      await session.get('{ myDeletedClients { name } }'),
+      await session.try('deleteMyAccount', { password: null }),
+    ]).toEqual([[], 'PERMISSION_DENIED']);
+  }
 });
 
 describe('with every app, a user who deletes their account', () => {

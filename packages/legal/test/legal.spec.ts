@@ -193,15 +193,16 @@ describe('a legal document', () => {
       'TERMS_OF_USE.xx': 'Text',
       'SALES_TERMS.en': '利用規約',
       'SALES_TERMS.fr': ' \n',
-      'PRIVACY_POLICY.en': 'Fine',
+      'PRIVACY_POLICY.en': 'Fine, <Company>',
+      'PRIVACY_POLICY.fr': '![logo](nope.png)',
     };
     const errorsOf = ({ logs }) =>
       logs
         .filter(({ msg }) => msg === 'A legal document was not published')
         .map(({ error }) => error.message);
     expect(errorsOf(await start(texts))).toEqual(
-      ['no such file', 'is not UTF-8', 'no language xx', 'The font lacks', 'is empty'].map((part) =>
-        expect.stringContaining(part),
+      ['no such file', 'is not UTF-8', 'no language xx', 'The font lacks', 'is empty', 'image nope.png'].map(
+        (part) => expect.stringContaining(part),
       ),
     );
     const override = (builder) =>

@@ -250,6 +250,16 @@ describe('an authenticator app', () => {
     ]);
   });
 
+  it('gives no fresh guesses to a browser that knew only the password', async () => {
+    const user = await newUser(app);
+    const stocked = await user.signIn();
+    const factor = await enrol(app, await user.signIn());
+    const tryFrom = async (browser, code) =>
+      browser.try('completeLogin', { challenge: await challengeOf(browser, user.address), code });
+    for (let guess = 0; guess < 5; guess++) await tryFrom(app.client(), wrongFor(app, factor));
+    expect(await tryFrom(stocked, factor.recoveryCodes[0])).toBe('RATE_LIMIT_ERROR');
+  });
+
   it('cannot be turned off, joined by another, or parted from its address by a stolen session', async () => {
     const user = await enrolledUser(app);
     const thief = user.client.copy();

@@ -328,6 +328,7 @@ function operations({ app, acme, root }) {
       'clientOwner',
       () => mutation('updateClientSignInRules', { clientId: acme.id, requiresSecondFactor: false }),
     ],
+    myRestriction: ['connected', () => query('myRestriction')],
     mySignIns: ['connected', () => list('mySignIns', 'outcome method')],
     reauthenticate: ['connected', () => mutation('reauthenticate', { password: '' }), 'EMPTY_PASSWORD_ERROR'],
     requestEmailChange: [

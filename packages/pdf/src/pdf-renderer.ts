@@ -33,7 +33,8 @@ export class PdfRenderer implements OnModuleDestroy {
     const order: Order = { markdown: String(request.markdown), title, language, values, layout, assetBase };
     return this.#turns.run(ctx, async () => {
       const answer = await this.ask(order);
-      if ('problem' in answer) throw new Error(`The PDF could not be made: ${answer.problem}`);
+      if ('problem' in answer)
+        throw new Error(`The PDF could not be made${layout ? ` with ${layout}` : ''}: ${answer.problem}`);
       return { ...answer, bytes: Buffer.from(answer.bytes) };
     });
   }

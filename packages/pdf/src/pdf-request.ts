@@ -23,6 +23,8 @@ export interface RenderedPdf {
   readonly warnings: readonly string[];
   /** Those that the font lacks, and that are empty boxes. A warning names them too. */
   readonly missingCharacters: readonly string[];
+  /** Those that could not be read. A warning names them too. */
+  readonly missingImages: readonly string[];
 }
 
 /** The page that a header or a footer is for. */

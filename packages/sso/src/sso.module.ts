@@ -3,13 +3,14 @@ import { OrganizationModule } from '@lys/organization';
 import type { DynamicModule } from '@nestjs/common';
 import { ClientDomains } from './client/client-domains.js';
 import { ClientProviders } from './client/client-providers.js';
-import { ClientSsoDomain, ClientSsoProvider } from './client/client-sso.entity.js';
+import { ClientSsoDomain, ClientSsoProvider, ClientSsoRemoval } from './client/client-sso.entity.js';
 import {
   ClientSsoDomainFields,
   ClientSsoDomainNode,
   ClientSsoProviderNode,
 } from './client/client-sso.node.js';
 import { ClientSsoWebservices } from './client/client-sso.webservices.js';
+import { Removals } from './client/removals.js';
 import { ClientArrivals } from './flow/client-arrivals.js';
 import { SignUps } from './flow/sign-ups.js';
 import { SsoFlow } from './flow/sso-flow.js';
@@ -30,12 +31,12 @@ import { type SsoOptions, SsoSettings } from './sso-settings.js';
 @LysApp({
   name: 'sso',
   requires: [OrganizationModule],
-  entities: [UserSsoLink, ClientSsoProvider, ClientSsoDomain],
+  entities: [UserSsoLink, ClientSsoProvider, ClientSsoDomain, ClientSsoRemoval],
   nodes: [UserSSOLinkNode, ClientSsoProviderNode, ClientSsoDomainNode, ClientSsoDomainFields],
   webservices: [SsoWebservices, LinkWebservices, ClientSsoWebservices],
   providers: [
     ...[Providers, ProviderRequests, OpenIdConnect, Links, LinkUpkeep],
-    ...[SsoRoutes, SsoFlow, SignUps, ClientArrivals, ClientProviders, ClientDomains],
+    ...[SsoRoutes, SsoFlow, SignUps, ClientArrivals, ClientProviders, ClientDomains, Removals],
     { provide: SsoSettings, useValue: new SsoSettings({}) },
   ],
   migrations: [createSso],

@@ -3,7 +3,7 @@ import { MembershipService } from '@lys/organization';
 import { onEachDatabase, serveOnLoopback } from '@lys/test-support';
 import { UserRoleService } from '@lys/user-role';
 import { IdentityProvider } from './identity-provider.js';
-import { bringProvider, LINKS, ME, newUser, outcomeAt, PASSWORD, startSso, txtFrom } from './world.js';
+import { bringProvider, ME, newUser, outcomeAt, PASSWORD, startSso, txtFrom } from './world.js';
 
 const MEMBERS = '{ allClientUsers { pageInfo { totalCount } } }';
 const WHO =
@@ -103,6 +103,9 @@ onEachDatabase("a client's own provider", (on) => {
     );
     expect((await owner.send(MEMBERS, {}, { 'x-client-id': elsewhere.id })).errors).toBeUndefined();
 
+    expect(await viaProvider.try('configureClientSso', { issuer: idp.url, oidcClientId: 'typo' })).toBe(
+      'CONFLICT',
+    );
     expect(await viaProvider.code('mutation { deleteClientSso { succeed } }')).toBe('CONFLICT');
     expect([await required(await app.asSuperUser(), false), await owner.code(MEMBERS)]).toEqual(['OK', 'OK']);
   });
@@ -158,24 +161,57 @@ describe("a client's provider", () => {
     );
   });
 
-  it('opens a session that is neither staff nor in another client, and cannot take such an account over', async () => {
+  it('opens a session that is neither staff nor in another client, and that cannot take the account over', async () => {
     const [person, other] = [acme.employee(), await newCompany(app)];
     const client = await acme.inside(person);
     const { id } = await client.get(WHO);
     const [userId, memberships] = [atob(id).split(':')[1], app.get(MembershipService)];
+    expect([
+      await client.try('updateUserEmail', { id, newEmail: 'eve@example.com' }),
+      await client.try('requestEmailChange', { newEmail: 'eve@example.com' }),
+      await acme.arrive(person, client, '?mode=link'),
+    ]).toEqual(['PERMISSION_DENIED', 'PERMISSION_DENIED', 'SSO_SESSION_EXPIRED']);
+
     await memberships.admit(
       app.system,
       userId,
       await memberships.planAdmission(app.system, { clientId: other.clientId }),
     );
+    expect([
+      await client.code(MEMBERS),
+      (await client.send(ME, {}, { 'x-client-id': other.id })).errors[0].message,
+    ]).toEqual(['OK', 'PERMISSION_DENIED']);
     await app.get(UserRoleService).setRoles(app.system, userId, ['CLIENT_SUPERVISOR_ROLE']);
     expect([
       await client.code(MEMBERS),
       await client.code('{ allClients { pageInfo { totalCount } } }'),
-      (await client.send(ME, {}, { 'x-client-id': other.id })).errors[0].message,
-      await client.try('updateUserEmail', { id, newEmail: 'eve@example.com' }),
-      await client.try('requestEmailChange', { newEmail: 'eve@example.com' }),
-    ]).toEqual(['OK', ...Array(4).fill('PERMISSION_DENIED')]);
+    ]).toEqual(Array(2).fill('SIGN_IN_METHOD_REQUIRED'));
+  });
+
+  it('gains nothing over an account once its link has stopped counting', async () => {
+    const { owner, domainId, employee, inside } = await company(app);
+    const client = await inside(employee());
+    const { id } = await client.get(WHO);
+    await owner.do('deleteClientSsoDomain', { id: domainId });
+    expect(await client.try('updateUserEmail', { id, newEmail: 'eve@example.com' })).toBe(
+      'PERMISSION_DENIED',
+    );
+  });
+
+  it('opens nothing if it is dropped while it answers', async () => {
+    const { owner, employee, arrive } = await company(app);
+    const keys = await (await fetch(`${idp.url}/jwks`)).text();
+    idp.intercept = (request, response) =>
+      request.url === '/jwks' &&
+      owner
+        .get('mutation { deleteClientSso { succeed } }')
+        .then(() => response.setHeader('content-type', 'application/json').end(keys));
+    const outcome = await arrive(employee());
+    idp.intercept = undefined;
+    expect([outcome, await owner.get(MEMBERS)]).toEqual([
+      'SSO_PROVIDER_NOT_FOUND',
+      { pageInfo: { totalCount: 1 } },
+    ]);
   });
 
   it("signs in by no other client's link, although both name one issuer", async () => {
@@ -184,17 +220,30 @@ describe("a client's provider", () => {
     expect(await other.arrive(person)).toBe('SSO_DOMAIN_NOT_VERIFIED');
   });
 
-  it('does not bring back someone who was removed, and is not begun from another site', async () => {
-    const person = acme.employee();
+  it('does not bring back someone who was removed, until they are added again', async () => {
+    const [person, admin] = [acme.employee(), await app.asSuperUser()];
     const client = await acme.inside(person);
-    await acme.owner.do('removeClientUser', { id: (await client.get(WHO)).id });
-    expect([
-      await acme.arrive(person),
-      await client.try('deleteSsoLink', { id: (await client.get(LINKS)).links[0].id }),
-    ]).toEqual(['SSO_USER_NOT_FOUND', 'PERMISSION_DENIED']);
+    const { id } = await client.get(WHO);
+    await acme.owner.do('removeClientUser', { id });
+    expect([await client.get(ME), await acme.arrive(person)]).toEqual([null, 'SSO_USER_NOT_FOUND']);
+    await admin.do('anonymizeUser', { id, reason: 'asked' });
+    expect(await acme.arrive(person)).toBe('SSO_USER_NOT_FOUND');
+    await acme.owner.do('createClientUser', { email: person.email });
+    expect(await acme.arrive(person)).toBe('OK');
+
+    const unlinked = acme.employee();
+    await acme.owner.do(
+      'removeClientUser',
+      await acme.owner.do('createClientUser', { email: unlinked.email, password: PASSWORD }, 'id'),
+    );
     expect(
-      outcomeAt(await idp.pass(app.client(), acme.path, acme.employee(), { 'sec-fetch-site': 'cross-site' })),
-    ).toBe('SSO_INVALID_STATE');
+      await acme.arrive(unlinked, await app.client().signIn(unlinked.email, PASSWORD), '?mode=link'),
+    ).toBe('SSO_USER_NOT_FOUND');
+  });
+
+  it('is not begun from another site', async () => {
+    const page = await idp.pass(app.client(), acme.path, acme.employee(), { 'sec-fetch-site': 'cross-site' });
+    expect(outcomeAt(page)).toBe('SSO_INVALID_STATE');
   });
 
   it('lets people join without a default role that has since gone', async () => {

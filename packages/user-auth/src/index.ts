@@ -16,6 +16,7 @@ export {
 
 export {
   addressChangedEmail,
+  addressRestoredEmail,
   confirmAddressEmail,
   invitationEmail,
   passwordChangedEmail,

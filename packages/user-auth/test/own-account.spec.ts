@@ -144,6 +144,22 @@ onEachDatabase('a new address', (on) => {
   });
 });
 
+it('lets nobody who holds a link to undo hand the account to an address that has not confirmed it', async () => {
+  const app = await startAccounts();
+  const { globalId: id, signIn } = await newUser(app, {}, { verified: true });
+  const client = await signIn();
+  await client.do('requestEmailChange', { newEmail: 'second@example.com', password: PASSWORD });
+  await client.do('confirmEmailChange', {
+    token: await app.tokenSentTo('second@example.com', '/confirm-email'),
+  });
+  const { emailAddress } = await client.do(
+    'updateUserEmail',
+    { id, newEmail: 'victim@example.com' },
+    ADDRESS,
+  );
+  expect(emailAddress.address).toBe('second@example.com');
+});
+
 describe("one's own account", () => {
   it("is exported with no secret, and with nobody else's rows, even for a super user", async () => {
     const app = await startStrict();

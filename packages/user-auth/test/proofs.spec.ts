@@ -208,6 +208,7 @@ describe('the strict password rule', () => {
   it.each([
     'password1',
     'PassWord1',
+    'Summer2026!',
     'ｐａｓｓｗｏｒｄ',
     'qwertyuiop',
     'iloveyou',

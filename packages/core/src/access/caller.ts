@@ -30,6 +30,8 @@ export interface Grants {
   readonly unlicensedDetail?: string;
   /** When the user last proved who they are in this session, in milliseconds since the epoch. */
   readonly provedAt?: number;
+  /** Set if only the client of `confinedTo` vouches for the user, by its own provider. Show nothing of any other. */
+  readonly vouchedByClient?: boolean;
   /** Set if rights are left out because of how the session was opened. It is the error that the user gets. */
   readonly withheld?: {
     readonly code: string;

@@ -22,6 +22,8 @@ export class Viewer {
   /** The user has other clients than the one that they act in. */
   readonly isConfined: boolean;
   /** `asSystem`, which no check applies to. */
+  /** The session has not shown enough for the user's rights to count. */
+  readonly isWithheld: boolean;
   readonly isSystem: boolean;
   /** Rules inside a client are about people, so system code that narrows itself to a client has none. */
   readonly ignoresRules: boolean;
@@ -44,6 +46,7 @@ export class Viewer {
     this.userId = caller.kind === 'user' ? caller.userId : undefined;
     this.ownerIds = scope.ownerId && !isDelegated(caller) ? [scope.ownerId] : [];
     this.isConfined = caller.kind === 'user' && !!caller.grants.confinedTo;
+    this.isWithheld = caller.kind === 'user' && !!caller.grants.withheld;
     this.isSystem = !!systemReason;
     this.ignoresRules = this.isSystem || narrowedFrom === 'system';
     this.isSuperUser = caller.kind === 'user' && caller.grants.superUser;

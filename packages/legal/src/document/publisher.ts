@@ -146,7 +146,7 @@ export class Publisher extends Diagnostic implements OnApplicationBootstrap {
       ...layoutValues,
     };
     const title = `${titleOf(markdown) ?? typeId} (v${version}, ${values.effectiveDate})`;
-    const { bytes, warnings, missingCharacters } = await this.pdfs.render(ctx, {
+    const { bytes, warnings, missingCharacters, missingImages } = await this.pdfs.render(ctx, {
       markdown,
       title,
       language,
@@ -154,8 +154,8 @@ export class Publisher extends Diagnostic implements OnApplicationBootstrap {
       values,
       assetBase,
     });
-    // A version never changes, so one that cannot be read is not made.
-    if (missingCharacters.length > 0) throw new Error(`${warnings.at(-1)} Name another font in a layout.`);
+    // A version never changes, so one with a part missing is not made.
+    if (missingCharacters.length + missingImages.length > 0) throw new Error(warnings.join(' '));
     for (const warning of warnings) this.logger.warn(warning, named(source));
     return bytes;
   }

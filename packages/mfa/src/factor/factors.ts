@@ -1,4 +1,4 @@
-import { type Context, Database, OnEvent, type Query } from '@lys/core';
+import { ClientPurging, type Context, Database, OnEvent, type Query } from '@lys/core';
 import { AccountRecovered, SignInMethod } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { MoreThanOrEqual } from 'typeorm';
@@ -40,6 +40,11 @@ export class Factors extends SignInMethod {
     await this.totps.of(ctx, userId).deleteAll();
     await this.passkeysOf(ctx, userId).deleteAll();
     await this.recoveryCodes.of(ctx, userId).deleteAll();
+  }
+
+  @OnEvent(ClientPurging)
+  async removeConfined(ctx: Context, { clientId }: ClientPurging): Promise<void> {
+    await this.database.query(ctx, Passkey).where({ confinedTo: clientId }).deleteInBatches();
   }
 
   /** The owner was not told of these, since the e-mails went to the other address. Older factors stay. */

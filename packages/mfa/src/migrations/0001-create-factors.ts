@@ -28,6 +28,7 @@ export const createFactors: Migration = {
         public_key: { type: 'text' },
         counter: { type: 'bigint' },
         transports: { type: 'json' },
+        confined_to: { type: 'uuid', nullable: true },
         is_backed_up: { type: 'boolean' },
         last_used_at: { type: 'timestamp', nullable: true },
       },

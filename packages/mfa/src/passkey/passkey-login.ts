@@ -86,7 +86,11 @@ export class PasskeyLogin {
       await unchanged.updateAll({ ...changes, lastUsedAt: this.clock.date() });
       return waiting
         ? this.secondFactors.complete(ctx, waiting.challenge, 'passkey')
-        : this.sessions.open(ctx, passkey.userId, { method: 'passkey', secondFactor: 'passkey' });
+        : this.sessions.open(ctx, passkey.userId, {
+            method: 'passkey',
+            secondFactor: 'passkey',
+            confinedTo: passkey.confinedTo ?? undefined,
+          });
     });
   }
 

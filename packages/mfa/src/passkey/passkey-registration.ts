@@ -1,5 +1,5 @@
 import { type Context, Database, LysError } from '@lys/core';
-import { PasswordCheck, SingleUseTokens, UserService } from '@lys/user-auth';
+import { PasswordCheck, SessionService, SingleUseTokens, UserService } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import type { RegistrationResponseJSON } from '@simplewebauthn/server';
 import { FactorChanges } from '../factor/factor-changes.js';
@@ -29,6 +29,7 @@ const supportedAlgorithmIDs = [-8, -7, -257];
 interface Ceremony {
   readonly challenge: string;
   readonly sessionId: string;
+  readonly confinedTo?: string;
 }
 
 const sessionOf = ({ caller }: Context): string => (caller.kind === 'user' ? caller.sessionId : '');
@@ -41,6 +42,7 @@ export class PasskeyRegistration {
     private readonly changes: FactorChanges,
     private readonly users: UserService,
     private readonly passwords: PasswordCheck,
+    private readonly sessions: SessionService,
     private readonly tokens: SingleUseTokens,
     private readonly site: Site,
     private readonly database: Database,
@@ -63,7 +65,8 @@ export class PasskeyRegistration {
       supportedAlgorithmIDs,
       timeout: CEREMONY_SECONDS * 1000,
     });
-    const ceremony: Ceremony = { challenge: options.challenge, sessionId: sessionOf(ctx) };
+    const confinedTo = password ? undefined : (await this.sessions.proofOf(ctx))?.confinedTo;
+    const ceremony: Ceremony = { challenge: options.challenge, sessionId: sessionOf(ctx), confinedTo };
     return { options, token: this.tokens.issue(PURPOSE, ceremony, CEREMONY_SECONDS) };
   }
 
@@ -78,6 +81,7 @@ export class PasskeyRegistration {
       ...(await this.verify(response, ceremony)),
       name: name?.trim() || 'Passkey',
       userId: ctx.userId,
+      confinedTo: ceremony.confinedTo,
     };
 
     return this.database.transaction(ctx, async (ctx) => {

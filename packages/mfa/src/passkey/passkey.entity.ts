@@ -18,6 +18,8 @@ export class Passkey extends LysEntity {
   /** One that fails to grow gives a cloned authenticator away. Synced passkeys leave it at zero. */
   @Column({ type: 'bigint' }) counter!: number;
   @Column({ type: 'json' }) transports!: string[];
+  /** Set if only this client's provider vouched for whoever added it. Alone, it signs in to that client only. */
+  @Column({ type: 'uuid', nullable: true }) confinedTo!: string | null;
   @Column() isBackedUp!: boolean;
   @Column({ type: 'timestamp', nullable: true }) lastUsedAt!: Date | null;
 }

@@ -94,10 +94,12 @@ export class ClosureService {
     const closures = this.database.query(system(caller), ClientClosure).where(this.restorable);
     const dates = await closures.whereIn('clientId', owned, 'id').many();
     const clients = await owned.whereIn('id', closures, 'clientId').orderBy('name').many();
-    return clients.flatMap(({ id, name }) => {
-      const purgeAt = dates.find(({ clientId }) => clientId === id)?.purgeAt;
-      return purgeAt ? { clientId: toGlobalId('ClientNode', id), name, purgeAt } : [];
-    });
+    return clients
+      .filter((client) => speaksFor(caller, client))
+      .flatMap(({ id, name }) => {
+        const purgeAt = dates.find(({ clientId }) => clientId === id)?.purgeAt;
+        return purgeAt ? { clientId: toGlobalId('ClientNode', id), name, purgeAt } : [];
+      });
   }
 
   private get restorable(): Where<ClientClosure> {

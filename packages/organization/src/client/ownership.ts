@@ -2,8 +2,9 @@ import { type Context, LysError } from '@lys/core';
 import type { Client } from './client.entity.js';
 
 /** The client's owner, in person, or a super user. The host's own code, which has no user, passes too. */
-export function speaksFor({ caller, scope }: Context, { ownerId }: Client): boolean {
+export function speaksFor({ caller, scope }: Context, { id, ownerId }: Client): boolean {
   if (caller.kind !== 'user') return scope.all;
+  if (caller.grants.vouchedByClient && caller.grants.confinedTo !== id) return false;
   return !caller.grants.delegated && (caller.userId === ownerId || caller.grants.superUser);
 }
 

@@ -169,6 +169,9 @@ export class MembershipService extends EntityService(Membership) {
 
   /** Takes the caller out of the client that they act in, which needs no right in it. */
   leave(ctx: Context): Promise<void> {
+    // An owner reads the rows that they leave behind, so leaving would be a way around the client's rule.
+    const withheld = ctx.caller.kind === 'user' ? ctx.caller.grants.withheld : undefined;
+    if (withheld) return Promise.reject(new LysError(withheld.code, withheld.detail, { status: 403 }));
     const clientId = ctx.caller.kind === 'user' ? (ctx.caller.clientId ?? ctx.clientId) : undefined;
     return this.remove(
       ctx.asSystem("the caller's own client is not in a plain member's scope"),

@@ -57,5 +57,6 @@ export async function compose({ markdown, title, language, values, ...order }: O
     pages: count,
     warnings: [...warnings],
     missingCharacters: [...pen.missing],
+    missingImages: images.missing,
   };
 }

@@ -16,6 +16,10 @@ export class Images {
     private readonly warn: (sentence: string) => void,
   ) {}
 
+  get missing(): string[] {
+    return [...this.#opened].filter(([, picture]) => !picture).map(([source]) => source);
+  }
+
   /** Its size within some bounds, and how to draw it. Undefined if it cannot be shown. */
   fit(
     source: string,

@@ -57,7 +57,8 @@ function widthsOf(rows: readonly Run[][][], { width, size }: Box, pen: Pen): num
     const [least = 0, most = 0] = [0, 1].map(
       (end) => extents.reduce((widest, each) => Math.max(widest, each[end] ?? 0), 0) + 2 * PADDING,
     );
-    const floor = Math.min(least, width / length);
+    // A column of short cells, such as prices, is never wrapped for the sake of a long one.
+    const floor = most <= width / length ? most : Math.min(least, width / length);
     return { floor, wish: most - floor };
   });
   const [spare, wished] = [

@@ -69,6 +69,7 @@ export class ClientProviders {
       const isNew = before?.issuer !== issuer;
       // The old secret must not be sent to whatever address is named next.
       if (isNew && !oidcClientSecret) throw LysError.at('oidcClientSecret', 'is required for a new issuer');
+      if (before && before.oidcClientId !== oidcClientId) refuseWhileRequired(client);
       if (isNew && before) await this.drop(ctx, client);
       const defaultRoleCodes = inputs.defaultRoleCodes ?? before?.defaultRoleCodes ?? [];
       await this.memberships.planAdmission(ctx, { clientId, roleCodes: defaultRoleCodes });
@@ -135,14 +136,10 @@ export class ClientProviders {
     return this.clients.query(ctx).withId(id).forUpdate().one();
   }
 
-  private async drop(ctx: Context, { id: clientId, lysSignInMethod }: Client): Promise<void> {
-    if (lysSignInMethod)
-      throw new LysError(
-        'CONFLICT',
-        'This provider is the only way into the client. Call requireClientSso to end that first.',
-      );
-    await this.rowOf(ctx, clientId).deleteAll();
-    await this.forget(ctx, { clientId });
+  private async drop(ctx: Context, client: Client): Promise<void> {
+    refuseWhileRequired(client);
+    await this.rowOf(ctx, client.id).deleteAll();
+    await this.forget(ctx, { clientId: client.id });
   }
 
   private async checkIssuer(clientId: string, written: string): Promise<string> {
@@ -167,4 +164,12 @@ export class ClientProviders {
   private rowOf(ctx: Context, clientId: string): Query<ClientSsoProvider> {
     return this.database.query(system(ctx), ClientSsoProvider).where({ clientId });
   }
+}
+
+function refuseWhileRequired({ lysSignInMethod }: Client): void {
+  if (lysSignInMethod)
+    throw new LysError(
+      'CONFLICT',
+      'This provider is the only way into the client. Call requireClientSso to end that first.',
+    );
 }

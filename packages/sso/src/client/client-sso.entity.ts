@@ -37,3 +37,16 @@ export class ClientSsoDomain extends LysEntity {
   @Column({ type: 'varchar', nullable: true, unique: true }) provedName!: string | null;
   @Column({ type: 'timestamp', nullable: true }) verifiedAt!: Date | null;
 }
+
+/** Someone whom a client has removed, and whom its provider therefore does not bring back. */
+@Entity('lys_client_sso_removal')
+@Unique(['clientId', 'addressDigest'])
+@RowAccess({ organization: 'clientId' })
+@RowRule(['create', 'update', 'delete'], NOBODY)
+@GivesWay()
+export class ClientSsoRemoval extends LysEntity {
+  @Column() clientId!: string;
+  @ManyToOne(() => Client) client!: Relation<Client>;
+  /** Not the address itself, since the row outlasts the account. */
+  @Column({ length: 64 }) addressDigest!: string;
+}

@@ -2,6 +2,7 @@ import { Context, Database, LysError, LysLogger } from '@lys/core';
 import { type Admission, MembershipService } from '@lys/organization';
 import { AccountClaims, type User, UserService } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
+import { Removals } from '../client/removals.js';
 import { Links } from '../link/links.js';
 import { addressOf, type Identity } from '../provider/identity.js';
 import type { Provider } from '../provider/provider.js';
@@ -18,6 +19,7 @@ export class ClientArrivals {
   constructor(
     private readonly providers: Providers,
     private readonly links: Links,
+    private readonly removals: Removals,
     private readonly claims: AccountClaims,
     private readonly users: UserService,
     private readonly memberships: MembershipService,
@@ -91,6 +93,11 @@ export class ClientArrivals {
       throw new LysError('SSO_EMAIL_NOT_VERIFIED', 'The provider does not say that the address is verified.');
     if ((await this.providers.forAddress(ctx, address))?.tenant?.clientId !== clientId)
       throw new LysError('SSO_DOMAIN_NOT_VERIFIED', "The client has not proved this address's domain.");
+    if (await this.removals.has(ctx, clientId, address))
+      throw new LysError(
+        'SSO_USER_NOT_FOUND',
+        'The client has removed this person. It can invite them again.',
+      );
     return address;
   }
 

@@ -33,6 +33,7 @@ const random = (): string => randomBytes(32).toString('base64url');
 // One for each attempt, so that two tabs do not spoil each other's.
 const cookieOf = (state: string): string => `sso_${state.slice(0, 8)}`;
 const invalidState = (detail: string): LysError => new LysError('SSO_INVALID_STATE', detail);
+const noProvider = (): LysError => new LysError('SSO_PROVIDER_NOT_FOUND', 'There is no such provider.');
 const notSignedIn = (): LysError =>
   new LysError('SSO_NOT_AUTHENTICATED', 'Sign in before you link a provider.');
 
@@ -70,7 +71,7 @@ export class SsoRoutes implements OnModuleInit {
     // Another site could otherwise link a visitor to an identity of its choice, or sign them in to its own client.
     if ((mode === 'link' || provider.tenant) && this.isFromElsewhere(request))
       throw invalidState('This must be begun from the front end.');
-    const session = mode === 'link' ? await this.provedSession(ctx) : undefined;
+    const session = mode === 'link' ? this.provedSession(ctx) : undefined;
     const { id, issuer } = provider;
     const attempt: Attempt = {
       provider: id,
@@ -100,6 +101,8 @@ export class SsoRoutes implements OnModuleInit {
       `${this.providers.urlOf(ctx, provider.id, 'callback')}?${request.query.toString()}`,
     );
     const identity = await this.oidc.identify(provider, callback, attempt);
+    // A provider chooses how long it takes to answer, and may have been dropped meanwhile.
+    if ((await this.providers.find(ctx, provider.id))?.issuer !== provider.issuer) throw noProvider();
     if (attempt.mode === 'link') {
       // The access cookie may have expired by now, or been kept back by SameSite. The session must still be open.
       const began = await request.context(attempt.session);
@@ -124,13 +127,13 @@ export class SsoRoutes implements OnModuleInit {
     return attempt;
   }
 
-  private async provedSession(ctx: Context): Promise<SessionReference> {
+  private provedSession(ctx: Context): SessionReference {
     if (ctx.caller.kind !== 'user') throw notSignedIn();
-    await this.passwords.confirmRecent(ctx).catch((error: unknown) => {
-      throw error instanceof LysError && error.getStatus() < 500
-        ? new LysError('SSO_SESSION_EXPIRED', error.detail)
-        : error;
-    });
+    try {
+      this.passwords.confirmRecent(ctx);
+    } catch (error) {
+      throw new LysError('SSO_SESSION_EXPIRED', (error as LysError).detail);
+    }
     return { userId: ctx.userId, sessionId: ctx.caller.sessionId };
   }
 
@@ -149,7 +152,7 @@ export class SsoRoutes implements OnModuleInit {
     const id = request.params?.provider ?? '';
     try {
       const provider = await this.providers.find(ctx, id);
-      if (!provider) throw new LysError('SSO_PROVIDER_NOT_FOUND', 'There is no such provider.');
+      if (!provider) throw noProvider();
       return redirectReply(await step(ctx, provider));
     } catch (error) {
       const facts = { requestId: ctx.requestId, provider: id.slice(0, 50) };

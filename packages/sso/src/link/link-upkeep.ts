@@ -1,9 +1,9 @@
 import { type Person, PersonalDataEraser } from '@lys/base';
-import { type Context, Database, LysError, OnEvent } from '@lys/core';
+import { type Context, Database, OnEvent } from '@lys/core';
 import { AccountRecovered, PasswordCheck, SessionService, SignInMethods, UserService } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { Not } from 'typeorm';
-import { clientIdOf, methodOf } from '../provider/provider.js';
+import { methodOf } from '../provider/provider.js';
 import { UserSsoLink } from './link.entity.js';
 import { Links } from './links.js';
 
@@ -25,15 +25,8 @@ export class LinkUpkeep extends PersonalDataEraser {
   async unlink(ctx: Context, id: string): Promise<void> {
     const link = await this.database.query(ctx, UserSsoLink).withId(id).one();
     const { userId, provider } = link;
-    await this.passwords.confirmRecent(ctx);
+    this.passwords.confirmRecent(ctx);
     const user = await this.users.lock(ctx, userId);
-    const clientId = clientIdOf(provider);
-    // It is what keeps someone who was removed from joining again by themselves.
-    if (clientId && userId === ctx.userId && !(await this.links.isMember(ctx, userId, clientId)))
-      throw new LysError(
-        'PERMISSION_DENIED',
-        'This link is to a client that you have left, and opens nothing.',
-      );
     await this.links.remove(ctx, link);
     await this.methods.refuseLastWayIn(ctx, user);
     const own = ctx.caller.kind === 'user' ? ctx.caller.sessionId : '';

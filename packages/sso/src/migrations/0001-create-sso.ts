@@ -31,6 +31,10 @@ export const createSso: Migration = {
       },
       unique: [['client_id']],
     });
+    await schema.createTable('lys_client_sso_removal', {
+      columns: { client_id: client, address_digest: { type: 'string', length: 64 } },
+      unique: [['client_id', 'address_digest']],
+    });
     await schema.createTable('lys_client_sso_domain', {
       columns: {
         client_id: client,

@@ -21,14 +21,16 @@ export interface Identity {
 
 type Claims = Readonly<Record<string, unknown>>;
 
-/** `more` is what the provider's UserInfo endpoint adds, if the token has no address. */
+/** `more` is what the provider's UserInfo endpoint adds. */
 export function identityOf({ id, issuer, tenant }: Provider, token: IDToken, more: Claims = {}): Identity {
   const externalId = typeof token.oid === 'string' && token.oid ? token.oid : token.sub;
   if (!externalId) throw new LysError('SSO_INVALID_TOKEN', 'The ID token has no subject.');
-  // An address and the word on it must come from one place.
-  const source: Claims = token.email ? token : more;
-  const email = passing(checkAddress, source.email);
-  const says = source.email_verified;
+  const email = passing(checkAddress, token.email || more.email);
+  // The word on an address counts only from a place that gives that address.
+  const about = [token, more].filter((source) => passing(checkAddress, source.email) === email);
+  const says = about.map((source) => source.email_verified).find((word) => word !== undefined);
+  // Anyone can open a personal Google account under a work address, and its company cannot close it.
+  const isPersonal = !!tenant && token.iss === 'https://accounts.google.com' && !token.hd;
   const claims = { ...more, ...token };
   return {
     provider: id,
@@ -41,7 +43,8 @@ export function identityOf({ id, issuer, tenant }: Provider, token: IDToken, mor
     email: email ?? passing(checkAddress, claims.preferred_username),
     // Some providers send it as text.
     isVerified:
-      says === undefined ? !!tenant?.trustsAddresses : !!email && (says === true || says === 'true'),
+      !isPersonal &&
+      (says === undefined ? !!tenant?.trustsAddresses : !!email && (says === true || says === 'true')),
     firstName: passing(checkName, claims.given_name),
     lastName: passing(checkName, claims.family_name),
     ageMs: token.auth_time ? Math.max(0, Date.now() - token.auth_time * 1000) : 0,

@@ -56,12 +56,16 @@ export class OpenIdConnect {
       );
       const claims = tokens.claims();
       if (!claims) throw new LysError('SSO_INVALID_TOKEN', 'The provider gave no ID token.');
-      const asksMore = !claims.email && configuration.serverMetadata().userinfo_endpoint;
-      return identityOf(
-        provider,
-        claims,
-        asksMore ? await fetchUserInfo(configuration, tokens.access_token, claims.sub) : {},
+      // Okta, for one, says only there whether an address is verified.
+      const asksMore = claims.email_verified === undefined || !claims.email;
+      if (!asksMore || !configuration.serverMetadata().userinfo_endpoint) return identityOf(provider, claims);
+      const more = await fetchUserInfo(configuration, tokens.access_token, claims.sub).catch(
+        (error: unknown) => {
+          if (claims.email) return {};
+          throw error;
+        },
       );
+      return identityOf(provider, claims, more);
     });
   }
 
@@ -126,5 +130,6 @@ function causesOf(error: unknown): (Error & { error?: string })[] {
 /** The provider's own code, such as `access_denied`, or else the library's most exact words. */
 function reasonOf(error: unknown): string {
   const causes = causesOf(error);
-  return String(causes[0]?.error ?? causes.at(-1)?.message).slice(0, 200);
+  const { status } = (causes.at(-1)?.cause ?? {}) as { status?: number };
+  return `${causes[0]?.error ?? causes.at(-1)?.message}${status ? ` (${status})` : ''}`.slice(0, 200);
 }

@@ -18,7 +18,15 @@ export class OwnClients {
   ) {}
 
   async list(ctx: Context, search?: string): Promise<Query<Client>> {
-    const own = this.memberships.ofUser(ctx.asSystem('the caller acts in only one of them'), ctx.userId);
+    const only =
+      ctx.caller.kind === 'user' && ctx.caller.grants.vouchedByClient
+        ? ctx.caller.grants.confinedTo
+        : undefined;
+    const own = this.memberships.ofUser(
+      ctx.asSystem('the caller acts in only one of them'),
+      ctx.userId,
+      only,
+    );
     const ids = (await own.many()).map(({ clientId }) => clientId);
     return this.clients.search(ctx.inClients(ids, 'the caller is a member of each'), search);
   }

@@ -28,7 +28,7 @@ export class AccountControl {
   }
 
   private async holderOf(ctx: Context, { userId, grants }: UserCaller): Promise<Grants> {
-    return grants.delegated ? grants : this.of(ctx, userId);
+    return grants.delegated || grants.vouchedByClient || grants.withheld ? grants : this.of(ctx, userId);
   }
 
   private of(ctx: Context, userId: string): Promise<Grants> {

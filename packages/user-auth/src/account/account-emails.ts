@@ -162,3 +162,23 @@ export const undoAddressEmail = new EmailTemplate<Linked>('LYS_UNDO_ADDRESS', {
       'Ce lien est valable une seule fois, pendant 7 jours. Il ferme toutes les sessions, puis vous choisissez un nouveau mot de passe.',
     ),
 });
+
+/** Follows the undoing of a change of address, with the link by which a new password is set. */
+export const addressRestoredEmail = new EmailTemplate<Linked>('LYS_ADDRESS_RESTORED', {
+  en: (to) =>
+    english(
+      to,
+      'Choose a new password',
+      'Your account has this address again. Everyone is signed out, and the old password no longer works.',
+      'Choose a new password',
+      'The link works once, for 30 minutes. If you are then asked for a code that is not yours, contact us.',
+    ),
+  fr: (to) =>
+    french(
+      to,
+      'Choisissez un nouveau mot de passe',
+      'Votre compte a retrouvé cette adresse. Toutes les sessions sont fermées, et l’ancien mot de passe ne fonctionne plus.',
+      'Choisir un nouveau mot de passe',
+      'Ce lien est valable une seule fois, pendant 30 minutes. Si un code que vous n’avez pas vous est ensuite demandé, contactez-nous.',
+    ),
+});

@@ -6,6 +6,7 @@ import { OneTimeTokenService } from '../token/one-time-token.service.js';
 import { type User, UserEmailAddress } from '../user/user.entity.js';
 import {
   addressChangedEmail,
+  addressRestoredEmail,
   confirmAddressEmail,
   type Greeted,
   invitationEmail,
@@ -55,6 +56,10 @@ export class AccountMailer {
 
   async passwordReset(ctx: Context, user: User): Promise<void> {
     await this.sendLink(ctx, user, 'password_reset', passwordResetEmail, {});
+  }
+
+  async addressRestored(ctx: Context, user: User): Promise<void> {
+    await this.sendLink(ctx, user, 'password_reset', addressRestoredEmail, {});
   }
 
   passwordChanged(ctx: Context, user: User): Promise<void> {

@@ -1,4 +1,4 @@
-import { Clock, Context, Database, Periodic } from '@lys/core';
+import { ClientPurging, Clock, Context, Database, OnEvent, Periodic } from '@lys/core';
 import { Inject, Injectable } from '@nestjs/common';
 import { IsNull, LessThan } from 'typeorm';
 import { FORGOTTEN_AFTER_MS } from '../lockout/lockout-rule.js';
@@ -21,6 +21,11 @@ export class AccountPruning {
 
   // A property, so that a subclass's constructor need not hand it on.
   @Inject(UserAuthSettings) private readonly settings!: UserAuthSettings;
+
+  @OnEvent(ClientPurging)
+  async endConfined(ctx: Context, { clientId }: ClientPurging): Promise<void> {
+    await this.database.query(ctx, UserSession).where({ confinedTo: clientId }).deleteInBatches();
+  }
 
   @Periodic('user-auth.prune-expired', { cron: '30 3 * * *', transaction: false, timeoutSeconds: 3600 })
   async prune(ctx: Context): Promise<void> {

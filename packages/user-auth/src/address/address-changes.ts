@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { Clock, type Context, Database, Events, LysError, Webservices } from '@lys/core';
+import { Clock, type Context, Database, Events, LysError, requireRecentProof, Webservices } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { AccountMailer } from '../account/account-mailer.js';
 import { Withdrawals } from '../account/withdrawals.js';
@@ -41,6 +41,7 @@ export class AddressChanges {
     await this.webservices.authorize(ctx, 'updateUserEmail');
     const address = checkAddress(newEmail, 'newEmail');
     await this.passwords.confirm(ctx, password);
+    if (!password) this.passwords.confirmRecent(ctx);
     await this.database.transaction(ctx, async (ctx) => {
       const user = await this.users.lock(ctx, ctx.userId);
       if (address === user.emailAddress.address) throw LysError.at('newEmail', 'is your address already');
@@ -53,10 +54,14 @@ export class AddressChanges {
     if (ctx.caller.kind !== 'user' || (await this.withdrawals.isUnclaimed(ctx, user))) return false;
     const isGuarded =
       this.settings.options.confirmAddressChanges ||
+      ctx.caller.grants.vouchedByClient ||
+      // Whoever holds that link could hand the account to a stranger, and take it back once they have moved in.
+      (await this.tokens.undoing(ctx).where({ userId: user.id }).exists()) ||
       (await this.methods.hasWayIn(ctx, { id: user.id, passwordHash: null })) ||
       (await this.methods.secondFactorsOf(ctx, user.id)).length > 0;
     if (!isGuarded) return false;
-    await this.passwords.confirmRecent(ctx);
+    if (user.id === ctx.userId) this.passwords.confirmRecent(ctx);
+    else requireRecentProof(ctx.caller, this.clock.now());
     await this.propose(ctx, user, address);
     return true;
   }
@@ -89,7 +94,7 @@ export class AddressChanges {
       await this.sessions.endAll(ctx, user.id);
       await this.events.emit(ctx, new AccountRecovered(user.id, record.createdAt));
       if (await this.tokens.mayIssue(ctx, user.id, 'password_reset'))
-        await this.mailer.passwordReset(ctx, user);
+        await this.mailer.addressRestored(ctx, user);
     });
   }
 

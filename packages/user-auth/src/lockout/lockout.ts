@@ -49,7 +49,7 @@ export class Lockout {
 
   /** The same for a second factor's code. No option turns it off, and no password, reset or challenge clears it. */
   attemptCode(ctx: Context, user: User, guess: Guess): Promise<boolean> {
-    const fingerprint = this.sealer.fingerprint('code', this.browsers.idOf(ctx, user) ?? user.id);
+    const fingerprint = this.sealer.fingerprint('code', this.browsers.idOf(ctx, user, true) ?? user.id);
     return this.counted(ctx, fingerprint, CODE_SCHEDULE, guess);
   }
 

@@ -15,7 +15,9 @@ export async function isCommon(password: string): Promise<boolean> {
   const text = folded(password).trim();
   const unit = /^(.+?)\1+$/su.exec(text)?.[1];
   if (unit !== undefined && (unit.length <= 4 || list.has(unit))) return true;
-  return list.has(text) || SEQUENCES.some((run) => run.includes(text));
+  // Guessers add a year or a mark to each word of the list.
+  const stem = text.replace(/[\d\p{P}\p{S}]{1,5}$/u, '');
+  return list.has(text) || list.has(stem) || SEQUENCES.some((run) => run.includes(text));
 }
 
 /** How many characters are left without these words, and the first of them that it has. */

@@ -2,7 +2,6 @@ import { Clock, type Context, GivesWay, LysError, requireRecentProof } from '@ly
 import { Injectable } from '@nestjs/common';
 import { Lockout } from '../lockout/lockout.js';
 import { SessionGrants } from '../session/session-grants.js';
-import { SessionService } from '../session/session.service.js';
 import { SignInMethods } from '../sign-in/sign-in-methods.js';
 import { UserService } from '../user/user.service.js';
 import { PasswordHasher } from './password-hasher.js';
@@ -19,7 +18,6 @@ export class PasswordCheck {
     private readonly hasher: PasswordHasher,
     private readonly lockout: Lockout,
     private readonly methods: SignInMethods,
-    private readonly sessions: SessionService,
     private readonly grants: SessionGrants,
     private readonly clock: Clock,
   ) {}
@@ -33,7 +31,10 @@ export class PasswordCheck {
     if (!user.passwordHash) {
       if (password)
         throw LysError.at('password', 'is wrong: this account has none', 'INVALID_CREDENTIALS_ERROR');
-      return this.confirmRecent(ctx);
+      requireRecentProof(ctx.caller, this.clock.now());
+      const clientId = vouchingClientOf(ctx);
+      if (clientId && (await this.grants.reachesBeyond(ctx, user.id, clientId))) throw notEnough();
+      return;
     }
     if ((await this.methods.secondFactorsOf(ctx, user.id)).length > 0)
       requireRecentProof(ctx.caller, this.clock.now());
@@ -43,14 +44,21 @@ export class PasswordCheck {
       throw LysError.at('password', 'is wrong', 'INVALID_CREDENTIALS_ERROR');
   }
 
-  /** For where no password can be asked. It takes a recent proof, and one that counts for the whole account. */
-  async confirmRecent(ctx: Context): Promise<void> {
+  /**
+   * For a new way into the whole account, where no password can be asked. It takes a recent proof that is not
+   * merely a client's word, since the way in would outlast that client's say.
+   */
+  confirmRecent(ctx: Context): void {
     requireRecentProof(ctx.caller, this.clock.now());
-    const confinedTo = (await this.sessions.proofOf(ctx))?.confinedTo;
-    if (confinedTo && (await this.grants.reachesBeyond(ctx, ctx.userId, confinedTo)))
-      throw new LysError(
-        'PERMISSION_DENIED',
-        "Your account reaches beyond this client, so that client's single sign-on is not enough to change it. Sign in another way.",
-      );
+    if (vouchingClientOf(ctx)) throw notEnough();
   }
 }
+
+const vouchingClientOf = ({ caller }: Context): string | undefined =>
+  caller.kind === 'user' && caller.grants.vouchedByClient ? caller.grants.confinedTo : undefined;
+
+const notEnough = (): LysError =>
+  new LysError(
+    'PERMISSION_DENIED',
+    "A client's single sign-on is not enough for this. Sign in another way, or set a password by a reset link.",
+  );

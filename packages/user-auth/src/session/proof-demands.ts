@@ -13,6 +13,11 @@ export interface ProofDemand {
 type Shown = Pick<UserSession, 'method' | 'secondFactor' | 'provedAt' | 'createdAt' | 'confinedTo'>;
 
 const NOT_STAFF = { superUser: false, webservices: [] };
+// Even their own rows, such as a conversation with the assistant, may quote other clients.
+const NOT_FOR_STAFF = {
+  code: 'SIGN_IN_METHOD_REQUIRED',
+  detail: "A client's provider cannot vouch for staff. Sign in another way.",
+};
 
 /** What a session has of its user's grants, given how it was opened. `named` is the client that the request names. */
 export function withinProof(
@@ -22,21 +27,17 @@ export function withinProof(
   named?: string,
 ): Grants {
   const { confinedTo, provedAt, createdAt } = session;
+  const isStaff = all.superUser || all.webservices.length > 0;
   const grants: Grants = {
     ...all,
     provedAt: (provedAt ?? createdAt).getTime(),
-    // Whoever runs a client's provider can vouch for anyone, so its word counts in that client alone.
-    ...(confinedTo && {
-      ...NOT_STAFF,
-      clients: all.clients.filter(({ id }) => id === confinedTo),
-      confinedTo,
-    }),
+    ...(confinedTo && onlyIn(all, confinedTo)),
   };
-  const isStaff = grants.superUser || grants.webservices.length > 0;
   const unmet = demands.filter((demand) => (demand.of !== 'staff' || isStaff) && shortfall(demand, session));
   // The way in comes first, since a factor that is added in this session would not help.
   const first = unmet.find(({ method }) => method && method !== session.method) ?? unmet[0];
-  if (!first) return grants;
+  const withheld = confinedTo && isStaff ? NOT_FOR_STAFF : first && shortfall(first, session);
+  if (!withheld) return grants;
   return {
     ...grants,
     ...(unmet.some(({ of }) => of !== 'client') && NOT_STAFF),
@@ -44,7 +45,17 @@ export function withinProof(
     // Without it, the user's own rows in the client would count as rows that they have left behind.
     confinedTo: grants.confinedTo ?? (grants.clients.find(({ id }) => id === named) ?? grants.clients[0])?.id,
     unlicensed: undefined,
-    withheld: shortfall(first, session),
+    withheld,
+  };
+}
+
+/** Whoever runs a client's provider can vouch for anyone, so its word counts in that client alone. */
+function onlyIn({ clients }: Grants, confinedTo: string): Partial<Grants> {
+  return {
+    ...NOT_STAFF,
+    clients: clients.filter(({ id }) => id === confinedTo),
+    confinedTo,
+    vouchedByClient: true,
   };
 }
 

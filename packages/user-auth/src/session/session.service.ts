@@ -156,6 +156,11 @@ export class SessionService extends EntityService(UserSession) {
     ctx.afterCommit(() => this.grants.forget());
   }
 
+  /** Ends the sessions for which only this client vouched. */
+  endConfined(ctx: Context, userId: string, clientId: string): Promise<void> {
+    return this.end(ctx, this.query(ctx).where({ userId, confinedTo: clientId }));
+  }
+
   /** @internal */
   async revokeOthers(ctx: Context): Promise<void> {
     this.requireProofToRevoke(ctx);

@@ -4,6 +4,7 @@ import { AccountService } from '../account/account.service.js';
 import { UserStatusService } from '../account/user-status.service.js';
 import { AuditLogService } from '../audit-log/audit-log.service.js';
 import { SignInMethodChanged } from '../events.js';
+import { KnownBrowsers } from '../lockout/known-browsers.js';
 import { Lockout } from '../lockout/lockout.js';
 import type { OpenSession } from '../session/session-cookies.js';
 import { sessionIdOf } from '../session/session-id.js';
@@ -33,6 +34,7 @@ export class SecondFactors {
     private readonly methods: SignInMethods,
     private readonly tokens: SingleUseTokens,
     private readonly lockout: Lockout,
+    private readonly browsers: KnownBrowsers,
     private readonly history: SignInHistory,
     private readonly auditLogs: AuditLogService,
     private readonly database: Database,
@@ -81,6 +83,8 @@ export class SecondFactors {
   async added(ctx: Context, kind: string, isFirst: boolean): Promise<void> {
     if (isFirst) await this.sessions.endAll(ctx, ctx.userId, sessionIdOf(ctx));
     await this.markSession(ctx, kind);
+    const user = await this.users.get(system(ctx), ctx.userId);
+    if (this.browsers.idOf(ctx, user)) this.browsers.remember(ctx, user, true);
     await this.events.emit(ctx, new SignInMethodChanged(ctx.userId, 'second_factor_added', kind));
   }
 

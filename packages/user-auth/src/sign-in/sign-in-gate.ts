@@ -56,6 +56,6 @@ export class SignInGate {
   async passed(ctx: Context, user: User, proof: SignInProof): Promise<void> {
     await this.history.record(ctx, user.id, 'SUCCEEDED', proof);
     // A client's provider can vouch for anyone, and must not get fresh guesses at their password.
-    if (!proof.confinedTo) this.browsers.remember(ctx, user);
+    if (!proof.confinedTo) this.browsers.remember(ctx, user, !!proof.secondFactor);
   }
 }

@@ -7,6 +7,7 @@ import {
   LysConnection,
   LysEdition,
   LysMutation,
+  LysQuery,
   OWNER,
   type Query,
   ROLE,
@@ -52,6 +53,16 @@ export class SignInWebservices {
     @Args('inputs') { password }: ReauthenticateInput,
   ): Promise<LoginNode> {
     return LoginNode.of(await this.logins.again(ctx, password));
+  }
+
+  @LysQuery(() => String, {
+    accessLevels: [CONNECTED],
+    licensed: false,
+    nullable: true,
+    description: "The code of the error for which the caller's rights are held back, or null.",
+  })
+  myRestriction(@Ctx() { caller }: Context): string | undefined {
+    return caller.kind === 'user' ? caller.grants.withheld?.code : undefined;
   }
 
   @LysConnection(SignInNode, {

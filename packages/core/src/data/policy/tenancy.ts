@@ -73,8 +73,12 @@ export function madeHere({ madeIn, owner }: Ownership): Predicate {
   if (!madeIn || !owner) return ALWAYS;
   return byViewer(
     `${madeIn.property} is not another client of the caller`,
-    ({ isConfined, actsIn, userId }) =>
-      isConfined ? any(isNull(madeIn), among(madeIn, actsIn), not(among(owner, [userId]))) : ALWAYS,
+    ({ isConfined, isWithheld, actsIn, userId }) => {
+      const isAnothers = not(among(owner, [userId]));
+      // A row that names no client may still quote one, as those from before clients were noted do.
+      if (isWithheld) return isAnothers;
+      return isConfined ? any(isNull(madeIn), among(madeIn, actsIn), isAnothers) : ALWAYS;
+    },
     true,
   );
 }
