@@ -13,6 +13,8 @@ export function startDemo(options: TestAppOptions = {}, demoPassword = PASSWORD,
         demoPassword,
         lys,
         files: { folder: temporaryFolder() },
+        // No name resolves, so that no test leaves the machine.
+        sso: { resolve: async () => [], resolveTxt: async () => [] },
         ...settings,
       }),
   });

@@ -132,12 +132,13 @@ onS3('the demo', () => {
       AWS_SECRET_ACCESS_KEY: options.credentials.secretAccessKey,
       AWS_EC2_METADATA_DISABLED: 'true',
     });
-    const alice = await signIn(demo, ALICE);
+    const [alice, legalDocuments] = [await signIn(demo, ALICE), await keys()];
     const done = await ended(
       alice,
       await startImport(alice, 'sku;name;price;category\nS3-1;Bucket;2,50;books', 'PRODUCTS'),
     );
     expect([done.successRows, await countFor(alice, 'bucket')]).toEqual([1, 1]);
-    await eventually(async () => expect(await keys()).toHaveLength(1));
+    expect(legalDocuments).toHaveLength(4);
+    await eventually(async () => expect(await keys()).toHaveLength(5));
   });
 });

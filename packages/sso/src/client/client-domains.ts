@@ -43,7 +43,8 @@ export class ClientDomains {
   async verify(ctx: Context, id: string): Promise<ClientSsoDomain> {
     const { clientId, name, recordValue } = await this.database.query(ctx, ClientSsoDomain).withId(id).one();
     await this.setup.owned(ctx, clientId);
-    const published = await this.recordsOf(name);
+    // A row that a test has made up must not send a question to DNS.
+    const published = await this.recordsOf(checkDomain(name));
     if (!published.includes(recordValue))
       throw new LysError(
         'SSO_DOMAIN_NOT_VERIFIED',
