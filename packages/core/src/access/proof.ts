@@ -4,7 +4,7 @@ import type { RowScope } from './row-scope.js';
 import type { Webservice } from './webservice.js';
 
 /** What `recentProof: true` stands for. */
-export const RECENT_PROOF_SECONDS = 600;
+const RECENT_PROOF_SECONDS = 600;
 
 /** Reads the option `recentProof` of a webservice. */
 export function proofOptions(

@@ -21,9 +21,9 @@ export class Viewer {
   readonly ownerIds: readonly string[];
   /** The user has other clients than the one that they act in. */
   readonly isConfined: boolean;
-  /** `asSystem`, which no check applies to. */
   /** The session has not shown enough for the user's rights to count. */
   readonly isWithheld: boolean;
+  /** `asSystem`, which no check applies to. */
   readonly isSystem: boolean;
   /** Rules inside a client are about people, so system code that narrows itself to a client has none. */
   readonly ignoresRules: boolean;

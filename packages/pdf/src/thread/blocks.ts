@@ -14,6 +14,9 @@ export interface Run {
   readonly style: Style;
 }
 
+export const inBold = (runs: Run[]): Run[] =>
+  runs.map(({ text, style }) => ({ text, style: { ...style, bold: true } }));
+
 export type Align = 'left' | 'center' | 'right';
 
 export interface Heading {
@@ -110,25 +113,19 @@ export class BlockReader {
     return runs.some(({ text }) => text.trim()) ? [{ kind: 'paragraph', runs, isTight }, ...images] : images;
   }
 
-  private runsOf(
-    inline: Token | undefined,
-    drawsImages = false,
-    nodes = treeOf(inline?.children ?? []),
-    style: Style = {},
-  ): Run[] {
+  private runsOf(inline: Token | undefined, drawsImages = false): Run[] {
+    return this.styled(treeOf(inline?.children ?? []), {}, drawsImages);
+  }
+
+  private styled(nodes: readonly Node[], style: Style, drawsImages: boolean): Run[] {
     return nodes.flatMap(({ token, children }): Run | Run[] => {
       const { type, content } = token;
       if (type === 'link_open') {
         const href = String(token.attrGet('href'));
-        return this.runsOf(
-          inline,
-          drawsImages,
-          children,
-          /^(https?|mailto|tel):/i.test(href) ? { ...style, link: href } : style,
-        );
+        const linked = /^(https?|mailto|tel):/i.test(href) ? { ...style, link: href } : style;
+        return this.styled(children, linked, drawsImages);
       }
-      if (token.nesting === 1)
-        return this.runsOf(inline, drawsImages, children, { ...style, ...STYLES[type] });
+      if (token.nesting === 1) return this.styled(children, { ...style, ...STYLES[type] }, drawsImages);
       if (type === 'softbreak') return { text: ' ', style };
       if (type === 'hardbreak' || (type === 'html_inline' && /^<br\s*\/?>$/i.test(content)))
         return { text: '\n', style };

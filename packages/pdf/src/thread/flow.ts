@@ -1,4 +1,4 @@
-import type { Block, Heading, Run } from './blocks.js';
+import { type Block, type Heading, inBold, type Run } from './blocks.js';
 import type { Contents } from './contents.js';
 import type { Images } from './images.js';
 import { type Box, FAINT, heightOf, type Pen } from './pen.js';
@@ -72,8 +72,7 @@ export class Flow {
     this.sheet.skip(size * 0.6);
     this.sheet.need(2 * heightOf({ size }) + 4 * heightOf(box));
     this.contents.place(heading);
-    const runs = heading.runs.map(({ text, style }) => ({ text, style: { ...style, bold: true } }));
-    this.drawText(runs, { ...box, size, colour: this.accent });
+    this.drawText(inBold(heading.runs), { ...box, size, colour: this.accent });
     this.sheet.skip(size * 0.25);
   }
 

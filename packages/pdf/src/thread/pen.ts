@@ -1,9 +1,9 @@
 import type { Align, Run, Style } from './blocks.js';
 import type { Layout } from './layout.js';
 
-export const INK = '#1a1a1a';
+const INK = '#1a1a1a';
 export const FAINT = '#666666';
-export const RULE = '#cccccc';
+const RULE = '#cccccc';
 
 export interface Piece extends Run {
   readonly width: number;
@@ -20,7 +20,7 @@ export interface Box {
   readonly colour?: string;
 }
 
-export const widthOf = (line: Line): number => line.reduce((sum, { width }) => sum + width, 0);
+const widthOf = (line: Line): number => line.reduce((sum, { width }) => sum + width, 0);
 export const heightOf = ({ size }: Pick<Box, 'size'>): number => size * 1.45;
 
 const fontOf = ({ mono, bold, italic }: Style): keyof Layout['fonts'] =>

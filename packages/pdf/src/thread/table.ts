@@ -1,12 +1,10 @@
-import type { Run, Table } from './blocks.js';
+import { inBold, type Run, type Table } from './blocks.js';
 import { type Box, FAINT, heightOf, type Line, type Pen } from './pen.js';
 import type { Sheet } from './sheet.js';
 
 const PADDING = 4;
 
 const sum = (numbers: readonly number[]): number => numbers.reduce((total, each) => total + each, 0);
-const inBold = (runs: Run[]): Run[] =>
-  runs.map(({ text, style }) => ({ text, style: { ...style, bold: true } }));
 
 /** Draws a table across its box. Each page repeats the header, and a row stays whole unless it is very tall. */
 export function drawTable(

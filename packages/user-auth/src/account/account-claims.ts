@@ -1,5 +1,6 @@
-import { Clock, type Context, Database, Events, GivesWay, LysError } from '@lys/core';
+import { Clock, type Context, Database, Events, GivesWay } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { taken } from '../address/addresses.js';
 import { EmailVerified, UserActivated } from '../events.js';
 import { PasswordHasher } from '../password/password-hasher.js';
 import { PasswordPolicy } from '../password/password-policy.js';
@@ -57,7 +58,7 @@ export class AccountClaims {
         !(await this.withdrawals.isUnclaimed(ctx, user)) ||
         user.emailAddress.address !== waiting.emailAddress.address
       )
-        throw LysError.at('email', 'already has an account', 'USER_ALREADY_EXISTS');
+        throw taken('email');
       await this.tokens.revokeAll(ctx, user.id);
       await this.database.update(ctx, UserEmailAddress, user.emailAddress.id, {
         validatedAt: this.clock.date(),

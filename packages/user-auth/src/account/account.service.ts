@@ -91,8 +91,11 @@ export class AccountService {
         userId: user.id,
         ...privateData,
       });
-      if (passwordless) await (verified ? undefined : this.mailer.verification(ctx, user));
-      else if (!importedHash && !(verified && passwordHash)) await this.mailer.welcome(ctx, user, invitedTo);
+      if (passwordless) {
+        if (!verified) await this.mailer.verification(ctx, user);
+      } else if (!importedHash && !(verified && passwordHash)) {
+        await this.mailer.welcome(ctx, user, invitedTo);
+      }
       await this.events.emit(ctx, new UserCreated(user.id));
       return user;
     });

@@ -74,10 +74,10 @@ export function madeHere({ madeIn, owner }: Ownership): Predicate {
   return byViewer(
     `${madeIn.property} is not another client of the caller`,
     ({ isConfined, isWithheld, actsIn, userId }) => {
+      if (!isConfined && !isWithheld) return ALWAYS;
       const isAnothers = not(among(owner, [userId]));
       // A row that names no client may still quote one, as those from before clients were noted do.
-      if (isWithheld) return isAnothers;
-      return isConfined ? any(isNull(madeIn), among(madeIn, actsIn), isAnothers) : ALWAYS;
+      return isWithheld ? isAnothers : any(isNull(madeIn), among(madeIn, actsIn), isAnothers);
     },
     true,
   );
