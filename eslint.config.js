@@ -44,6 +44,12 @@ const boundaries = (allow) => [
       { sourceTag: 'lys:mfa', onlyDependOnLibsWithTags: ['lys:core', 'lys:base', 'lys:user-auth'] },
       { sourceTag: 'lys:pdf', onlyDependOnLibsWithTags: ['lys:core'] },
       {
+        sourceTag: 'lys:invoicing',
+        onlyDependOnLibsWithTags: [...PACKAGES.slice(0, PACKAGES.indexOf('mollie')), 'pdf'].map(
+          (name) => `lys:${name}`,
+        ),
+      },
+      {
         sourceTag: 'lys:legal',
         onlyDependOnLibsWithTags: [
           ...PACKAGES.slice(0, PACKAGES.indexOf('licensing')),

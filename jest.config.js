@@ -25,8 +25,8 @@ const underApollo = {
     'ai/test/model-quirks|user-auth/test/under-load',
     'file-management/test/(formats|misreads|preview|random-files|round-trip|storage)',
     'core/test/protections|user-auth/test/(front-ends|options)|licensing/test/notifications',
-    'packages/(pdf|legal|sso)|mfa/test/passkeys|catalog/test/(loaded-libraries|security-page)',
-    'mollie/test/(browser|client|double|provider-contract|reseller|simulation)',
+    'packages/(pdf|legal|sso|invoicing)|mfa/test/passkeys|catalog/test/(loaded-libraries|security-page)',
+    'mollie/test/(browser|client|double|provider-contract|reseller|methods)',
   ],
 };
 

@@ -4,6 +4,7 @@ import { AuditModule } from '@lys/audit';
 import { BaseModule } from '@lys/base';
 import { LysModule } from '@lys/core';
 import { FileManagementModule } from '@lys/file-management';
+import { InvoicingModule } from '@lys/invoicing';
 import { LegalModule } from '@lys/legal';
 import { LicensingModule } from '@lys/licensing';
 import { MfaModule } from '@lys/mfa';
@@ -20,6 +21,7 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { CatalogModule } from './catalog/catalog.module.js';
 import { DemoAccountsModule } from './demo/demo-accounts.module.js';
 import { DemoProductsModule } from './demo/demo-products.module.js';
+import { invoicing } from './demo/invoicing.js';
 import { plans } from './demo/plans.js';
 import type { Settings } from './settings.js';
 import { AiPlansModule } from './demo/ai-plans.module.js';
@@ -34,6 +36,7 @@ export class AppModule {
     webhooks,
     sso,
     legal,
+    viesUrl,
     ai,
     demoPassword,
     mollieApiKey,
@@ -51,6 +54,7 @@ export class AppModule {
       MfaModule.forRoot({ issuer: 'Lys Catalog' }),
       SsoModule.forRoot(sso),
       LicensingModule.forRoot({ plans }),
+      InvoicingModule.forRoot(invoicing(viesUrl)),
       ...(mollieApiKey ? [MollieModule.forRoot({ apiKey: mollieApiKey })] : []),
       DemoAccountsModule.forRoot(demoPassword),
       AiModule.forRoot(ai),

@@ -23,6 +23,7 @@ export interface Settings {
   readonly sso?: SsoOptions;
   readonly legal?: LegalOptions;
   readonly mollieApiKey?: string;
+  readonly viesUrl?: string;
   readonly ai?: AiOptions;
 }
 
@@ -73,6 +74,7 @@ export function readSettings(variables: NodeJS.ProcessEnv): Settings {
     sso: ssoOptions(text),
     legal: { documents: { TERMS_OF_USE: samples('terms'), PRIVACY_POLICY: samples('privacy') } },
     mollieApiKey: text('MOLLIE_API_KEY'),
+    viesUrl: text('VIES_URL'),
     ai: aiOptions(text),
     lys: {
       environment,

@@ -6,7 +6,7 @@ export { Emailing } from './emailing/emailing.entity.js';
 export { EmailingService, type Recipient, type SendOptions } from './emailing/emailing.service.js';
 export { html, type Html } from './emailing/html.js';
 export { MailTransport, UndeliverableError } from './emailing/mail-transport.js';
-export type { EmailMessage } from './emailing/sealed-content.js';
+export type { EmailAttachment, EmailMessage } from './emailing/sealed-content.js';
 export { type SimpleEmail, simpleEmail } from './emailing/simple-email.js';
 
 export { Language } from './language/language.entity.js';

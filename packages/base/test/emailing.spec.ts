@@ -96,6 +96,23 @@ onEachDatabase('e-mail over SMTP', (on) => {
   });
   afterEach(() => app.close());
 
+  it('brings its attachments along, byte for byte', async () => {
+    const bytes = Buffer.from([0, 255, 13, 10, 128]);
+    const attachments = [
+      { filename: 'é "1".pdf', contentType: 'application/pdf', base64: bytes.toString('base64') },
+    ];
+    await app
+      .get(EmailingService)
+      .send(app.system, greeting, { address: 'zoe@example.com' }, { name: 'Zoë' }, { attachments });
+    await eventually(() => expect(smtp.received).toHaveLength(1));
+    const [{ filename, mimeType, content }] = smtp.received[0].attachments;
+    expect([filename, mimeType, [...new Uint8Array(content)]]).toEqual([
+      'é "1".pdf',
+      'application/pdf',
+      [...bytes],
+    ]);
+  });
+
   it('reaches the server in text and HTML, and only its record is kept', async () => {
     await send(app);
     await eventually(() => expect(smtp.received).toHaveLength(1));

@@ -198,6 +198,7 @@ export {
   ExportWriter,
   type OpenExport,
 } from './graphql/exports/connection-exports.js';
+export { withoutFormulas } from './graphql/exports/csv-text.js';
 export type { ExportColumn } from './graphql/exports/export-columns.js';
 export {
   type Download,

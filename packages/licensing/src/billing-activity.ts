@@ -35,6 +35,17 @@ export class BillingActivity {
     return this.events.emit(ctx, new ClientActivity(clientId, 'billing.status_changed', { from, to }));
   }
 
+  @OnEvent(billing.TrialStarted)
+  trialStarted(ctx: Context, { clientId, endsOn, isExtension }: billing.TrialStarted): Promise<void> {
+    const type = isExtension ? 'billing.trial_extended' : 'billing.trial_started';
+    return this.events.emit(ctx, new ClientActivity(clientId, type, { endsOn }));
+  }
+
+  @OnEvent(billing.TrialEnded)
+  trialEnded(ctx: Context, { clientId, converted }: billing.TrialEnded): Promise<void> {
+    return this.events.emit(ctx, new ClientActivity(clientId, 'billing.trial_ended', { converted }));
+  }
+
   @OnEvent(billing.PaymentReceived)
   received(ctx: Context, event: billing.PaymentReceived): Promise<void> {
     return this.payment(ctx, 'billing.payment_received', event);

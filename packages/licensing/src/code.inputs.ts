@@ -1,3 +1,5 @@
+import { IdField } from '@lys/core';
+import { ClientNode } from '@lys/organization';
 import { applyDecorators } from '@nestjs/common';
 import { IsOptional, Matches, MaxLength } from 'class-validator';
 
@@ -7,3 +9,12 @@ export const Code = (): PropertyDecorator =>
   });
 
 export const Description = (): PropertyDecorator => applyDecorators(IsOptional(), MaxLength(2000));
+
+export const CardToken = (): PropertyDecorator =>
+  applyDecorators(
+    IsOptional(),
+    Matches(/^[\w-]{1,255}$/, { message: '$property must be the token of a card form' }),
+  );
+
+export const WhichClient = (): PropertyDecorator =>
+  IdField(() => ClientNode, { nullable: true, description: "For staff. Default: the caller's client." });

@@ -1,3 +1,4 @@
+import type { BillLine } from './lifecycle/bill.js';
 import type { BillingModeCode, SubscriptionStatus } from './lifecycle/standing.js';
 import type { Payment } from './payment/payment.entity.js';
 
@@ -30,7 +31,7 @@ export class PlanChangeScheduled {
   ) {}
 }
 
-/** A first period or a renewal. With manual billing, this is when to send an invoice. */
+/** A first period or a renewal, whether or not it gets paid. A trial is none. */
 export class PeriodStarted {
   constructor(
     readonly clientId: string,
@@ -40,6 +41,50 @@ export class PeriodStarted {
     readonly currencyId: string,
     readonly billingModeId: BillingModeCode,
   ) {}
+}
+
+/** A client began to try a plan, or staff gave it longer. */
+export class TrialStarted {
+  constructor(
+    readonly clientId: string,
+    readonly endsOn: string,
+    readonly isExtension: boolean,
+  ) {}
+}
+
+/** A trial's first period is paid, or its client is back on the free plan. */
+export class TrialEnded {
+  constructor(
+    readonly clientId: string,
+    readonly converted: boolean,
+  ) {}
+}
+
+/** What to write on an invoice. */
+export interface Bill {
+  /** Null for a payment that paid for no plan. */
+  readonly planVersionId: string | null;
+  readonly currencyId: string;
+  /** The day whose tax rate applies. */
+  readonly day: string;
+  readonly lines: readonly BillLine[];
+  /** The lines are before tax. Otherwise they include it. */
+  readonly plusTax: boolean;
+  /** Null if it is billed by hand, and is yet to be paid. */
+  readonly payment: Readonly<Payment> | null;
+}
+
+/** An invoice is due: money has come in, or a period is billed by hand. */
+export class ClientBilled {
+  constructor(
+    readonly clientId: string,
+    readonly bill: Bill,
+  ) {}
+}
+
+/** Emit it when a `SalesTax` has another rate for a client, so that its next payment follows. */
+export class TaxChanged {
+  constructor(readonly clientId: string) {}
 }
 
 abstract class PaymentEvent {
@@ -61,6 +106,9 @@ export class PaymentRefunded extends PaymentEvent {}
 
 /** The payer's bank took a payment back. */
 export class PaymentChargedBack extends PaymentEvent {}
+
+/** A refund was cancelled or a chargeback reversed, so the money is back. */
+export class PaymentRestored extends PaymentEvent {}
 
 abstract class SeatEvent {
   constructor(

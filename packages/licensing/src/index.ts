@@ -1,17 +1,25 @@
 export type { DeclaredPlan, LicensingOptions } from './licensing-settings.js';
 export { LicensingModule } from './licensing.module.js';
 export {
+  type Bill,
+  ClientBilled,
   PaymentChargedBack,
   PaymentFailed,
   PaymentReceived,
   PaymentRefunded,
+  PaymentRestored,
   PeriodStarted,
   PlanChanged,
   PlanChangeScheduled,
   SeatGiven,
   SeatRevoked,
   SubscriptionStatusChanged,
+  TaxChanged,
+  TrialEnded,
+  TrialStarted,
 } from './events.js';
+export type { BillLine } from './lifecycle/bill.js';
+export { SalesTax } from './tax/sales-tax.js';
 
 export { Commitment, Currency } from './terms/terms.entity.js';
 export type { PlanContent, PlanPrice, PlanRule } from './plan/plan-content.js';
@@ -24,13 +32,19 @@ export { MAX_USERS } from './seat/seat.fixtures.js';
 export { SeatService } from './seat/seat.service.js';
 
 export type { SubscriptionStatus } from './lifecycle/standing.js';
-export { paymentOverdueEmail, subscriptionLapsedEmail } from './subscription/billing-emails.js';
 export {
+  paymentOverdueEmail,
+  subscriptionLapsedEmail,
+  trialEndingEmail,
+} from './subscription/billing-emails.js';
+export {
+  billingProblemEmail,
   licenseGrantedEmail,
   licenseRevokedEmail,
   paymentFailedEmail,
   paymentReceivedEmail,
   subscriptionCancelledEmail,
+  trialEndedEmail,
 } from './notification/licensing-emails.js';
 export { LicensingEventFixtures } from './notification/licensing-events.fixtures.js';
 export { Subscription } from './subscription/subscription.entity.js';
@@ -40,6 +54,7 @@ export {
   type SubscriptionRequest,
   SubscriptionService,
 } from './subscription/subscription.service.js';
+export { type TrialRequest, TrialService } from './trial/trial.service.js';
 
 export { Payment, type PaymentStatus } from './payment/payment.entity.js';
 export { Reconciliation } from './payment/reconciliation.js';
@@ -51,4 +66,4 @@ export {
   PaymentProvider,
   type ProviderPayment,
 } from './provider/payment-provider.js';
-export { decimalOf, type Money } from './money.js';
+export { decimalOf, type Money, withoutTax, withTax } from './money.js';

@@ -13,6 +13,8 @@ export interface LicensingOptions {
   plans?: Readonly<Record<string, DeclaredPlan>>;
   /** How long a client whose payment is past due keeps its plan. Default 7. */
   graceDays?: number;
+  /** How long before a trial ends its client is reminded. Default 3. Zero sends no reminder. */
+  trialReminderDays?: number;
   /** What payers read at the checkout and on their statements. Default `Subscription`. */
   paymentDescription?: string;
   /** `false` sends no notification of seats, payments and cancellations. Default `true`. */
@@ -31,10 +33,13 @@ const schema = z.strictObject({
         description: z.string('must be text').optional(),
         prices: list<PlanPrice>(),
         rules: list<PlanRule>(),
+        trialDays: z.number('must be a number').nullish(),
+        trialNeedsPaymentMethod: option.flag.nullish(),
       }),
     )
     .default({}),
   graceDays: option.whole(0, 60).default(7),
+  trialReminderDays: option.whole(0, 60).default(3),
   paymentDescription: option.text
     .regex(/^\P{Cc}{1,200}$/u, 'must be one line of 1 to 200 characters')
     .default('Subscription'),
@@ -44,13 +49,19 @@ const schema = z.strictObject({
 export class LicensingSettings {
   readonly plans: Readonly<Record<string, DeclaredPlan>>;
   readonly graceDays: number;
+  readonly trialReminderDays: number;
   readonly paymentDescription: string;
   readonly notifications: boolean;
 
   constructor(options: LicensingOptions) {
-    const { plans, graceDays, paymentDescription, notifications } = readOptions('licensing', schema, options);
+    const { plans, graceDays, trialReminderDays, paymentDescription, notifications } = readOptions(
+      'licensing',
+      schema,
+      options,
+    );
     this.plans = { FREE: {}, ...plans };
     this.graceDays = graceDays;
+    this.trialReminderDays = trialReminderDays;
     this.paymentDescription = paymentDescription;
     this.notifications = notifications;
   }

@@ -1,3 +1,4 @@
+import { GivesWay } from '@lys/core';
 import { RoleWebservices } from '@lys/user-role';
 
 /** Held in a client, the role opens the first list. Held by staff, it opens both, for every client. */
@@ -27,5 +28,14 @@ export class LicensingRoles extends RoleWebservices({
       'subscribeClientManually',
       'setSubscriptionBillingMode',
     ],
+  ],
+}) {}
+
+/** The same, for the operations whose names give way to a host's. */
+@GivesWay()
+export class BillingRoles extends RoleWebservices({
+  LICENSE_ADMIN_ROLE: [
+    ...['lysStartTrial', 'lysPreviewSubscriptionChange', 'lysChangePaymentMethod'],
+    ...['lysExtendTrial', 'lysBillingFigures', 'lysAllSubscriptions'],
   ],
 }) {}

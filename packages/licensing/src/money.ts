@@ -14,3 +14,15 @@ export function decimalOf({ amount, minorUnit }: Pick<Money, 'amount' | 'minorUn
 }
 
 export const moneyInWords = (money: Money): string => `${decimalOf(money)} ${money.currencyId}`;
+
+// Thousandths of a percent are whole numbers, so that 25.5% is computed exactly.
+const WHOLE = 100_000;
+const partsOf = (percent: number): number => Math.round(percent * 1000);
+
+/** An amount with tax added. The tax is rounded once, half up. */
+export const withTax = (net: number, percent: number): number =>
+  net + Math.round((net * partsOf(percent)) / WHOLE);
+
+/** What is left of an amount that holds tax. It undoes `withTax` exactly. */
+export const withoutTax = (total: number, percent: number): number =>
+  Math.round((total * WHOLE) / (WHOLE + partsOf(percent)));

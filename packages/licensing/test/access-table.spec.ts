@@ -3,6 +3,8 @@ import { Billing, SUBSCRIPTION, SUCCESS_URL } from './billing.js';
 
 // The table is written from the API's contract. Wherever an operation names a row, it is Acme's.
 const [OK, IN, NO, HIDDEN] = ['OK', 'ACCESS_DENIED_ERROR', 'PERMISSION_DENIED', 'NOT_FOUND'];
+// Acme pays, so whoever may ask for a trial is told that there is none.
+const PAYS = 'TRIAL_NOT_AVAILABLE';
 // prettier-ignore
 const ACCESS = {
   //          anonymous member administrator other owner staff super user
@@ -10,6 +12,8 @@ const ACCESS = {
   orgList:   [IN,       NO,    OK,           OK,         OK,   OK],
   org:       [IN,       NO,    OK,           HIDDEN,     OK,   OK],
   role:      [IN,       NO,    NO,           NO,         OK,   OK],
+  trial:     [IN,       NO,    PAYS,         HIDDEN,     PAYS, PAYS],
+  extension: [IN,       NO,    NO,           NO,         PAYS, PAYS],
 };
 
 const list = (field, node = 'id') => `{ ${field} { edges { node { ${node} } } } }`;
@@ -91,6 +95,25 @@ function operations({ billing, acme, ids }) {
       'org',
       async () => change(`removeClientUserFromSubscription(id: "${await withSeat()}")`, 'isLicensed'),
     ],
+    changePaymentMethod: [
+      'org',
+      () =>
+        change(
+          `changePaymentMethod(input: { clientId: "${acme.id}", successUrl: "${SUCCESS_URL}" })`,
+          'amount',
+        ),
+    ],
+    previewSubscriptionChange: [
+      'org',
+      () => `{ previewSubscriptionChange(input: { clientId: "${acme.id}", seats: 2 }) { seats } }`,
+    ],
+    startTrial: [
+      'trial',
+      () => change(`startTrial(input: { clientId: "${acme.id}", planVersionId: "${ids.version}" })`),
+    ],
+    extendTrial: ['extension', () => change(`extendTrial(id: "${acme.id}", input: { days: 1 })`)],
+    billingFigures: ['role', () => '{ billingFigures { runningTrials } }'],
+    allSubscriptions: ['role', () => list('allSubscriptions(statusId: "ACTIVE")')],
     allPayments: [
       'orgList',
       () => list(`allPayments(clientId: "${acme.id}")`, 'providerId statusId amount currencyId'),

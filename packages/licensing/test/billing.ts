@@ -2,7 +2,7 @@ import { BaseModule } from '@lys/base';
 import { Context, Events, JobRecord, toGlobalId } from '@lys/core';
 import { ClientCreated, OrganizationModule } from '@lys/organization';
 import { TestApp, TestClient, TestClock } from '@lys/test-support';
-import { SessionService, UserAuthModule } from '@lys/user-auth';
+import { SessionService, UserAuthModule, UserEmailAddress } from '@lys/user-auth';
 import { UserRoleModule } from '@lys/user-role';
 import { In, LessThanOrEqual } from 'typeorm';
 import { newClient, person } from '../../organization/test/world.js';
@@ -28,13 +28,33 @@ export const PLANS = {
   PRO: { prices: pricesFrom(4900), rules: [{ ruleId: 'MAX_USERS' }, { ruleId: 'EXPORT' }] },
 };
 
+const bySeat = (amount, seatAmount, includedSeats) => [
+  { periodId: 'MONTHLY', amount, seatAmount, includedSeats },
+  { periodId: 'YEARLY', amount: amount * 10, seatAmount: seatAmount * 10, includedSeats },
+];
+
+/** With trials, and prices by seat. */
+export const MORE_PLANS = {
+  ...PLANS,
+  PRO: { ...PLANS.PRO, trialDays: 14 },
+  DUO: { prices: bySeat(1000, 500, 1), rules: limits(3, 5) },
+  TEAM: { prices: bySeat(3000, 930, 2), trialDays: 30, trialNeedsPaymentMethod: true },
+};
+
 export const SUBSCRIPTION = `id clientId statusId planVersionId planVersion { planId version } pendingPlanVersionId
   pendingPlanVersion { planId } hasPendingDowngrade isFree billingMode { code } isManuallyBilled grantedDiscount { code }
   planVersionPrice { amount formatted } amountDue receipt commitmentEndDate isCommitted noticeDeadline canBeCancelledNow
-  effectiveChangeDate currentPeriodStart currentPeriodEnd graceEndDate`;
+  effectiveChangeDate currentPeriodStart currentPeriodEnd graceEndDate trialEndsAt canStartTrial nextPaymentDate pendingPeriodId`;
 export const SUBSCRIBE = `mutation ($input: SubscribeToPlanInput!) {
   subscribeToPlan(input: $input) { success checkoutUrl effectiveDate prorataAmount error }
 }`;
+
+export const START_TRIAL =
+  'mutation ($input: StartTrialInput!) { startTrial(input: $input) { statusId trialEndsAt amountDue } }';
+export const CHANGE_METHOD = `mutation { changePaymentMethod(input: { successUrl: "${SUCCESS_URL}" }) { checkoutUrl amount } }`;
+export const PREVIEW = `query ($input: PreviewSubscriptionChangeInput!) { previewSubscriptionChange(input: $input) {
+  effectiveDate currencyId seats dueNow proratedAmount nextPaymentDate nextPaymentAmount recurringAmount
+} }`;
 
 export const midnight = (day) => `${day}T00:00:00.000Z`;
 export const accountApps = () => [
@@ -96,6 +116,52 @@ export class Tenant {
     return result;
   }
 
+  async trial(planId, input = {}) {
+    return { input: { planVersionId: await this.billing.versionOf(planId), ...input } };
+  }
+
+  async try(planId, input?) {
+    const subscription = await this.owner.get(START_TRIAL, await this.trial(planId, input));
+    await this.billing.settle();
+    return subscription;
+  }
+
+  async giveMethod() {
+    await this.billing.pay((await this.owner.get(CHANGE_METHOD)).checkoutUrl);
+  }
+
+  async preview({ planId = undefined, ...input }) {
+    return this.owner.get(PREVIEW, planId ? await this.trial(planId, input) : { input });
+  }
+
+  /** Gives new members a seat each, and gives them. */
+  async addSeats(count) {
+    const members = [];
+    while (members.length < count) {
+      members.push(await this.member());
+      expect(await this.seat(members.at(-1))).toBe('OK');
+    }
+    await this.billing.settle();
+    return members;
+  }
+
+  async unseat(member) {
+    await this.owner.do('removeClientUserFromSubscription', { id: member.id });
+    await this.billing.settle();
+  }
+
+  /** The subjects of the owner's e-mails, oldest first. */
+  async subjects() {
+    return (await this.billing.app.mails(this.owner.address)).map(({ subject }) => subject).reverse();
+  }
+
+  /** The lines of each bill, such as `PLAN 3000, SEATS 2×930`. */
+  bills() {
+    const inWords = ({ kind, quantity, unitAmount }) =>
+      `${kind} ${quantity > 1 ? `${quantity}×` : ''}${unitAmount}`;
+    return this.events('ClientBilled').map(({ bill }) => bill.lines.map(inWords).join(', '));
+  }
+
   async cancel() {
     const result = await this.owner.get('mutation { cancelSubscription { success effectiveDate error } }');
     await this.billing.settle();
@@ -150,6 +216,16 @@ export class Billing {
 
   async person(options?) {
     return new Person(this.app, await person(this.app, options));
+  }
+
+  /** Only a verified address gets the e-mails of notifications. */
+  async verify(person) {
+    const { database, system, clock } = this.app;
+    await database
+      .query(system, UserEmailAddress)
+      .where({ address: person.address })
+      .updateAll({ validatedAt: clock.date() });
+    return person;
   }
 
   async tenant(name = 'Acme') {

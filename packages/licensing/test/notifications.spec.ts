@@ -1,6 +1,6 @@
 import { Fixtures, LysApp } from '@lys/core';
 import { onEachDatabase } from '@lys/test-support';
-import { NotificationSeverityFixtures, NotificationType, UserEmailAddress } from '@lys/user-auth';
+import { NotificationSeverityFixtures, NotificationType } from '@lys/user-auth';
 import { Billing, midnight, PLANS } from './billing.js';
 
 /** Oldest first. */
@@ -16,14 +16,7 @@ onEachDatabase("licensing's notifications", (on) => {
   const billing = new Billing();
   beforeAll(() => billing.start({ on }));
 
-  async function verified(person) {
-    const { database, system, clock } = billing.app;
-    await database
-      .query(system, UserEmailAddress)
-      .where({ address: person.address })
-      .updateAll({ validatedAt: clock.date() });
-    return person;
-  }
+  const verified = (person) => billing.verify(person);
 
   it('tell a member of their seat, and nobody else', async () => {
     const acme = await billing.tenant('<b>Acme</b>');
@@ -69,7 +62,7 @@ onEachDatabase("licensing's notifications", (on) => {
       expect(texts).toContain(words);
   });
 
-  it('can be turned off by a user, but for the two that are fixed', async () => {
+  it('can be turned off by a user, but for those that are fixed', async () => {
     const acme = await billing.tenant();
     const member = await acme.member();
     const turnOff = (eventType) =>
@@ -83,7 +76,9 @@ onEachDatabase("licensing's notifications", (on) => {
     expect(events.map(({ eventType }) => eventType).sort()).toEqual([
       'LICENSE_GRANTED',
       'SUBSCRIPTION_CANCELED',
+      'SUBSCRIPTION_NEEDS_STAFF',
       'SUBSCRIPTION_PAYMENT_SUCCESS',
+      'SUBSCRIPTION_TRIAL_ENDED',
     ]);
   });
 

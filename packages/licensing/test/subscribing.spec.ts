@@ -38,6 +38,7 @@ onEachDatabase('subscribing', (on) => {
     expect(acme.events().map(({ name }) => name)).toEqual([
       'SeatGiven',
       'PaymentReceived',
+      'ClientBilled',
       'SubscriptionStatusChanged',
       'PlanChanged',
       'PeriodStarted',
@@ -91,7 +92,6 @@ onEachDatabase('subscribing', (on) => {
 
   it.each([
     ['PRO', {}, 'SAME_PLAN_ERROR'],
-    ['STARTER', { billingPeriod: 'YEARLY' }, 'BILLING_TERMS_CHANGE_ERROR'],
     ['STARTER', { currencyId: 'JPY' }, 'BILLING_TERMS_CHANGE_ERROR'],
     ['STARTER', { commitmentId: 'ONE_YEAR' }, 'BILLING_TERMS_CHANGE_ERROR'],
     ['STARTER', { currencyId: 'USD' }, 'PLAN_NOT_PRICED_ERROR'],
@@ -150,6 +150,39 @@ onEachDatabase('subscribing', (on) => {
       ['START 4900 PAID', 'RENEWAL 4900 PAID'],
     ]);
     expect(down.events('PlanChangeScheduled')).toMatchObject([{ on: '2030-04-01' }]);
+  });
+
+  it("moves between monthly and yearly at the period's end, unless that is withdrawn", async () => {
+    const own = await new Billing().start({ on });
+    const [acme, back] = [await own.tenant(), await own.tenant()];
+    for (const tenant of [acme, back]) {
+      await tenant.buy('PRO');
+      expect(await tenant.choose('PRO', { billingPeriod: 'YEARLY' })).toMatchObject({
+        checkoutUrl: null,
+        effectiveDate: midnight('2030-02-10'),
+      });
+    }
+    await back.choose('PRO');
+    expect(await acme.subscription()).toMatchObject({ pendingPeriodId: 'YEARLY', amountDue: 49000 });
+    await own.settle();
+    await own.goTo('2030-02-10');
+    await own.goTo('2030-03-10');
+    expect(await acme.subscription()).toMatchObject({
+      statusId: 'ACTIVE',
+      currentPeriodEnd: midnight('2031-02-10'),
+    });
+    expect(await back.ledger()).toEqual(['START 4900 PAID', 'RENEWAL 4900 PAID', 'RENEWAL 4900 PAID']);
+    await back.cancel();
+    await acme.choose('STARTER');
+    await own.settle();
+    await own.goTo('2031-02-10');
+    await own.goTo('2031-03-10');
+    expect(await acme.ledger()).toEqual([
+      'START 4900 PAID',
+      'RENEWAL 49000 PAID',
+      'RENEWAL 1900 PAID',
+      'RENEWAL 1900 PAID',
+    ]);
   });
 
   it('gives a discount until staff revoke it, and hides those that staff grant', async () => {
@@ -328,6 +361,23 @@ describe('production with no provider', () => {
 describe('the options', () => {
   it.each([
     [{ graceDays: -1 }, 'graceDays of licensing must be a whole number'],
+    [{ plans: { PRO: { trialDays: 14 } } }, 'plans.PRO.trialDays needs a price'],
+    [
+      { plans: { PRO: { ...PLANS.STARTER, rules: [], trialDays: 0 } } },
+      'plans.PRO.trialDays must be a whole number from 1',
+    ],
+    [
+      { plans: { PRO: { trialNeedsPaymentMethod: true } } },
+      'plans.PRO.trialNeedsPaymentMethod needs trialDays',
+    ],
+    [
+      { plans: { PRO: { prices: [{ periodId: 'MONTHLY', amount: 1, includedSeats: 3 }] } } },
+      'plans.PRO.prices.0.includedSeats needs a seatAmount',
+    ],
+    [
+      { plans: { PRO: { prices: [{ periodId: 'MONTHLY', amount: 1, seatAmount: 9.9 }] } } },
+      'plans.PRO.prices.0.seatAmount must be a whole number',
+    ],
     [{ plan: {} }, 'Option plan of licensing does not exist'],
     [{ plans: { PRO: { rule: [] } } }, 'plans.PRO.rule of licensing does not exist'],
     [{ plans: { PRO: { rules: [{ ruleId: 'NONE' }] } } }, 'plans.PRO.rules.0.ruleId names no known rule'],

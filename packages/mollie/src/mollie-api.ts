@@ -1,18 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createMollieClient, MollieApiError, type MollieClient } from '@mollie/api-client';
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { MollieSettings } from './mollie-settings.js';
+import { RetryAfter } from './retry-after.js';
+
+/** A call that would have to wait longer fails at once. */
+const LONGEST_WAIT_MS = 30_000;
 
 class NoAnswerError extends Error {}
 
 /** Mollie's own client, with a time-out and retries, for whatever else you ask of Mollie. */
 @Injectable()
-export class MollieApi {
+export class MollieApi implements OnApplicationShutdown {
   readonly #client: MollieClient;
+  readonly #retryAfter: RetryAfter;
 
   constructor(private readonly settings: MollieSettings) {
     this.#client = createMollieClient(settings.client);
+    this.#retryAfter = new RetryAfter(settings.client.apiKey ?? settings.client.accessToken ?? '');
   }
 
   /**
@@ -25,12 +31,28 @@ export class MollieApi {
   ): Promise<T> {
     const { retry } = this.settings;
     for (let retries = 0; ; retries++) {
+      await this.waitAsAsked();
       try {
         return await this.inTime(request(this.#client, key));
       } catch (error) {
-        if (retries >= retry.maxRetries || !isRetryable(error)) throw error;
+        const mayWait = this.#retryAfter.remainingMs <= LONGEST_WAIT_MS;
+        if (retries >= retry.maxRetries || !isRetryable(error) || !mayWait) throw error;
       }
       await sleep(retry.delayBeforeAttemptMs(retries + 1));
+    }
+  }
+
+  /** @internal */
+  onApplicationShutdown(): void {
+    this.#retryAfter.close();
+  }
+
+  /** A rate limit is on the credential, so every call waits, and not only the one that met it. */
+  private async waitAsAsked(): Promise<void> {
+    for (let ms = this.#retryAfter.remainingMs; ms > 0; ms = this.#retryAfter.remainingMs) {
+      if (ms > LONGEST_WAIT_MS)
+        throw new Error(`Mollie has asked us to wait ${Math.ceil(ms / 1000)} more seconds.`);
+      await sleep(ms);
     }
   }
 
@@ -49,12 +71,15 @@ export class MollieApi {
 export const statusOf = (error: unknown): number | undefined =>
   error instanceof MollieApiError ? error.statusCode : undefined;
 
-/** A 409 means that the key's first request is still running. The client has retried a 5xx already. */
+export const isDuplicateRefund = (error: unknown): boolean =>
+  statusOf(error) === 409 && /duplicate refund/i.test((error as Error).message);
+
+/** Any other 409 means that the key's first request is still running. The client has retried a 5xx already. */
 function isRetryable(error: unknown): boolean {
   if (!(error instanceof MollieApiError))
     return error instanceof NoAnswerError || (error as Error).name === 'FetchError';
   // With no status it is a network error, unless the client itself has refused an id.
   return error.statusCode
-    ? [409, 429].includes(error.statusCode)
+    ? [409, 429].includes(error.statusCode) && !isDuplicateRefund(error)
     : !error.message.includes('id appears invalid');
 }

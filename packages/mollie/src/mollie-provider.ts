@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import { BootError, LysConfig, LysError } from '@lys/core';
+import { BootError, LysConfig } from '@lys/core';
 import {
   type CheckoutRequest,
   type Collection,
@@ -9,17 +9,14 @@ import {
   PaymentProvider,
   type ProviderPayment,
 } from '@lys/licensing';
-import { type MollieClient, type Page, PaymentMethod, SequenceType } from '@mollie/api-client';
+import { type Payment, PaymentEmbed } from '@mollie/api-client';
 import { Injectable } from '@nestjs/common';
-import { MollieApi, statusOf } from './mollie-api.js';
+import { isDuplicateRefund } from './mollie-api.js';
+import { MollieMandates } from './mollie-mandates.js';
+import { CARDS_AND_WALLETS, MollieMethods } from './mollie-methods.js';
+import { MollieRequests } from './mollie-requests.js';
 import { MollieSettings } from './mollie-settings.js';
 import { toAmount, toCollection, toPayment } from './mollie-values.js';
-
-type Request<T> = (client: MollieClient, idempotencyKey: string) => Promise<T>;
-
-const PAGE_SIZE = 250;
-const GONE = [404, 410];
-const REFUSED = [400, 422, ...GONE];
 
 @Injectable()
 export class MollieProvider extends PaymentProvider {
@@ -28,7 +25,9 @@ export class MollieProvider extends PaymentProvider {
   readonly #webhookUrl: string | undefined;
 
   constructor(
-    private readonly api: MollieApi,
+    private readonly requests: MollieRequests,
+    private readonly mandates: MollieMandates,
+    private readonly methods: MollieMethods,
     { mode }: MollieSettings,
     { environment, publicUrl }: LysConfig,
   ) {
@@ -46,9 +45,10 @@ export class MollieProvider extends PaymentProvider {
   }
 
   async ensureCustomer({ knownId, clientId, name, idempotencyKey }: CustomerRequest): Promise<string> {
-    if (knownId && (await this.unlessGone(({ customers }) => customers.get(knownId)))) return knownId;
+    if (knownId && (await this.requests.unlessGone(({ customers }) => customers.get(knownId))))
+      return knownId;
     return (
-      await this.ask(
+      await this.requests.ask(
         ({ customers }, idempotencyKey) => customers.create({ name, metadata: { clientId }, idempotencyKey }),
         idempotencyKey,
       )
@@ -56,19 +56,19 @@ export class MollieProvider extends PaymentProvider {
   }
 
   async createCheckout(request: CheckoutRequest): Promise<ProviderPayment> {
-    const { checkoutId, customerId, money, description, givesMandate, returnUrl, cardToken } = request;
+    const { checkoutId, customerId, money, description, returnUrl, cardToken } = request;
     const parameters = {
       amount: toAmount(money),
       description,
       customerId,
-      sequenceType: givesMandate ? SequenceType.first : SequenceType.oneoff,
+      ...(await this.methods.forCheckout(request)),
       redirectUrl: returnUrl,
       webhookUrl: this.#webhookUrl,
       metadata: { checkoutId },
-      ...(cardToken && { method: PaymentMethod.creditcard, cardToken }),
+      ...(cardToken && { cardToken }),
     };
     return toPayment(
-      await this.ask(
+      await this.requests.ask(
         ({ payments }, idempotencyKey) => payments.create({ ...parameters, idempotencyKey }),
         checkoutId,
       ),
@@ -78,33 +78,43 @@ export class MollieProvider extends PaymentProvider {
   async payment(id: string): Promise<ProviderPayment | undefined> {
     // The id comes from anyone, and the client would put it into a path as it is.
     const payment = /^tr_\w{1,100}$/.test(id)
-      ? await this.unlessGone(({ payments }) => payments.get(id))
+      ? await this.requests.unlessGone(({ payments }) =>
+          payments.get(id, { embed: [PaymentEmbed.chargebacks] }),
+        )
       : undefined;
     return payment && toPayment(payment);
   }
 
   async *payments(customerId?: string): AsyncIterable<ProviderPayment[]> {
-    const pages = this.pages((client, page) =>
+    const pages = this.requests.pages((client, page) =>
       customerId ? client.customerPayments.page({ ...page, customerId }) : client.payments.page(page),
     );
-    for await (const page of pages) yield page.map(toPayment);
+    for await (const page of pages) {
+      const payments: ProviderPayment[] = [];
+      for (const listed of page) payments.push(await this.described(listed));
+      yield payments;
+    }
   }
 
   async refund(paymentId: string, money: Money, idempotencyKey: string): Promise<void> {
-    await this.ask(
-      ({ paymentRefunds }, idempotencyKey) =>
-        paymentRefunds.create({ paymentId, amount: toAmount(money), idempotencyKey }),
-      idempotencyKey,
-    );
+    await this.requests
+      .ask(
+        ({ paymentRefunds }, idempotencyKey) =>
+          paymentRefunds.create({ paymentId, amount: toAmount(money), idempotencyKey }),
+        idempotencyKey,
+      )
+      .catch((error: unknown) => {
+        if (!isDuplicateRefund((error as Error).cause)) throw error;
+      });
   }
 
   async collections(customerId: string): Promise<Collection[]> {
     const running = [];
-    for await (const page of this.pages((client, page) =>
+    for await (const page of this.requests.pages((client, page) =>
       client.customerSubscriptions.page({ ...page, customerId }),
     ))
       running.push(...page.filter(({ status }) => !['canceled', 'completed'].includes(status)));
-    const mandateId = running.length > 0 ? await this.newestMandate(customerId) : undefined;
+    const mandateId = running.length > 0 ? (await this.mandates.newest(customerId))?.id : undefined;
     return running.map((subscription) => toCollection(subscription, mandateId));
   }
 
@@ -116,7 +126,7 @@ export class MollieProvider extends PaymentProvider {
     firstOn,
     idempotencyKey,
   }: CollectionRequest): Promise<boolean> {
-    const mandateId = await this.newestMandate(customerId);
+    const mandateId = (await this.mandates.newest(customerId))?.id;
     if (!mandateId) return false;
     const parameters = {
       customerId,
@@ -128,7 +138,7 @@ export class MollieProvider extends PaymentProvider {
       description,
       webhookUrl: this.#webhookUrl,
     };
-    await this.ask(
+    await this.requests.ask(
       ({ customerSubscriptions }, idempotencyKey) =>
         customerSubscriptions.create({ ...parameters, idempotencyKey }),
       idempotencyKey,
@@ -137,71 +147,29 @@ export class MollieProvider extends PaymentProvider {
   }
 
   async changeCollection(customerId: string, id: string, money: Money): Promise<void> {
-    await this.ask(({ customerSubscriptions }) =>
-      customerSubscriptions.update(id, { customerId, amount: toAmount(money) }),
+    const mandateId = (await this.mandates.newest(customerId))?.id;
+    await this.requests.ask(({ customerSubscriptions }) =>
+      customerSubscriptions.update(id, { customerId, mandateId, amount: toAmount(money) }),
     );
   }
 
   async stopCollection(customerId: string, id: string): Promise<void> {
-    await this.ask(({ customerSubscriptions }) => customerSubscriptions.cancel(id, { customerId }));
+    await this.requests.ask(({ customerSubscriptions }) => customerSubscriptions.cancel(id, { customerId }));
   }
 
-  /** A mandate is also pending while its checkout is unpaid, and such a one must not displace a good one. */
-  private async newestMandate(customerId: string): Promise<string | undefined> {
-    for await (const page of this.pages((client, page) =>
-      client.customerMandates.page({ ...page, customerId }),
-    )) {
-      for (const { id, status } of page) {
-        if (String(status) === 'valid') return id;
-        if (String(status) === 'pending' && (await this.wasPaidFor(customerId, id))) return id;
-      }
-    }
-    return undefined;
+  override isTooSmallToPay(money: Money): Promise<boolean> {
+    return this.methods.isTooSmall(money);
   }
 
-  private async wasPaidFor(customerId: string, mandateId: string): Promise<boolean> {
-    const latest = await this.ask(({ customerPayments }) =>
-      customerPayments.page({ customerId, limit: PAGE_SIZE }),
-    );
-    return latest.some((payment) => payment.mandateId === mandateId && !!payment.paidAt);
+  override mandateCheckoutAmount({ currencyId }: Omit<Money, 'amount'>, byCard: boolean): Promise<number> {
+    return byCard ? Promise.resolve(0) : this.methods.leastForMandate(currencyId);
   }
 
-  /** Newest first. Each page is retried on its own, and a deleted customer's lists are empty. */
-  private async *pages<T>(
-    read: (client: MollieClient, page: { limit: number; from?: string }) => Promise<Page<T>>,
-  ): AsyncIterable<T[]> {
-    let page = await this.unlessGone((client) => read(client, { limit: PAGE_SIZE }));
-    while (page) {
-      const from = page.nextPageCursor;
-      yield page;
-      page = from ? await this.ask((client) => read(client, { limit: PAGE_SIZE, from })) : undefined;
-    }
-  }
-
-  private async unlessGone<T>(request: Request<T>): Promise<T | undefined> {
-    try {
-      return await this.ask(request);
-    } catch (error) {
-      if (GONE.includes(statusOf((error as Error).cause) ?? 0)) return undefined;
-      throw error;
-    }
-  }
-
-  private async ask<T>(request: Request<T>, idempotencyKey?: string): Promise<T> {
-    try {
-      return await this.api.call(request, idempotencyKey);
-    } catch (cause) {
-      const status = statusOf(cause) ?? 0;
-      if (REFUSED.includes(status))
-        throw new LysError('PAYMENT_REFUSED', `Mollie refused: ${(cause as Error).message}`, {
-          cause,
-          status: 502,
-        });
-      const reason = [401, 403].includes(status) ? 'does not accept our credentials' : 'is not answering';
-      throw new LysError('SERVICE_UNAVAILABLE', `The payment provider ${reason}. Try again later.`, {
-        cause,
-      });
-    }
+  /** Only a chargeback's reason tells a bounced debit from a dispute, and lists leave that out. */
+  private async described(listed: Payment): Promise<ProviderPayment> {
+    const payment = toPayment(listed);
+    if (payment.chargedBackAmount === 0 || CARDS_AND_WALLETS.includes(listed.method ?? '')) return payment;
+    return (await this.payment(payment.id)) ?? payment;
   }
 }
 

@@ -2,7 +2,10 @@ import { type AsyncOptions, LysApp, withOptions } from '@lys/core';
 import { LicensingModule } from '@lys/licensing';
 import type { DynamicModule } from '@nestjs/common';
 import { MollieApi } from './mollie-api.js';
+import { MollieMandates } from './mollie-mandates.js';
+import { MollieMethods } from './mollie-methods.js';
 import { MollieProvider } from './mollie-provider.js';
+import { MollieRequests } from './mollie-requests.js';
 import { type MollieOptions, MollieSettings } from './mollie-settings.js';
 
 /** Takes licensing's payments through Mollie. */
@@ -10,7 +13,13 @@ import { type MollieOptions, MollieSettings } from './mollie-settings.js';
   name: 'mollie',
   requires: [LicensingModule],
   services: [MollieApi],
-  providers: [MollieProvider, { provide: MollieSettings, useFactory: () => new MollieSettings({}) }],
+  providers: [
+    MollieProvider,
+    MollieRequests,
+    MollieMandates,
+    MollieMethods,
+    { provide: MollieSettings, useFactory: () => new MollieSettings({}) },
+  ],
 })
 export class MollieModule {
   static forRoot(options: MollieOptions): DynamicModule {

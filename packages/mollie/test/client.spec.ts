@@ -1,5 +1,5 @@
 import { LicensingModule } from '@lys/licensing';
-import { TestApp } from '@lys/test-support';
+import { eventually, TestApp } from '@lys/test-support';
 import { accountApps, Billing } from '../../licensing/test/billing.js';
 import { LinearRetryStrategy, MollieApi, MollieModule } from '../src/index.js';
 import { answers } from '../src/testing/index.js';
@@ -39,6 +39,24 @@ describe('retries', () => {
     expect(billing.mollie.sent().map(({ headers }) => headers['idempotency-key'])).toEqual(
       Array(4).fill('a-stored-key'),
     );
+  });
+
+  it('wait as long as a 429 says, and so does every other call', async () => {
+    const times = [];
+    const timed = (real) => (times.push(Date.now()), real());
+    billing.mollie.script('*', (real) => timed(() => answers.rateLimited(1)(real)), timed, timed);
+    const first = create();
+    await eventually(() => expect(attempts).toEqual([1]));
+    await Promise.all([first, create()]);
+    expect(times.slice(1).map((time) => time - times[0] >= 990)).toEqual([true, true]);
+  });
+
+  it('give up at once, and ask nothing more, when a 429 says to wait for long', async () => {
+    const limited = await new MollieBilling().start();
+    limited.mollie.script('*', answers.rateLimited(3600));
+    await expect(create(undefined, limited)).rejects.toMatchObject({ statusCode: 429 });
+    await expect(create(undefined, limited)).rejects.toThrow('asked us to wait');
+    limited.mollie.assertSent('*', { times: 1 });
   });
 
   it('end with the last error', async () => {

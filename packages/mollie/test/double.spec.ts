@@ -32,11 +32,73 @@ describe('the Mollie double', () => {
     [{ amount: { currency: 'EUR', value: '10' } }, 'amount.value'],
     [{ webhookUrl: 'http://localhost:8000/hook' }, 'webhookUrl'],
     [{ sequenceType: 'first' }, 'customerId'],
+    [{ amount: { currency: 'XYZ', value: '10.00' } }, 'amount.currency'],
+    [{ amount: { currency: 'EUR', value: '0.00' } }, 'amount.value'],
+    [{ amount: { currency: 'EUR', value: '10000.01' }, method: 'creditcard' }, 'amount'],
+    [{ profileId: 'pfl_abc' }, 'profileId'],
   ])('refuses %j, and names %s', async (changes, field) => {
     await expect(client.payments.create({ ...order, ...changes })).rejects.toMatchObject({
       statusCode: 422,
       field,
     });
+  });
+
+  it('holds mandates, first payments and subscriptions to its rules', async () => {
+    const { id: customerId } = await client.customers.create({});
+    const fieldOf = (request) =>
+      request.then(
+        () => 'OK',
+        ({ field }) => field,
+      );
+    const pay = (changes) => fieldOf(client.payments.create({ ...order, customerId, ...changes }));
+    const subscribe = (changes) =>
+      fieldOf(
+        client.customerSubscriptions.create({
+          customerId,
+          amount,
+          description: 'Plan',
+          interval: '1 month',
+          ...changes,
+        }),
+      );
+    const nothing = { sequenceType: 'first', amount: { ...amount, value: '0.00' } };
+    mollie.mandates.push({ id: 'mdt_saved', customerId, status: 'valid', scopes: ['customer-present'] });
+    expect([
+      await pay({ sequenceType: 'first', method: 'banktransfer' }),
+      await pay({ sequenceType: 'recurring' }),
+      await subscribe({}),
+      await pay({ ...nothing, method: 'ideal' }),
+      await pay(nothing),
+    ]).toEqual(['method', 'customerId', 'customerId', 'amount', 'OK']);
+    const { mandateId } = mollie.finish(mollie.payments[0].id);
+    expect([
+      await subscribe({ interval: '13 months' }),
+      await subscribe({ mandateId, method: 'creditcard' }),
+      await subscribe({ mandateId, interval: '12 months' }),
+    ]).toEqual(['interval', 'method', 'OK']);
+  });
+
+  it('refuses a second refund of the same amount', async () => {
+    const { id: paymentId } = mollie.finish((await client.payments.create(order)).id);
+    const refund = () => client.paymentRefunds.create({ paymentId, amount: { ...amount, value: '1.00' } });
+    await refund();
+    await expect(refund()).rejects.toMatchObject({ statusCode: 409 });
+  });
+
+  it('tries a failing subscription on five more days, and then cancels it', () => {
+    const day = (ago) => new Date(Date.now() - ago * 86_400_000).toISOString().slice(0, 10);
+    const subscription = {
+      id: 'sub_1',
+      status: 'active',
+      amount,
+      interval: '1 month',
+      nextPaymentDate: day(9),
+    };
+    mollie.subscriptions.push(subscription);
+    expect(mollie.collect(() => 'failed').map(({ createdAt }) => createdAt.slice(0, 10))).toEqual(
+      [9, 8, 7, 6, 5, 4].map(day),
+    );
+    expect(subscription.status).toBe('canceled');
   });
 
   it("pages a list for the client's own iterator", async () => {

@@ -10,8 +10,6 @@ describe('a subscription at Mollie', () => {
   });
   afterEach(() => billing.app.close());
 
-  const subjects = async () =>
-    (await billing.app.mails(acme.owner.address)).map(({ subject }) => subject).reverse();
   const lastPayment = () => mollie.payments.at(-1).id;
 
   it('is a customer, a first payment, a mandate and a subscription', async () => {
@@ -88,22 +86,28 @@ describe('a subscription at Mollie', () => {
       graceEndDate: midnight('2030-02-17'),
     });
     expect((await billing.app.mails())[0].text).toMatch(/49\.00 EUR[^]*17 February 2030/);
-    await billing.goTo('2030-02-16');
+    await billing.goTo('2030-02-16', () => 'failed');
     expect(await acme.owner.code('{ widgetCount }')).toBe('OK');
     await billing.goTo('2030-02-17');
     expect([await acme.owner.code('{ widgetCount }'), billing.upcoming(acme)]).toEqual([
       'SUBSCRIPTION_EXPIRED',
       [],
     ]);
-    expect(await subjects()).toEqual(['We could not collect your payment', 'Your subscription is suspended']);
-    expect(acme.events('PaymentFailed')).toMatchObject([{ amount: 4900 }]);
+    expect(await acme.subjects()).toEqual([
+      'We could not collect your payment',
+      'Your subscription is suspended',
+    ]);
+    expect(acme.events('PaymentFailed')).toMatchObject(Array(6).fill({ amount: 4900 }));
   });
 
   it('keeps its day, and moves to the new card, when what is overdue is paid', async () => {
     await acme.buy('PRO');
     await billing.goTo('2030-02-10', () => 'failed');
-    await billing.goTo('2030-02-14');
+    await billing.goTo('2030-02-14', () => 'failed');
     await acme.buy('PRO');
+    // Mollie had one more try to make.
+    await billing.goTo('2030-02-15');
+    expect((await acme.ledger()).at(-1)).toBe('SETTLE 4900 PAID');
     expect([await acme.standing(), billing.upcoming(acme)]).toEqual([
       'ACTIVE PRO',
       ['49.00 EUR on 2030-03-10'],
@@ -116,7 +120,7 @@ describe('a subscription at Mollie', () => {
     await billing.goTo('2030-02-10', () => 'pending');
     const debit = lastPayment();
     await billing.goTo('2030-02-23');
-    expect([await acme.standing(), await subjects()]).toEqual(['ACTIVE PRO', []]);
+    expect([await acme.standing(), await acme.subjects()]).toEqual(['ACTIVE PRO', []]);
     await billing.goTo('2030-02-24');
     await acme.buy('PRO');
     await billing.pay(debit);
@@ -184,7 +188,7 @@ describe('a subscription at Mollie', () => {
       ['START 4900 CHARGED_BACK'],
       [],
     ]);
-    expect([await subjects(), acme.events('PaymentChargedBack').length]).toEqual([
+    expect([await acme.subjects(), acme.events('PaymentChargedBack').length]).toEqual([
       ['Your subscription is suspended'],
       1,
     ]);
@@ -195,7 +199,7 @@ describe('a subscription at Mollie', () => {
     billing.setDay('2030-05-20');
     mollie.collect();
     await billing.settle();
-    expect([await acme.standing(), (await acme.ledger()).length, await subjects()]).toEqual([
+    expect([await acme.standing(), (await acme.ledger()).length, await acme.subjects()]).toEqual([
       'ACTIVE PRO',
       5,
       [],

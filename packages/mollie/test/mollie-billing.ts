@@ -10,13 +10,22 @@ export const PUBLIC_URL = 'https://api.lys.example';
 export class MollieBilling extends Billing {
   mollie: MollieDouble;
 
-  override async start({ mollie = {}, credential = undefined, lys = {}, ...options } = {}) {
+  override async start({
+    mollie = {},
+    credential = undefined,
+    lys = {},
+    imports: more = [],
+    ...options
+  } = {}) {
     if (!this.mollie) {
       this.mollie = new MollieDouble({ credential, now: () => this.app.clock.now() });
       whenFileEnds(this.mollie.close);
     }
     const key = credential ? { accessToken: credential } : { apiKey: this.mollie.credential };
-    const imports = [MollieModule.forRoot({ ...key, retry: new LinearRetryStrategy(2, 1), ...mollie })];
+    const imports = [
+      MollieModule.forRoot({ ...key, retry: new LinearRetryStrategy(2, 1), ...mollie }),
+      ...more,
+    ];
     return super.start({ ...options, imports, lys: { publicUrl: PUBLIC_URL, ...lys } });
   }
 
@@ -31,8 +40,8 @@ export class MollieBilling extends Billing {
     await this.settle();
   }
 
-  override async pay(checkoutUrl, status?) {
-    this.mollie.finish(checkoutUrl, status);
+  override async pay(checkoutUrl, status?, method?) {
+    this.mollie.finish(checkoutUrl, status, 'valid', method);
     await this.deliver();
   }
 

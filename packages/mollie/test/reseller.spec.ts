@@ -4,7 +4,7 @@ import { createHmac } from 'node:crypto';
 import { text } from 'node:stream/consumers';
 import { ResellerClient, ResultCode } from '../src/reseller/index.js';
 
-const account = { partnerId: 1234, profileKey: 'KEY', secret: 'SECRET' };
+const account = { partnerId: 1234, profileKey: 'KEY', secret: 'Se3cret' };
 const xml = (code, more = '') =>
   `<?xml version="1.0"?><response version="v1"><success>${code === 10}</success><resultcode>${code}</resultcode><resultmessage>R &amp; D</resultmessage>${more}</response>`;
 
@@ -31,7 +31,7 @@ describe('the reseller client', () => {
       const query = Object.keys(signed)
         .sort()
         .map((name) => `${name}=${escape(signed[name])}`);
-      const expected = createHmac('sha1', account.secret)
+      const expected = createHmac('sha1', 'SE3CRET')
         .update(`${request.url}?${query.join('&')}`)
         .digest('hex');
       if (reply) reply(response);

@@ -28,9 +28,17 @@ export class PdfRenderer implements OnModuleDestroy {
 
   /** Documents take turns, by tenant. */
   render(ctx: Context, request: PdfRequest): Promise<RenderedPdf> {
-    const { title, language, values = {} } = request;
+    const { title, language, date, values = {} } = request;
     const [layout, assetBase] = [pathOf(request.layout), pathOf(request.assetBase)];
-    const order: Order = { markdown: String(request.markdown), title, language, values, layout, assetBase };
+    const order: Order = {
+      markdown: String(request.markdown),
+      title,
+      language,
+      date,
+      values,
+      layout,
+      assetBase,
+    };
     return this.#turns.run(ctx, async () => {
       const answer = await this.ask(order);
       if ('problem' in answer)

@@ -7,6 +7,8 @@ export interface PdfRequest {
   readonly title: string;
   /** Such as `fr`, for screen readers. */
   readonly language?: string;
+  /** When it was made. With a date, the same request gives the same bytes. Default: now. */
+  readonly date?: Date;
   /** The path of a JavaScript module whose default export is a `PdfLayout`. */
   readonly layout?: string | URL;
   /** For the layout's header and footer. */

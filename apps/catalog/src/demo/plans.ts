@@ -12,5 +12,10 @@ export const plans: Record<string, DeclaredPlan> = {
     prices: monthly(1900),
     rules: [{ ruleId: 'MAX_USERS', limitValue: 25 }],
   },
-  PRO: { description: 'Any number of seats.', prices: monthly(4900), rules: [{ ruleId: 'MAX_USERS' }] },
+  PRO: {
+    description: 'Any number of seats.',
+    prices: monthly(4900),
+    trialDays: 14,
+    rules: [{ ruleId: 'MAX_USERS' }],
+  },
 };

@@ -6,7 +6,7 @@ import { deliverEmail } from './email-delivery.js';
 import type { EmailTemplate } from './email-template.js';
 import { Emailing } from './emailing.entity.js';
 import { MailTransport } from './mail-transport.js';
-import { type EmailMessage, openMessage, sealMessage } from './sealed-content.js';
+import { type EmailAttachment, type EmailMessage, openMessage, sealMessage } from './sealed-content.js';
 
 /** Whom an e-mail goes to, and in which language. */
 export interface Recipient {
@@ -19,12 +19,14 @@ export interface Recipient {
   readonly clientId?: string | null;
 }
 
-/** How urgent an e-mail is, and until when it is worth sending. */
+/** How urgent an e-mail is, until when it is worth sending, and what goes with it. */
 export interface SendOptions {
   /** From -100 to 100. A higher one leaves first. Default 0. */
   readonly priority?: number;
   /** It is never sent after this, such as when the link in it has expired. */
   readonly expiresAt?: Date;
+  /** They are stored with the message until it is sent, so keep them small. */
+  readonly attachments?: readonly EmailAttachment[];
 }
 
 /** Sends e-mails through a job, so that one leaves only if its transaction commits. */
@@ -52,7 +54,7 @@ export class EmailingService extends EntityService(Emailing) {
     template: EmailTemplate<Variables>,
     to: Recipient,
     variables: NoInfer<Variables>,
-    { priority, expiresAt }: SendOptions = {},
+    { priority, expiresAt, attachments }: SendOptions = {},
   ): Promise<void> {
     if (expiresAt && Number.isNaN(expiresAt.getTime()))
       throw LysError.at('expiresAt', 'must be a valid date');
@@ -65,6 +67,7 @@ export class EmailingService extends EntityService(Emailing) {
       subject: subject.replace(/[\p{Cc}\s]+/gu, ' ').trim(),
       text,
       html: html.toString(),
+      attachments,
     };
     await this.database.transaction(ctx.asSystem('the record of a message is restricted'), async (system) => {
       const { id } = await this.create(system, {

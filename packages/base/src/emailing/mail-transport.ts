@@ -31,7 +31,7 @@ export class MailTransport implements OnApplicationShutdown {
   }
 
   /** `id` is the same for each attempt at one message. Any error but `UndeliverableError` is tried again. */
-  async send({ to, subject, text, html }: EmailMessage, id: string): Promise<void> {
+  async send({ to, subject, text, html, attachments }: EmailMessage, id: string): Promise<void> {
     const transporter = await (this.#pool ??= this.#connect());
     const host = new URL(this.config.frontUrl ?? 'http://localhost').hostname;
     const from = this.settings.emailFrom ?? `no-reply@${host}`;
@@ -43,6 +43,11 @@ export class MailTransport implements OnApplicationShutdown {
         subject,
         text,
         html,
+        attachments: attachments?.map(({ filename, contentType, base64 }) => ({
+          filename,
+          contentType,
+          content: Buffer.from(base64, 'base64'),
+        })),
         messageId: `<${id}@${host}>`,
       });
     } catch (error) {

@@ -69,11 +69,18 @@ function page(messages: readonly EmailMessage[]): Html {
     </html>`;
 }
 
-function article({ to, subject, text, html: markup }: EmailMessage): Html {
+function article({ to, subject, text, html: markup, attachments = [] }: EmailMessage): Html {
+  const files = attachments.map(
+    ({ filename, base64 }) =>
+      html`<p>
+        <a download="${filename}" href="data:application/octet-stream;base64,${base64}">${filename}</a>
+      </p>`,
+  );
   return html`<article>
     <h2>${subject}</h2>
     <p>To ${to}</p>
     <pre>${withLinks(text)}</pre>
+    ${files}
     <details>
       <summary>As HTML</summary>
       <iframe sandbox title="The message" srcdoc="${markup}"></iframe>

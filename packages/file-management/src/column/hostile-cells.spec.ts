@@ -1,7 +1,8 @@
+import { withoutFormulas } from '@lys/core';
 import { hostileText } from '@lys/test-support';
 import fc from 'fast-check';
 import { cellFormatOf, codeIn } from '../sheet/cell-formats.js';
-import { asLiteral, guarded, literalIn, unguarded } from '../sheet/text/csv-notation.js';
+import { asLiteral, literalIn, unguarded } from '../sheet/text/csv-notation.js';
 import { readDate } from './dates.js';
 import { MonthNames } from './month-names.js';
 import { readNumber } from './numbers.js';
@@ -61,7 +62,7 @@ describe('arbitrary bytes in a cell', () => {
     const unit = fc.constantFrom(...'=\'" ;\t\n\r-@&a\x01😀', 'CHAR(13)', 'x'.repeat(70));
     fc.assert(
       fc.property(fc.string({ unit, minLength: 1 }), (text) => {
-        expect([unguarded(guarded(text)), literalIn(asLiteral(text))]).toEqual([text, text]);
+        expect([unguarded(withoutFormulas(text)), literalIn(asLiteral(text))]).toEqual([text, text]);
       }),
       RUNS,
     );

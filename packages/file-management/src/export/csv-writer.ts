@@ -1,6 +1,6 @@
-import type { ExportColumn, OpenExport } from '@lys/core';
+import { type ExportColumn, type OpenExport, withoutFormulas } from '@lys/core';
 import { isTurnedDate } from '../column/dates.js';
-import { asLiteral, BYTE_ORDER_MARK, csvLines, guarded } from '../sheet/text/csv-notation.js';
+import { asLiteral, BYTE_ORDER_MARK, csvLines } from '../sheet/text/csv-notation.js';
 import { isReadBack, unambiguous } from './read-back.js';
 
 /** What a spreadsheet would make a number, a date or a time of. A short whole number looks the same afterwards. */
@@ -17,7 +17,7 @@ export async function* csvTexts(
   columns: readonly ExportColumn[],
   batches: ReturnType<OpenExport['rows']>,
 ): AsyncGenerator<string> {
-  yield BYTE_ORDER_MARK + csvLines([columns.map(({ name }) => guarded(name))]);
+  yield BYTE_ORDER_MARK + csvLines([columns.map(({ name }) => withoutFormulas(name))]);
   for await (const rows of batches)
     yield csvLines(rows.map((values) => columns.map(({ type }, at) => cellOf(values[at], type))));
 }
@@ -35,5 +35,5 @@ function textCell(text: string): string {
   const isConverted =
     text.length <= 64 &&
     (CONVERTED.test(text) || (/\d/.test(text) && (AS_DATE.test(text) || isTurnedDate(text))));
-  return isConverted || !isReadBack(text) || CONTROL.test(text) ? asLiteral(text) : guarded(text);
+  return isConverted || !isReadBack(text) || CONTROL.test(text) ? asLiteral(text) : withoutFormulas(text);
 }

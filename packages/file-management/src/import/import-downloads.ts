@@ -1,9 +1,17 @@
 import { Readable } from 'node:stream';
-import { Context, Database, type Query, type Reply, type RouteRequest, Routes } from '@lys/core';
+import {
+  Context,
+  Database,
+  type Query,
+  type Reply,
+  type RouteRequest,
+  Routes,
+  withoutFormulas,
+} from '@lys/core';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { columnsOf } from '../column/import-column.js';
 import { downloadHeaders } from '../content/file-name.js';
-import { BYTE_ORDER_MARK, CSV_TYPE, csvLines, guarded } from '../sheet/text/csv-notation.js';
+import { BYTE_ORDER_MARK, CSV_TYPE, csvLines } from '../sheet/text/csv-notation.js';
 import { SignedLinks } from '../signed-links.js';
 import { FileImportError, FileImportWarning } from './file-import.entity.js';
 import { Importers } from './importers.js';
@@ -82,4 +90,4 @@ export class ImportDownloads implements OnModuleInit {
 }
 
 const csvOf = (rows: readonly (readonly (string | number | null)[])[]): string =>
-  csvLines(rows.map((cells) => cells.map((cell) => guarded(String(cell ?? '')))));
+  csvLines(rows.map((cells) => cells.map((cell) => withoutFormulas(String(cell ?? '')))));

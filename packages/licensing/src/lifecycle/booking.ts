@@ -1,9 +1,24 @@
+import { withoutTax } from '../money.js';
 import type { ProviderPayment } from '../provider/payment-provider.js';
-import { addDays, type Day, dayOf, daysBetween, periodAround } from './calendar.js';
-import { type Cover, coverOf, fulfil, isCurrent, type Order } from './order.js';
+import { balanced, type BillLine, line, linesOf, restOf, totalOf } from './bill.js';
+import { addDays, addMonths, type Day, dayOf, daysBetween, periodAround } from './calendar.js';
+import { finalChargeOf } from './next-period.js';
+import { type Cover, coverOf, fulfil, isCurrent, type MethodOrder, type Order } from './order.js';
 import { pastDue } from './passing-time.js';
-import { amend, hasContract, onFreePlan, paidUp, termsOn } from './standing.js';
+import { type Returned, takeBack } from './reversal.js';
+import {
+  amend,
+  billedByHand,
+  carry,
+  type Contract,
+  hasContract,
+  onFreePlan,
+  type PaidStanding,
+  paidUp,
+  termsOn,
+} from './standing.js';
 import type { Timeline } from './timeline.js';
+import { withPaymentMethod } from './trial.js';
 
 /** A provider's time zone, or its reckoning of a month's end, may bring a renewal this much early. */
 export const EARLY_DAYS = 3;
@@ -16,19 +31,22 @@ export interface Booking extends Cover {
   readonly applied: boolean;
   /** It was paid and could pay for nothing, so it is to be given back. */
   readonly refundDue: boolean;
+  /** What it has just paid for. */
+  readonly bought?: Pick<Contract, 'terms' | 'plusTax'> & { readonly lines: readonly BillLine[] };
 }
 
 /** A payment as the ledger had it until now. */
-export interface Booked extends Booking {
+export interface Booked extends Booking, Returned {
   readonly paidAt: Date | null;
-  readonly refundedAmount: number;
-  readonly chargedBackAmount: number;
 }
 
 export interface Purchase {
   readonly id: string;
-  readonly order: Order;
+  readonly order: Order | MethodOrder;
 }
+
+/** With the percentage of tax that it holds. */
+type Payment = ProviderPayment & { readonly taxPercent: number };
 
 const NO_COVER: Cover = { contractId: null, periodEnd: null };
 const UNBOOKED: Booking = { ...NO_COVER, applied: false, refundDue: false };
@@ -36,88 +54,113 @@ const UNBOOKED: Booking = { ...NO_COVER, applied: false, refundDue: false };
 export const hasFailed = ({ status }: ProviderPayment): boolean =>
   ['FAILED', 'CANCELLED', 'EXPIRED'].includes(status);
 
+/** A payment's amount as its contract counts amounts. */
+const worthOf = ({ amount, taxPercent }: Payment, { plusTax }: Pick<Contract, 'plusTax'>): number =>
+  plusTax ? withoutTax(amount, taxPercent) : amount;
+
 /** Takes in what is new about a payment. It pays for something once, however often and late it is seen. */
-export function book(
-  timeline: Timeline,
-  payment: ProviderPayment,
-  known?: Booked,
-  purchase?: Purchase,
-): Booking {
+export function book(timeline: Timeline, payment: Payment, known?: Booked, purchase?: Purchase): Booking {
   const { contractId, periodEnd, applied, refundDue } = known ?? UNBOOKED;
   let booking: Booking = { contractId, periodEnd, applied, refundDue };
   if (!known?.paidAt) {
-    if (payment.isRenewal)
-      booking = bookRenewal(timeline, payment, known ? booking : coverFor(timeline, payment));
-    else if (purchase && payment.status === 'PAID') booking = bookPurchase(timeline, payment, purchase);
+    if (payment.isRenewal) {
+      const cover = known ? booking : coverFor(timeline, payment);
+      booking =
+        (!cover.contractId && bookFinalCharge(timeline, payment)) || bookRenewal(timeline, payment, cover);
+    } else if (purchase && payment.status === 'PAID') booking = bookPurchase(timeline, payment, purchase);
   }
-  if (booking.applied) takeBack(timeline, payment, booking, known, purchase?.order);
+  const upgrade = purchase?.order.kind === 'UPGRADE' ? purchase.order : undefined;
+  if (booking.applied) takeBack(timeline, payment, booking, known, upgrade);
   return booking;
 }
 
-function bookPurchase(timeline: Timeline, payment: ProviderPayment, { id, order }: Purchase): Booking {
-  if (payment.refundedAmount >= payment.amount || payment.chargedBackAmount > 0) return UNBOOKED;
+function bookPurchase(timeline: Timeline, payment: Payment, { id, order }: Purchase): Booking {
+  const { amount, refundedAmount, chargedBackAmount } = payment;
+  if (chargedBackAmount > 0 || (refundedAmount >= amount && order.kind !== 'METHOD')) return UNBOOKED;
   const day = dayOf(payment.paidAt ?? payment.createdAt);
   timeline.advanceTo(day);
+  if (order.kind === 'METHOD') {
+    timeline.go(withPaymentMethod(timeline.now), day);
+    return { ...UNBOOKED, refundDue: refundedAmount < amount };
+  }
+
   const fulfilled = fulfil(timeline.now, order, id, day);
   if (!fulfilled) return { ...UNBOOKED, refundDue: true };
-  timeline.go(fulfilled);
-  return { ...UNBOOKED, ...coverOf(fulfilled), applied: true };
+  const { contract } = fulfilled;
+  if (order.kind !== 'UPGRADE')
+    return payPeriod(timeline, amend(fulfilled, { paidAtCheckout: contract.period.end }), payment, day);
+  const worth = worthOf(payment, contract);
+  const { lines, carried } = balanced(
+    [line('UPGRADE', order.amount ?? worth, restOf(contract.period, day))],
+    worth,
+  );
+  timeline.go(carry(fulfilled, carried), day);
+  return { ...UNBOOKED, ...coverOf(fulfilled), applied: true, bought: { ...contract, lines } };
+}
+
+/** Seats, a plan or a tax rate may have changed while the payment was on its way. The next bill makes up for it. */
+function payPeriod(timeline: Timeline, standing: PaidStanding, payment: Payment, day: Day): Booking {
+  const { contract } = standing;
+  const periodAmount = worthOf(payment, contract);
+  const { lines, carried } = balanced(linesOf(contract), periodAmount);
+  timeline.go(carry(paidUp(amend(standing, { lines, periodAmount })), carried), day);
+  return { ...UNBOOKED, ...coverOf(standing), applied: true, bought: { ...contract, lines } };
 }
 
 /** The period that a renewal is for, by the day on which it was made. An early one begins its period. */
-function coverFor(timeline: Timeline, { createdAt }: ProviderPayment): Cover {
+function coverFor(timeline: Timeline, { createdAt }: Payment): Cover {
   timeline.advanceTo(dayOf(createdAt));
-  const { contract, statusId, billingModeId } = timeline.now;
-  if (!contract) return NO_COVER;
-  const day: Day = addDays(dayOf(createdAt), contract.periodPayment === 'DUE' ? 0 : EARLY_DAYS);
-  if (day < contract.startedOn) return NO_COVER;
+  const { now } = timeline;
+  if (!hasContract(now)) return NO_COVER;
+  const { id, startedOn, terms, period, periodPayment } = now.contract;
+  const day: Day = addDays(dayOf(createdAt), periodPayment === 'DUE' ? 0 : EARLY_DAYS);
+  if (day < startedOn) return NO_COVER;
+  if (day < period.end) return { contractId: id, periodEnd: periodAround(startedOn, terms.months, day).end };
 
-  const { start, end } = periodAround(contract.startedOn, contract.terms.months, day);
-  if (start > contract.period.start) {
-    if (statusId === 'LAPSED' || billingModeId === 'MANUAL' || !termsOn(contract, start)) return NO_COVER;
-    timeline.advanceTo(start);
-  }
-  return { contractId: contract.id, periodEnd: end };
+  if (now.statusId === 'LAPSED' || now.billingModeId === 'MANUAL' || !termsOn(now, period.end))
+    return NO_COVER;
+  timeline.advanceTo(period.end);
+  return coverOf(timeline.now);
 }
 
-function bookRenewal(timeline: Timeline, payment: ProviderPayment, cover: Cover): Booking {
+/** Only its exact amount pays it. Any other is a renewal that was not stopped in time. */
+function bookFinalCharge(timeline: Timeline, payment: Payment): Booking | undefined {
+  const { now } = timeline;
+  const charge = now.billingModeId === 'PROVIDER' ? finalChargeOf(now) : undefined;
+  if (charge?.terms.currencyId !== payment.currencyId || worthOf(payment, charge) !== totalOf(charge.lines))
+    return undefined;
+  if (payment.status !== 'PAID') {
+    if (!hasContract(now)) timeline.go({ ...now, finalCharge: { ...charge, tried: true } });
+    return UNBOOKED;
+  }
+  timeline.go(hasContract(now) ? amend(now, { carried: [] }) : onFreePlan(now.planVersionId));
+  return { ...UNBOOKED, contractId: charge.contractId, applied: true, bought: charge };
+}
+
+function bookRenewal(timeline: Timeline, payment: Payment, { contractId, periodEnd }: Cover): Booking {
   const { now, circumstances } = timeline;
   const { today, graceDays } = circumstances;
-  const paid = payment.status === 'PAID';
-  const isForThePast =
-    !!cover.periodEnd && cover.contractId === now.contract?.id && cover.periodEnd < now.contract.period.end;
-  if (isForThePast) return { ...cover, applied: paid, refundDue: false };
-  if (!isCurrent(now, cover) || now.contract.periodPayment === 'PAID') {
-    const isRecent = daysBetween(dayOf(payment.paidAt ?? payment.createdAt), today) <= REFUND_WINDOW_DAYS;
-    return { ...cover, applied: false, refundDue: paid && isRecent };
+  const [paid, day] = [payment.status === 'PAID', dayOf(payment.paidAt ?? payment.createdAt)];
+  const unapplied = { ...UNBOOKED, contractId, periodEnd };
+  if (periodEnd && contractId === now.contract?.id && periodEnd < now.contract.period.end) {
+    const { contract } = now;
+    const period = {
+      start: addMonths(periodEnd, -contract.terms.months, contract.startedOn),
+      end: periodEnd,
+    };
+    const lines = [line('PLAN', worthOf(payment, contract), period)];
+    return paid ? { ...unapplied, applied: true, bought: { ...contract, lines } } : unapplied;
   }
+  if (
+    !isCurrent(now, unapplied) ||
+    now.contract.periodPayment === 'PAID' ||
+    now.contract.terms.currencyId !== payment.currencyId
+  )
+    return { ...unapplied, refundDue: paid && daysBetween(day, today) <= REFUND_WINDOW_DAYS };
+  if (paid) return payPeriod(timeline, now, payment, day);
 
   const tried = amend(now, { periodPayment: 'TRIED' });
-  const startsGrace = hasFailed(payment) && now.statusId === 'ACTIVE' && now.billingModeId === 'PROVIDER';
-  timeline.go(paid ? paidUp(now) : startsGrace ? pastDue(tried, today, graceDays) : tried);
-  return { ...cover, applied: paid, refundDue: false };
-}
-
-/** A chargeback suspends the contract. A full refund undoes what the payment bought, if that still runs. */
-function takeBack(
-  timeline: Timeline,
-  payment: ProviderPayment,
-  cover: Cover,
-  known?: Booked,
-  order?: Order,
-): void {
-  const { now } = timeline;
-  if (!hasContract(now) || now.contract.id !== cover.contractId || now.billingModeId === 'MANUAL') return;
-  if (payment.chargedBackAmount > (known?.chargedBackAmount ?? 0))
-    return timeline.go(amend(now, { periodPayment: 'TRIED' }, 'LAPSED'));
-
-  const isNewlyRefunded =
-    payment.refundedAmount >= payment.amount && (known?.refundedAmount ?? 0) < payment.amount;
-  if (!isNewlyRefunded || !isCurrent(now, cover)) return;
-  if (order?.kind !== 'UPGRADE') return timeline.go(onFreePlan(timeline.circumstances.freeVersionId));
-  const { terms, pending } = now.contract;
-  // A downgrade from the dearer plan would now be an upgrade that nobody paid for.
-  const stillLower = pending && (pending.terms?.amount ?? -1) < order.from.amount;
-  if (terms.priceId === order.terms.priceId)
-    timeline.go(amend(now, { terms: order.from, pending: stillLower ? pending : null }));
+  if (!hasFailed(payment) || now.statusId !== 'ACTIVE') timeline.go(tried);
+  else timeline.go(now.billingModeId === 'MANUAL' ? billedByHand(now) : pastDue(tried, today, graceDays));
+  return unapplied;
 }

@@ -1,16 +1,19 @@
-import { type Day, daysBetween, laterOf } from './calendar.js';
+import { costOf, discounted, forRestOf } from './bill.js';
+import { type Day, laterOf } from './calendar.js';
 import {
+  type Agreement,
   amend,
   type Contract,
   type Discount,
-  discounted,
   hasContract,
   isCommitted,
   isInArrears,
+  isInTrial,
   newContract,
   type PaidStanding,
   paidUp,
   type Standing,
+  succeeding,
   type Terms,
 } from './standing.js';
 
@@ -20,16 +23,24 @@ export interface Cover {
   readonly periodEnd: Day | null;
 }
 
-/** What a checkout is for. */
+/** What a checkout buys. */
 export type Order =
-  | { readonly kind: 'START'; readonly terms: Terms; readonly discount: Discount | null }
+  | (Omit<Agreement, 'id'> & { readonly kind: 'START' })
   | (Cover & { readonly kind: 'SETTLE'; readonly claimed: Discount | null })
   | (Cover & {
       readonly kind: 'UPGRADE';
       readonly from: Terms;
       readonly terms: Terms;
       readonly claimed: Discount | null;
+      /** The seats that it was priced for, and that price. */
+      readonly seats?: number;
+      readonly amount?: number;
     });
+
+/** A checkout that buys nothing, and gives a mandate. */
+export interface MethodOrder {
+  readonly kind: 'METHOD';
+}
 
 export const coverOf = ({ contract }: Standing): Cover => ({
   contractId: contract?.id ?? null,
@@ -47,28 +58,47 @@ export function mayStart(standing: Standing, today: Day): boolean {
   return !standing.contract || (isInArrears(standing) && !isCommitted(standing.contract, today));
 }
 
-/** The price difference × the remaining days ÷ the days in the period. Today counts as remaining. */
+/** What an upgrade costs: the difference from what the period has been charged for, for the rest of it. */
 export function prorata(
-  { period, terms }: Contract,
+  { period, terms, seats }: Contract,
   to: Terms,
   discount: Discount | null,
   today: Day,
+  held = 0,
 ): number {
-  const difference = discounted(to.amount, discount) - discounted(terms.amount, discount);
-  const remaining = daysBetween(laterOf(today, period.start), period.end);
-  return Math.round((difference * remaining) / daysBetween(period.start, period.end));
+  const difference =
+    discounted(costOf(to, held), discount) - discounted(costOf(terms, seats?.charged), discount);
+  return forRestOf(period, Math.max(0, difference), today);
 }
 
 /** The standing once an order is paid, or undefined if the subscription has moved on since it was priced. */
-export function fulfil(standing: Standing, order: Order, orderId: string, today: Day): Standing | undefined {
-  if (order.kind === 'START')
-    return mayStart(standing, today) ? newContract({ ...order, id: orderId }, 'PROVIDER', today) : undefined;
+export function fulfil(
+  standing: Standing,
+  order: Order,
+  orderId: string,
+  today: Day,
+): PaidStanding | undefined {
+  if (order.kind === 'START') {
+    if (!mayStart(standing, today) && !(isInTrial(standing) && standing.billingModeId === 'PROVIDER'))
+      return undefined;
+    // Paying early loses none of a trial's days.
+    const firstDay = isInTrial(standing) ? laterOf(today, standing.contract?.period.end ?? today) : today;
+    return succeeding(standing, newContract({ ...order, id: orderId }, 'PROVIDER', firstDay));
+  }
   if (!isCurrent(standing, order) || standing.billingModeId === 'MANUAL') return undefined;
 
   const discount = order.claimed ?? standing.contract.discount;
   if (order.kind === 'SETTLE')
     return isInArrears(standing) ? paidUp(amend(standing, { discount })) : undefined;
-  return standing.contract.terms.priceId === order.from.priceId && standing.statusId !== 'LAPSED'
-    ? amend(standing, { terms: order.terms, discount, pending: null })
-    : undefined;
+  if (standing.contract.terms.priceId !== order.from.priceId || standing.statusId === 'LAPSED')
+    return undefined;
+  const { terms, seats = 0 } = order;
+  // Seats that were added since the order have been charged for, at the earlier price.
+  const held = Math.max(seats, standing.contract.seats?.held ?? 0);
+  return amend(standing, {
+    terms,
+    discount,
+    pending: null,
+    ...(terms.perSeat && { seats: { held, charged: held } }),
+  });
 }

@@ -1,30 +1,29 @@
 import type { Day } from './calendar.js';
 import {
+  type Agreement,
   amend,
   billedAlike,
+  billedByHand,
   type BillingModeCode,
-  type Contract,
   hasContract,
   newContract,
   paidUp,
   type Standing,
+  succeeding,
 } from './standing.js';
 
 /** A contract that is billed alike goes on, with its dates and its commitment. Any other is replaced. */
-export function assignManually(
-  standing: Standing,
-  agreed: Pick<Contract, 'id' | 'terms' | 'discount'>,
-  today: Day,
-): Standing {
-  const { terms, discount } = agreed;
+export function assignManually(standing: Standing, agreed: Agreement, today: Day): Standing {
+  const { terms, discount, seats: held = 0 } = agreed;
   if (
     !hasContract(standing) ||
     standing.statusId === 'LAPSED' ||
     !billedAlike(standing.contract.terms, terms)
   )
-    return newContract(agreed, 'MANUAL', today);
+    return succeeding(standing, newContract(agreed, 'MANUAL', today));
+  const seats = terms.perSeat && { seats: { held, charged: held } };
   return billBy(
-    amend(standing, { terms, discount: discount ?? standing.contract.discount, pending: null }),
+    amend(standing, { terms, discount: discount ?? standing.contract.discount, pending: null, ...seats }),
     'MANUAL',
   );
 }
@@ -33,7 +32,11 @@ export function assignManually(
 export function billBy(standing: Standing, billingModeId: BillingModeCode): Standing {
   const switched = { ...standing, billingModeId };
   if (!hasContract(switched)) return switched;
-  if (billingModeId === 'MANUAL') return amend(switched, {}, 'ACTIVE');
+  if (billingModeId === 'MANUAL') {
+    const { periodPayment } = switched.contract;
+    const awaitsDebit = periodPayment === 'TRIED' && switched.statusId === 'ACTIVE';
+    return periodPayment === 'PAID' || awaitsDebit ? amend(switched, {}, 'ACTIVE') : billedByHand(switched);
+  }
   // The period in hand was for an invoice to settle, so the provider starts with the next.
   return standing.billingModeId === 'MANUAL' ? paidUp(switched) : switched;
 }

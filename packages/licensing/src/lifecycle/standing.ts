@@ -1,3 +1,4 @@
+import { type BillLine, periodLines, totalOf } from './bill.js';
 import { addMonths, type Day, type Period, periodAround } from './calendar.js';
 
 /** Where a subscription stands in its lifecycle. */
@@ -28,6 +29,9 @@ export interface Terms {
     readonly renewalMonths: number;
     readonly noticeMonths: number;
   };
+  readonly perSeat?: { readonly amount: number; readonly included: number };
+  /** The plan's limit, if its price is by seat. */
+  readonly seatLimit?: number;
 }
 
 export interface Discount {
@@ -41,9 +45,20 @@ export interface Offer {
   readonly terms: Terms | null;
 }
 
+/** A contract keeps this until its first period is paid. The trial ends on the contract's `startedOn`. */
+export interface TrialTerms {
+  /** The client has a payment method. */
+  readonly converts: boolean;
+  /** Null once the reminder is out. */
+  readonly remindOn: Day | null;
+  /** Where the client goes back to if it does not pay. */
+  readonly freeVersionId: string;
+}
+
 /** One unbroken run of billing periods. A change of plan keeps it, with its dates and its commitment. */
 export interface Contract {
   readonly id: string;
+  /** The day from which periods are counted. A change between monthly and yearly moves it. */
   readonly startedOn: Day;
   readonly terms: Terms;
   readonly discount: Discount | null;
@@ -56,6 +71,32 @@ export interface Contract {
   readonly graceEnd: Day | null;
   readonly commitmentEnd: Day | null;
   readonly pending: (Offer & { readonly on: Day }) | null;
+
+  // A contract that 0.1.0 stored has none of the following.
+  /** What `periodAmount` is made of. */
+  readonly lines?: readonly BillLine[];
+  /** What goes onto the next bill. */
+  readonly carried?: readonly BillLine[];
+  /** For a price by seat: those in use, and the most that this period has been charged for. */
+  readonly seats?: { readonly held: number; readonly charged: number };
+  /** Tax is added to its amounts. That is settled when it begins. */
+  readonly plusTax?: boolean;
+  readonly trial?: TrialTerms | null;
+  /** The end of the last period that was billed by hand. */
+  readonly billedByHand?: Day;
+  /** The end of the last period that was paid at a checkout. */
+  readonly paidAtCheckout?: Day;
+}
+
+/** What a contract still owed when it ended: the seats that were added in its last period. */
+export interface FinalCharge {
+  readonly contractId: string;
+  readonly terms: Terms;
+  readonly plusTax: boolean;
+  readonly lines: readonly BillLine[];
+  readonly on: Day;
+  /** A payment for it is on its way, or has failed. */
+  readonly tried?: boolean;
 }
 
 /** All that the rules know of a subscription. It has a contract unless it is `FREE`. */
@@ -64,6 +105,12 @@ export interface Standing {
   readonly billingModeId: BillingModeCode;
   readonly planVersionId: string;
   readonly contract: Contract | null;
+  readonly finalCharge?: FinalCharge | null;
+}
+
+/** What a new contract is made from. */
+export interface Agreement extends Pick<Contract, 'id' | 'terms' | 'discount' | 'plusTax'> {
+  readonly seats?: number;
 }
 
 export type PaidStanding = Standing & { readonly contract: Contract };
@@ -75,8 +122,8 @@ export const isInArrears = ({ statusId }: Standing): boolean => ['PAST_DUE', 'LA
 export const isCommitted = ({ commitmentEnd }: Contract, today: Day): boolean =>
   !!commitmentEnd && today < commitmentEnd;
 
-export const discounted = (amount: number, discount: Discount | null): number =>
-  Math.round((amount * (100 - (discount?.percent ?? 0))) / 100);
+export const isInTrial = ({ contract }: Standing): boolean =>
+  !!contract?.trial && contract.period.end === contract.startedOn;
 
 export const billedAlike = (one: Terms, other: Terms): boolean =>
   one.periodId === other.periodId &&
@@ -84,8 +131,11 @@ export const billedAlike = (one: Terms, other: Terms): boolean =>
   one.commitment.id === other.commitment.id;
 
 /** Null if the contract will have ended by then. */
-export const termsOn = ({ pending, terms }: Contract, day: Day): Terms | null =>
-  pending && pending.on <= day ? pending.terms : terms;
+export function termsOn(standing: PaidStanding, day: Day): Terms | null {
+  const { pending, terms, trial } = standing.contract;
+  if (pending && pending.on <= day) return pending.terms;
+  return isInTrial(standing) && !trial?.converts && standing.billingModeId === 'PROVIDER' ? null : terms;
+}
 
 export function amend(
   standing: PaidStanding,
@@ -101,45 +151,58 @@ export function amend(
   };
 }
 
-export const paidUp = (standing: PaidStanding): PaidStanding =>
-  amend(standing, { periodPayment: 'PAID' }, 'ACTIVE');
+export function paidUp(standing: PaidStanding): PaidStanding {
+  const endsTrial = standing.contract.trial && !isInTrial(standing);
+  return amend(standing, { periodPayment: 'PAID', ...(endsTrial && { trial: null }) }, 'ACTIVE');
+}
+
+/** Leaves the current period to an invoice. */
+export const billedByHand = (standing: PaidStanding): PaidStanding =>
+  paidUp(amend(standing, { billedByHand: standing.contract.period.end }));
+
+export function carry(standing: PaidStanding, lines: readonly BillLine[] = []): PaidStanding {
+  if (lines.length === 0) return standing;
+  return amend(standing, { carried: [...(standing.contract.carried ?? []), ...lines] });
+}
+
+/** What an earlier contract left to pay goes onto the one that follows it, if that is in the same currency. */
+export function succeeding({ contract, finalCharge }: Standing, next: PaidStanding): PaidStanding {
+  const { currencyId } = (contract ?? finalCharge)?.terms ?? {};
+  const left = contract ? contract.carried : finalCharge?.lines;
+  return currencyId === next.contract.terms.currencyId ? carry(next, left) : next;
+}
 
 export function onFreePlan(planVersionId: string): Standing {
   return { statusId: 'FREE', billingModeId: 'PROVIDER', planVersionId, contract: null };
 }
 
 export function newContract(
-  { id, terms, discount }: Pick<Contract, 'id' | 'terms' | 'discount'>,
+  { id, terms, discount, seats = 0, plusTax }: Agreement,
   billingModeId: BillingModeCode,
-  today: Day,
+  firstDay: Day,
 ): PaidStanding {
   const { durationMonths } = terms.commitment;
+  const period = periodAround(firstDay, terms.months, firstDay);
+  const lines = periodLines(terms, discount, seats, period);
   return {
     statusId: 'ACTIVE',
     billingModeId,
     planVersionId: terms.planVersionId,
     contract: {
       id,
-      startedOn: today,
+      startedOn: firstDay,
       terms,
       discount,
-      period: periodAround(today, terms.months, today),
-      periodAmount: discounted(terms.amount, discount),
+      period,
+      lines,
+      periodAmount: totalOf(lines),
       periodPayment: 'PAID',
       graceEnd: null,
-      commitmentEnd: durationMonths > 0 ? addMonths(today, durationMonths) : null,
+      commitmentEnd: durationMonths > 0 ? addMonths(firstDay, durationMonths) : null,
       pending: null,
+      ...(terms.perSeat && { seats: { held: seats, charged: seats } }),
+      ...(plusTax && { plusTax }),
+      ...(billingModeId === 'MANUAL' && { billedByHand: period.end }),
     },
   };
-}
-
-/** What is to be collected or invoiced next, if anything. */
-export function nextCharge(standing: Standing): { on: Day; amount: number } | undefined {
-  const { contract, statusId, billingModeId } = standing;
-  if (!contract || statusId === 'LAPSED') return undefined;
-  const { period, periodPayment, periodAmount, discount } = contract;
-  if (periodPayment === 'DUE' && billingModeId === 'PROVIDER')
-    return { on: period.start, amount: periodAmount };
-  const terms = termsOn(contract, period.end);
-  return terms ? { on: period.end, amount: discounted(terms.amount, discount) } : undefined;
 }

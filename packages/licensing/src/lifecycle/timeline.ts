@@ -9,9 +9,17 @@ export interface Circumstances {
   readonly freeVersionId: string;
 }
 
+export interface Step {
+  readonly from: Standing;
+  readonly to: Standing;
+  /** When it took effect, which for a milestone may be before today. */
+  readonly on: Day;
+  readonly isMilestone: boolean;
+}
+
 /** The standings that a subscription passes through in one change. Every step is checked, and none is lost. */
 export class Timeline {
-  readonly steps: { readonly from: Standing; readonly to: Standing }[] = [];
+  readonly steps: Step[] = [];
 
   constructor(
     readonly first: Standing,
@@ -22,11 +30,11 @@ export class Timeline {
     return this.steps.at(-1)?.to ?? this.first;
   }
 
-  go(to: Standing): void {
+  go(to: Standing, on: Day = this.circumstances.today, isMilestone = false): void {
     const from = this.now;
     if (from.statusId !== to.statusId && !TRANSITIONS[from.statusId].includes(to.statusId))
       throw new Error(`A subscription cannot go from ${from.statusId} to ${to.statusId}.`);
-    this.steps.push({ from, to });
+    this.steps.push({ from, to, on, isMilestone });
   }
 
   /** Passes each milestone up to a day. A day that is already past changes nothing. */
@@ -34,7 +42,7 @@ export class Timeline {
     for (;;) {
       const milestone = nextMilestone(this.now, this.circumstances.graceDays);
       if (!milestone || milestone.on > day) return;
-      this.go(milestone.then);
+      this.go(milestone.then, milestone.on, true);
     }
   }
 }

@@ -83,3 +83,31 @@ export const subscriptionCancelledEmail = template(
     `L’offre ${facts.plan_name} de ${facts.client_name} prend fin le ${longDate('fr', new Date(date))}. L’offre gratuite s’applique ensuite.`,
   ],
 );
+
+/** Tells them that a trial has ended on the free plan. */
+export const trialEndedEmail = template(
+  'SUBSCRIPTION_TRIAL_ENDED',
+  (facts) => [
+    'Your trial has ended',
+    `The trial of the ${facts.plan_name} plan has ended, and ${facts.client_name} is on the free plan. Your data is kept.`,
+  ],
+  (facts) => [
+    'Votre essai est terminé',
+    `L’essai de l’offre ${facts.plan_name} est terminé, et ${facts.client_name} passe à l’offre gratuite. Vos données sont conservées.`,
+  ],
+);
+
+/** Tells staff of something in a client's billing that needs a person. */
+export const billingProblemEmail = template(
+  'SUBSCRIPTION_NEEDS_STAFF',
+  (facts) => [
+    'Billing needs your attention',
+    `The billing of ${facts.client_name} needs you.`,
+    `${facts.problem}`,
+  ],
+  (facts) => [
+    'La facturation requiert votre attention',
+    `La facturation de ${facts.client_name} requiert votre intervention.`,
+    `${facts.problem}`,
+  ],
+);

@@ -14,6 +14,20 @@ export class LicensingEventFixtures extends Fixtures(NotificationType, {
       { id: 'SUBSCRIPTION_PAYMENT_SUCCESS', description: 'A payment was received', severityId: 'SUCCESS' },
       { id: 'SUBSCRIPTION_PAYMENT_FAILED', description: 'A payment failed', severityId: 'ERROR', ...fixed },
       { id: 'SUBSCRIPTION_CANCELED', description: 'The subscription was cancelled', severityId: 'WARNING' },
-    ].map((type) => ({ ...type, emailDefault: true }));
+      // The owner gets an e-mail of its own, even at an address that is not verified.
+      {
+        id: 'SUBSCRIPTION_TRIAL_ENDING',
+        description: 'A trial ends soon',
+        severityId: 'WARNING',
+        ...fixed,
+        emailDefault: false,
+      },
+      { id: 'SUBSCRIPTION_TRIAL_ENDED', description: 'A trial has ended', severityId: 'WARNING' },
+      {
+        id: 'SUBSCRIPTION_NEEDS_STAFF',
+        description: 'For staff: billing needs a person',
+        severityId: 'ERROR',
+      },
+    ].map((type) => ({ emailDefault: true, ...type }));
   }
 }

@@ -15,6 +15,7 @@ import {
   paymentFailedEmail,
   paymentReceivedEmail,
   subscriptionCancelledEmail,
+  trialEndedEmail,
 } from './licensing-emails.js';
 
 /** The type of a notification is that of its e-mail. */
@@ -57,6 +58,26 @@ export class LicensingNotifier {
     return this.tellAdministrators(ctx, subscriptionCancelledEmail, clientId, planVersionId, data);
   }
 
+  /** `amount` is that of the first payment, if there will be one. */
+  trialEnding(
+    ctx: Context,
+    clientId: string,
+    terms: Terms,
+    on: Day,
+    amount: number | undefined,
+  ): Promise<void> {
+    const data = {
+      effective_date: midnightOf(on).toISOString(),
+      amount: amount === undefined ? null : decimalOf({ ...terms, amount }),
+      currency: terms.currencyId,
+    };
+    return this.tellAdministrators(ctx, 'SUBSCRIPTION_TRIAL_ENDING', clientId, terms.planVersionId, data);
+  }
+
+  trialEnded(ctx: Context, clientId: string, { planVersionId }: Terms): Promise<void> {
+    return this.tellAdministrators(ctx, trialEndedEmail, clientId, planVersionId, {});
+  }
+
   private async tellHolder(
     caller: Context,
     email: Email,
@@ -64,7 +85,7 @@ export class LicensingNotifier {
     planVersionId: string,
   ): Promise<void> {
     const ctx = caller.asSystem('a member is told the names of their client and its plan');
-    if (!(await this.sends(ctx, email))) return;
+    if (!(await this.sends(ctx, email.type))) return;
     const [client, plan] = await this.namesOf(ctx, clientId, planVersionId);
     const data = { license_name: plan, client_name: client };
     await this.notifications.send(ctx.forClient(clientId), {
@@ -78,12 +99,13 @@ export class LicensingNotifier {
   // The role is not the type's own, since staff who hold it would then be told of every client.
   private async tellAdministrators(
     ctx: Context,
-    email: Email,
+    kind: Email | string,
     clientId: string,
     planVersionId: string,
     facts: object,
   ): Promise<void> {
-    if (!(await this.sends(ctx, email))) return;
+    const [typeId, email] = typeof kind === 'string' ? [kind] : [kind.type, kind];
+    if (!(await this.sends(ctx, typeId))) return;
     const held = this.database
       .query(ctx, MembershipRole)
       .where({ roleId: 'LICENSE_ADMIN_ROLE', role: { enabled: true } });
@@ -94,7 +116,7 @@ export class LicensingNotifier {
       .many();
     const [client, plan] = await this.namesOf(ctx, clientId, planVersionId);
     await this.notifications.send(ctx, {
-      typeId: email.type,
+      typeId,
       email,
       data: { client_name: client, plan_name: plan, ...facts },
       userIds: members.map(({ userId }) => userId),
@@ -103,7 +125,7 @@ export class LicensingNotifier {
   }
 
   // A payment must be booked even if a host has taken the type away.
-  private async sends(ctx: Context, { type }: Email): Promise<boolean> {
+  private async sends(ctx: Context, type: string): Promise<boolean> {
     return this.settings.notifications && this.database.query(ctx, NotificationType).withId(type).exists();
   }
 

@@ -1,11 +1,14 @@
 import { createHash } from 'node:crypto';
 import { Clock, type Context, EntityService, LysConfig, LysError, Routes } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import { isUUID } from 'class-validator';
+import { In } from 'typeorm';
 import { LicensingSettings } from '../licensing-settings.js';
-import type { Quote } from '../lifecycle/client-choices.js';
+import type { MethodOrder, Order } from '../lifecycle/order.js';
+import type { Money } from '../money.js';
 import { BillingAccountService } from '../provider/account.service.js';
 import { ActiveProvider } from '../provider/active-provider.js';
-import { isRefused, type ProviderPayment } from '../provider/payment-provider.js';
+import { type CheckoutRequest, isRefused, type ProviderPayment } from '../provider/payment-provider.js';
 import { Ledger } from './ledger.js';
 import { Checkout } from './payment.entity.js';
 
@@ -22,7 +25,15 @@ export interface Payer {
   readonly payments: readonly ProviderPayment[];
 }
 
-/** Turns a quote into a page on which to pay it. Contexts reach all rows. */
+/** An order, with its tax. */
+export interface Sale {
+  readonly order: Order | MethodOrder;
+  readonly money: Money;
+  /** What each period will cost afterwards. */
+  readonly renewal: Money | undefined;
+}
+
+/** Turns an order into a page on which to pay it. Contexts reach all rows. */
 @Injectable()
 export class CheckoutService extends EntityService(Checkout) {
   constructor(
@@ -48,20 +59,20 @@ export class CheckoutService extends EntityService(Checkout) {
   }
 
   /** Stores the intent, or finds the same one still open. Call it while the subscription is locked. */
-  async intend(ctx: Context, { order, amount, terms }: Quote, payer: Payer): Promise<Checkout> {
+  async intend(ctx: Context, { order, money }: Sale, payer: Payer): Promise<Checkout> {
     const { clientId, successUrl, cardToken, payments } = payer;
     await this.accounts.open(ctx, clientId);
-    const money = { amount, currencyId: terms.currencyId, minorUnit: terms.minorUnit };
     // Each click on a card form makes a new token.
     const asked = [
       order.kind,
-      terms.priceId,
+      'terms' in order ? order.terms.priceId : money.currencyId,
+      'seats' in order && order.seats,
       'from' in order && order.from.priceId,
       'periodEnd' in order && order.periodEnd,
     ];
-    const discount = 'claimed' in order ? order.claimed : order.discount;
+    const discount = 'claimed' in order ? order.claimed : 'discount' in order ? order.discount : null;
     const digest = createHash('sha256')
-      .update(JSON.stringify([asked, discount?.id, amount, successUrl, !!cardToken]))
+      .update(JSON.stringify([asked, discount?.id, money.amount, successUrl, !!cardToken]))
       .digest('hex');
 
     const earlier = await this.query(ctx).where({ clientId, digest }).orderBy('id', 'desc').first();
@@ -73,30 +84,45 @@ export class CheckoutService extends EntityService(Checkout) {
   }
 
   /** Where to send the payer. With nothing left for them to do, that is straight back. */
-  async urlOf(ctx: Context, checkout: Checkout, { payments, cardToken }: Payer): Promise<string> {
+  async urlOf(
+    ctx: Context,
+    checkout: Checkout,
+    { renewal }: Sale,
+    { payments, cardToken }: Payer,
+  ): Promise<string> {
     const returnUrl = this.routes.urlOf(ctx, RETURN_PATH, { checkout: checkout.id });
-    const payment = paymentFor(checkout, payments) ?? (await this.place(ctx, checkout, returnUrl, cardToken));
+    const payment =
+      paymentFor(checkout, payments) ?? (await this.place(ctx, checkout, { returnUrl, cardToken, renewal }));
     return payment.checkoutUrl ?? returnUrl;
+  }
+
+  /** Whether the client has paid at a checkout that gives a mandate. The provider may have lost it since. */
+  async gaveMandate(ctx: Context, clientId: string, payments: readonly ProviderPayment[]): Promise<boolean> {
+    const ids = payments.flatMap(({ status, checkoutId, chargedBackAmount }) =>
+      status === 'PAID' && chargedBackAmount === 0 && checkoutId && isUUID(checkoutId) ? checkoutId : [],
+    );
+    const paid = await this.query(ctx)
+      .where({ clientId, id: In(ids) })
+      .many();
+    return paid.some(givesMandate);
   }
 
   private async place(
     ctx: Context,
     checkout: Checkout,
-    returnUrl: string,
-    cardToken?: string,
+    request: Pick<CheckoutRequest, 'returnUrl' | 'cardToken' | 'renewal'>,
   ): Promise<ProviderPayment> {
-    const { id: checkoutId, clientId, order, money, successUrl } = checkout;
+    const { id: checkoutId, clientId, money, successUrl } = checkout;
     const customerId = await this.accounts.ensureCustomer(ctx, clientId);
     try {
       const payment = await this.provider.required.createCheckout({
+        ...request,
         checkoutId,
         customerId,
         money,
-        returnUrl,
         successUrl,
-        cardToken,
         description: this.settings.paymentDescription,
-        givesMandate: order.kind !== 'UPGRADE',
+        givesMandate: givesMandate(checkout),
       });
       await this.ledger.refresh(ctx, clientId, [payment.id]);
       return payment;
@@ -110,6 +136,8 @@ export class CheckoutService extends EntityService(Checkout) {
     }
   }
 }
+
+const givesMandate = ({ order }: Checkout): boolean => order.kind !== 'UPGRADE';
 
 function paymentFor({ id }: Checkout, payments: readonly ProviderPayment[]): ProviderPayment | undefined {
   return payments.find(({ checkoutId }) => checkoutId === id);

@@ -1,17 +1,17 @@
-import { type Context, Database, Events, LysError, type Query } from '@lys/core';
+import { type Context, Database, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
 import { In } from 'typeorm';
-import { PaymentChargedBack, PaymentFailed, PaymentReceived, PaymentRefunded } from '../events.js';
-import { book, hasFailed } from '../lifecycle/booking.js';
-import type { Terms } from '../lifecycle/standing.js';
+import { book } from '../lifecycle/booking.js';
+import { dayOf } from '../lifecycle/calendar.js';
 import type { Timeline } from '../lifecycle/timeline.js';
-import { LicensingNotifier } from '../notification/licensing-notifier.js';
 import { BillingAccountService, type CustomerAccount } from '../provider/account.service.js';
 import { ActiveProvider } from '../provider/active-provider.js';
 import { type ProviderPayment } from '../provider/payment-provider.js';
 import { SubscriptionWriter } from '../subscription/subscription-writer.js';
-import { carryOn } from './carry-on.js';
+import { Taxes } from '../tax/taxes.js';
+import { forEachThenThrow } from './for-each-then-throw.js';
+import { PaymentNews } from './payment-news.js';
 import { Checkout, Payment, type PaymentStatus } from './payment.entity.js';
 
 const MAX_READS = 10;
@@ -23,9 +23,9 @@ export class Ledger {
     private readonly provider: ActiveProvider,
     private readonly accounts: BillingAccountService,
     private readonly writer: SubscriptionWriter,
-    private readonly notifier: LicensingNotifier,
+    private readonly news: PaymentNews,
+    private readonly taxes: Taxes,
     private readonly database: Database,
-    private readonly events: Events,
   ) {}
 
   entries(ctx: Context): Query<Payment> {
@@ -41,7 +41,7 @@ export class Ledger {
       .current(ctx)
       .where({ customerId: In(customerIds) })
       .many();
-    await carryOn(accounts, ({ clientId, customerId }) => {
+    await forEachThenThrow(accounts, ({ clientId, customerId }) => {
       const ids = news.flatMap(({ payment }) => (payment.customerId === customerId ? payment.id : []));
       return this.refresh(ctx, clientId, ids);
     });
@@ -82,9 +82,10 @@ export class Ledger {
   private async record(
     ctx: Context,
     timeline: Timeline,
-    { id, clientId, provider, revision }: CustomerAccount,
+    account: CustomerAccount,
     payments: readonly ProviderPayment[],
   ): Promise<boolean> {
+    const { id, revision } = account;
     const news = await this.newsIn(ctx, payments.toReversed());
     if (news.length === 0) return true;
     if (
@@ -97,48 +98,50 @@ export class Ledger {
 
     const moment = ({ isRenewal, paidAt, createdAt }: ProviderPayment): number =>
       +((!isRenewal && paidAt) || createdAt);
-    for (const { payment, known } of news.sort((one, other) => moment(one.payment) - moment(other.payment))) {
-      const { id: providerId, checkoutId, amount, currencyId, createdAt, isRenewal } = payment;
-      const checkout = isUUID(checkoutId)
-        ? await this.database.query(ctx, Checkout).where({ id: checkoutId, clientId }).first()
-        : undefined;
-      const values = {
-        ...stateOf(payment),
-        ...book(timeline, payment, known, checkout),
-        paidAt: known?.paidAt ?? (payment.status === 'PAID' ? (payment.paidAt ?? createdAt) : null),
-      };
-      const kindId = isRenewal ? 'RENEWAL' : (checkout?.order.kind ?? 'OTHER');
-      const entry = known
-        ? await this.database.update(ctx, Payment, known.id, values)
-        : await this.database.create(ctx, Payment, {
-            ...values,
-            clientId,
-            provider,
-            providerId,
-            kindId,
-            amount,
-            currencyId,
-            createdAt,
-          });
-      const terms =
-        checkout && 'terms' in checkout.order ? checkout.order.terms : timeline.now.contract?.terms;
-      for (const event of eventsOf(entry, payment, known)) {
-        await this.events.emit(ctx, event);
-        if (terms && kindId !== 'OTHER') await this.announce(ctx, event, payment, terms);
-      }
-      if (entry.refundDue) await this.writer.review(ctx, clientId);
-    }
+    for (const { payment, known } of news.sort((one, other) => moment(one.payment) - moment(other.payment)))
+      await this.enter(ctx, timeline, account, payment, known);
     return true;
   }
 
-  private async announce(ctx: Context, event: object, payment: ProviderPayment, terms: Terms): Promise<void> {
-    // One that is about to be given back has paid for nothing.
-    if (event instanceof PaymentReceived && !event.payment.refundDue)
-      await this.notifier.paymentReceived(ctx, event.payment, terms);
-    // A checkout that was cancelled or left to expire is the payer's own choice.
-    const isFailure = payment.status === 'FAILED' || (payment.isRenewal && payment.status === 'EXPIRED');
-    if (event instanceof PaymentFailed && isFailure)
-      await this.notifier.paymentFailed(ctx, event.payment, terms, payment.failureReason);
+  private async enter(
+    ctx: Context,
+    timeline: Timeline,
+    { clientId, provider }: CustomerAccount,
+    payment: ProviderPayment,
+    known: Payment | undefined,
+  ): Promise<void> {
+    const { id: providerId, checkoutId, amount, currencyId, createdAt, isRenewal } = payment;
+    const checkout = isUUID(checkoutId)
+      ? await this.database.query(ctx, Checkout).where({ id: checkoutId, clientId }).first()
+      : undefined;
+    const isPaid = payment.status === 'PAID';
+    const taxPercent = await this.taxes.percentOn(ctx, clientId, dayOf(createdAt));
+    const { bought, ...booking } = book(timeline, { ...payment, taxPercent }, known, checkout);
+    const values = {
+      ...stateOf(payment),
+      ...booking,
+      paidAt: known?.paidAt ?? (isPaid ? (payment.paidAt ?? createdAt) : null),
+    };
+    const order = checkout?.order;
+    const kindId = isRenewal ? 'RENEWAL' : order && order.kind !== 'METHOD' ? order.kind : 'OTHER';
+    const entry = known
+      ? await this.database.update(ctx, Payment, known.id, values)
+      : await this.database.create(ctx, Payment, {
+          ...values,
+          clientId,
+          provider,
+          providerId,
+          kindId,
+          amount,
+          currencyId,
+          createdAt,
+        });
+
+    // Giving a payment method is no sale, and whatever it took goes back.
+    const givesMethod = order?.kind === 'METHOD';
+    const terms = order && 'terms' in order ? order.terms : (bought ?? timeline.now.contract)?.terms;
+    if (!givesMethod) await this.news.announce(ctx, { payment, known, entry, bought, terms });
+    if (entry.refundDue || (givesMethod && isPaid)) await this.writer.review(ctx, clientId);
   }
 
   private async newsIn(
@@ -164,17 +167,6 @@ function stateOf(
 ): Pick<Payment, 'statusId' | 'refundedAmount' | 'chargedBackAmount'> {
   const { status, amount, refundedAmount, chargedBackAmount } = payment;
   const returned: PaymentStatus | false =
-    chargedBackAmount > 0 ? 'CHARGED_BACK' : refundedAmount >= amount && 'REFUNDED';
+    chargedBackAmount > 0 ? 'CHARGED_BACK' : refundedAmount > 0 && refundedAmount >= amount && 'REFUNDED';
   return { statusId: (status === 'PAID' && returned) || status, refundedAmount, chargedBackAmount };
-}
-
-function eventsOf(entry: Payment, payment: ProviderPayment, known: Payment | undefined): object[] {
-  const refunded = entry.refundedAmount - (known?.refundedAmount ?? 0);
-  const chargedBack = entry.chargedBackAmount - (known?.chargedBackAmount ?? 0);
-  return [
-    entry.paidAt && !known?.paidAt && new PaymentReceived(entry, entry.amount),
-    hasFailed(payment) && new PaymentFailed(entry, entry.amount),
-    refunded > 0 && new PaymentRefunded(entry, refunded),
-    chargedBack > 0 && new PaymentChargedBack(entry, chargedBack),
-  ].filter((event) => !!event);
 }

@@ -8,6 +8,19 @@ import { Ledger } from './ledger.js';
 
 const system = (): Context => Context.anonymous().asSystem('only what the provider itself says is believed');
 
+/** Mollie gives up on a webhook after 15 seconds, and a payer sooner. */
+const ANSWER_MS = 10_000;
+
+/** Work that is late goes on. It is safe to repeat, so whoever asked may ask again. */
+function inTime(work: Promise<unknown>): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const late = (): void =>
+      reject(new LysError('SERVICE_UNAVAILABLE', 'The payment provider is slow to answer.'));
+    const timer = setTimeout(late, ANSWER_MS);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
+
 export function redirectTo(location: string): Reply {
   return { status: 303, headers: { location, 'cache-control': 'no-store' }, body: '' };
 }
@@ -30,7 +43,7 @@ export class PaymentRoutes implements OnModuleInit {
     this.routes.get(RETURN_PATH, (request) => this.welcomeBack(request));
     this.routes.post(provider.webhookPath, async (request) => {
       const id = await provider.paymentIdIn(request);
-      if (id) await this.notify(id);
+      if (id) await inTime(this.notify(id));
       return { status: 200, headers: { 'content-type': 'text/plain' }, body: '' };
     });
   }
@@ -45,7 +58,7 @@ export class PaymentRoutes implements OnModuleInit {
     const [ctx, id] = [system(), query.get('checkout') ?? ''];
     const checkout = isUUID(id) ? await this.checkouts.find(ctx, id) : undefined;
     if (!checkout) throw new LysError('NOT_FOUND', 'There is no such checkout.');
-    await this.ledger.refresh(ctx, checkout.clientId).catch((error: unknown) => {
+    await inTime(this.ledger.refresh(ctx, checkout.clientId)).catch((error: unknown) => {
       this.logger.warn("A payment could not be read on the payer's return", { error });
       return this.writer.review(ctx, checkout.clientId, 'routine');
     });

@@ -1,6 +1,6 @@
 import { KeptOnPurge, LysEntity, RowAccess, RowRule, SoftReference, STAFF } from '@lys/core';
 import { Column, Entity, Unique } from 'typeorm';
-import type { Order } from '../lifecycle/order.js';
+import type { MethodOrder, Order } from '../lifecycle/order.js';
 import { type Money } from '../money.js';
 import type { ProviderPayment } from '../provider/payment-provider.js';
 
@@ -17,7 +17,7 @@ export class Payment extends LysEntity {
   @SoftReference('client') clientId!: string;
   @Column({ length: 50 }) provider!: string;
   @Column() providerId!: string;
-  /** `OTHER` is a payment of the client's customer that Lys did not ask for. */
+  /** `OTHER` buys nothing: it only gave a payment method, or Lys did not ask for it. */
   @Column({ type: 'varchar', length: 20 }) kindId!: 'START' | 'SETTLE' | 'UPGRADE' | 'RENEWAL' | 'OTHER';
   /** A partial refund leaves it `PAID`. */
   @Column({ type: 'varchar', length: 20 }) statusId!: PaymentStatus;
@@ -40,7 +40,7 @@ export class Payment extends LysEntity {
 @RowAccess('restricted')
 export class Checkout extends LysEntity {
   @SoftReference('client') clientId!: string;
-  @Column({ type: 'json' }) order!: Order;
+  @Column({ type: 'json' }) order!: Order | MethodOrder;
   @Column({ type: 'json' }) money!: Money;
   @Column({ type: 'text' }) successUrl!: string;
   /** The same for a request that is repeated. Null once the provider has refused it. */

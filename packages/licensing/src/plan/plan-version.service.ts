@@ -3,8 +3,18 @@ import { Injectable } from '@nestjs/common';
 import { LicenseRule } from '../rule/rule.entity.js';
 import { Subscription } from '../subscription/subscription.entity.js';
 import { Commitment, DEFAULT_CURRENCY, NO_COMMITMENT, PricePeriod } from '../terms/terms.entity.js';
+import { requireWhole } from '../whole-number.js';
 import type { PlanContent, PlanPrice, PlanRule } from './plan-content.js';
-import { FREE_PLAN, Plan, PlanVersion, PlanVersionPrice, PlanVersionRule } from './plan.entity.js';
+import {
+  FREE_PLAN,
+  MAX_TRIAL_DAYS,
+  Plan,
+  PlanVersion,
+  PlanVersionPrice,
+  PlanVersionRule,
+} from './plan.entity.js';
+
+const MAX_INTEGER = 2 ** 31 - 1;
 
 @Injectable()
 export class PlanVersionService extends EntityService(PlanVersion) {
@@ -14,7 +24,8 @@ export class PlanVersionService extends EntityService(PlanVersion) {
   }
 
   /** Puts a new version on sale in place of the plan's others. Their subscribers keep them. */
-  publish(ctx: Context, planId: string, { prices, rules }: PlanContent): Promise<PlanVersion> {
+  publish(ctx: Context, planId: string, content: PlanContent): Promise<PlanVersion> {
+    const { prices, rules } = content;
     return this.database.transaction(ctx, async (ctx) => {
       if (!(await this.lockPlan(ctx, planId)))
         throw LysError.at('planId', 'names no known plan', 'NOT_FOUND');
@@ -23,7 +34,11 @@ export class PlanVersionService extends EntityService(PlanVersion) {
       const versions = this.query(ctx).where({ planId });
       const latest = await versions.orderBy('version', 'desc').first();
       await versions.where({ enabled: true }).updateAll({ enabled: false });
-      const published = await this.create(ctx, { planId, version: (latest?.version ?? 0) + 1 });
+      const published = await this.create(ctx, {
+        planId,
+        version: (latest?.version ?? 0) + 1,
+        ...trialOf(content),
+      });
 
       const priced = prices.map(withDefaults);
       refuseTwins(
@@ -101,10 +116,19 @@ export class PlanVersionService extends EntityService(PlanVersion) {
   private async addPrice(
     ctx: Context,
     planVersionId: string,
-    price: ReturnType<typeof withDefaults>,
+    { seatAmount, includedSeats, ...price }: ReturnType<typeof withDefaults>,
   ): Promise<void> {
     if (price.amount < 0) throw LysError.at('amount', 'must not be negative');
-    await this.database.create(ctx, PlanVersionPrice, { ...price, planVersionId });
+    const [lysSeatAmount, lysIncludedSeats] = [seatAmount ?? null, includedSeats ?? 0];
+    if (lysSeatAmount !== null) requireWhole('seatAmount', lysSeatAmount, 1, MAX_INTEGER);
+    else if (lysIncludedSeats !== 0) throw LysError.at('includedSeats', 'needs a seatAmount');
+    requireWhole('includedSeats', lysIncludedSeats, 0, MAX_INTEGER);
+    await this.database.create(ctx, PlanVersionPrice, {
+      ...price,
+      planVersionId,
+      lysSeatAmount,
+      lysIncludedSeats,
+    });
     const { intervalMonths } = await this.database.query(ctx, PricePeriod).withId(price.periodId).one();
     const { durationMonths, renewalMonths } = await this.database
       .query(ctx, Commitment)
@@ -113,6 +137,20 @@ export class PlanVersionService extends EntityService(PlanVersion) {
     if (durationMonths % intervalMonths !== 0 || renewalMonths % intervalMonths !== 0)
       throw LysError.at('commitmentId', `must last a whole number of ${price.periodId} periods`);
   }
+}
+
+function trialOf({
+  prices,
+  trialDays,
+  trialNeedsPaymentMethod,
+}: PlanContent): Pick<PlanVersion, 'lysTrialDays' | 'lysTrialNeedsPaymentMethod'> {
+  const [lysTrialDays, lysTrialNeedsPaymentMethod] = [trialDays ?? null, trialNeedsPaymentMethod ?? false];
+  if (lysTrialDays !== null) requireWhole('trialDays', lysTrialDays, 1, MAX_TRIAL_DAYS);
+  if (lysTrialDays && prices.length === 0)
+    throw LysError.at('trialDays', 'needs a price, for when the trial ends');
+  if (lysTrialNeedsPaymentMethod && !lysTrialDays)
+    throw LysError.at('trialNeedsPaymentMethod', 'needs trialDays');
+  return { lysTrialDays, lysTrialNeedsPaymentMethod };
 }
 
 function withDefaults(price: PlanPrice): PlanPrice & { currencyId: string; commitmentId: string } {

@@ -5,6 +5,7 @@ import { LicenseRule } from '../rule/rule.entity.js';
 import { Commitment, Currency, PricePeriod } from '../terms/terms.entity.js';
 
 export const FREE_PLAN = 'FREE';
+export const MAX_TRIAL_DAYS = 365;
 
 /** An offer. Its prices and rules are in its versions. */
 @Entity('license_plan')
@@ -30,6 +31,10 @@ export class PlanVersion extends LysEntity {
   @Column({ default: true }) enabled!: boolean;
   /** @internal Set if it comes from the option `plans`, to tell when that has changed. */
   @Column({ type: 'varchar', length: 64, nullable: true }) declarationDigest!: string | null;
+  /** @internal */
+  @Column({ type: 'integer', nullable: true }) lysTrialDays!: number | null;
+  /** @internal */
+  @Column({ default: false }) lysTrialNeedsPaymentMethod!: boolean;
 
   @OneToMany(() => PlanVersionPrice, 'planVersion')
   @InheritVisibility()
@@ -45,6 +50,10 @@ export class PlanVersionPrice extends LysEntity {
   @ManyToOne(() => PlanVersion) @InheritVisibility() planVersion!: Relation<PlanVersion>;
   /** For each period, in minor units. */
   @Column() amount!: number;
+  /** @internal Null if the price is not by seat. */
+  @Column({ type: 'integer', nullable: true }) lysSeatAmount!: number | null;
+  /** @internal */
+  @Column({ default: 0 }) lysIncludedSeats!: number;
 
   @Column() periodId!: string;
   @ManyToOne(() => PricePeriod) period!: Relation<PricePeriod>;

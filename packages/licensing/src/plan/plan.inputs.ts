@@ -22,6 +22,10 @@ export class PlanVersionPriceInput {
   @Field(() => Int, { description: 'For each period, in minor units.' }) @Allow() amount!: number;
   @Field(() => String, optional) @Allow() currencyId?: string | null;
   @Field(() => String, optional) @Allow() commitmentId?: string | null;
+  @Field(() => Int, { ...optional, description: 'For each period, and each seat beyond includedSeats.' })
+  @Allow()
+  seatAmount?: number | null;
+  @Field(() => Int, optional) @Allow() includedSeats?: number | null;
 }
 
 @InputType()
@@ -47,6 +51,9 @@ export class CreatePlanVersionInput {
   @ValidateNested()
   @Type(() => PlanVersionRuleInput)
   rules?: PlanVersionRuleInput[] | null;
+
+  @Field(() => Int, optional) @Allow() trialDays?: number | null;
+  @Field(() => Boolean, optional) @Allow() trialNeedsPaymentMethod?: boolean | null;
 }
 
 @InputType()

@@ -70,6 +70,16 @@ export class PlanVersionFields {
   async isFree(@Ctx() ctx: Context, @Parent() version: PlanVersion): Promise<boolean> {
     return !(await this.database.related(ctx, PlanVersion, version, 'prices'))?.length;
   }
+
+  @ResolveField(() => Int, { nullable: true, description: 'How long it can be tried, if at all.' })
+  trialDays(@Parent() { lysTrialDays }: PlanVersion): number | null {
+    return lysTrialDays;
+  }
+
+  @ResolveField(() => Boolean)
+  trialNeedsPaymentMethod(@Parent() { lysTrialNeedsPaymentMethod }: PlanVersion): boolean {
+    return lysTrialNeedsPaymentMethod;
+  }
 }
 
 @Resolver(() => LicensePlanVersionPriceNode)
@@ -80,6 +90,19 @@ export class PriceFields {
   async formatted(@Ctx() ctx: Context, @Parent() price: PlanVersionPrice): Promise<string> {
     const { minorUnit = 2 } = (await this.database.related(ctx, PlanVersionPrice, price, 'currency')) ?? {};
     return moneyInWords({ ...price, minorUnit });
+  }
+
+  @ResolveField(() => Int, {
+    nullable: true,
+    description: 'For each period, and each seat beyond includedSeats.',
+  })
+  seatAmount(@Parent() { lysSeatAmount }: PlanVersionPrice): number | null {
+    return lysSeatAmount;
+  }
+
+  @ResolveField(() => Int)
+  includedSeats(@Parent() { lysIncludedSeats }: PlanVersionPrice): number {
+    return lysIncludedSeats;
   }
 }
 

@@ -75,7 +75,11 @@ export class PlanWebservices {
     @Ctx() ctx: Context,
     @Args('input') input: CreatePlanVersionInput,
   ): Promise<PlanVersion> {
-    return this.versions.publish(ctx, input.planId, { prices: input.prices ?? [], rules: input.rules ?? [] });
+    return this.versions.publish(ctx, input.planId, {
+      ...input,
+      prices: input.prices ?? [],
+      rules: input.rules ?? [],
+    });
   }
 
   @LysCreation(LicensePlanVersionRuleNode, {

@@ -13,4 +13,6 @@ export class BillingAccount extends LysEntity {
   @Column({ type: 'uuid' }) nextKey!: string;
   /** Counts writes to the client's ledger, so that a slow reader cannot put older news over newer. */
   @Column({ default: 0 }) revision!: number;
+  /** What the provider keeps refusing, so that staff are told of it once. */
+  @Column({ type: 'text', nullable: true }) lysRefusal!: string | null;
 }

@@ -1,5 +1,6 @@
 import { BootError, Discovery, LysConfig, LysError } from '@lys/core';
 import { Injectable } from '@nestjs/common';
+import type { Money } from '../money.js';
 import { TestCheckout } from '../test-checkout/test-checkout.js';
 import { PaymentProvider } from './payment-provider.js';
 
@@ -21,6 +22,10 @@ export class ActiveProvider {
   get required(): PaymentProvider {
     if (this.ifAny) return this.ifAny;
     throw new LysError('SERVICE_UNAVAILABLE', 'Online payment is not set up: there is no payment provider.');
+  }
+
+  async isTooSmallToPay(money: Money): Promise<boolean> {
+    return (await this.ifAny?.isTooSmallToPay?.(money)) ?? false;
   }
 
   private choose(): PaymentProvider | undefined {

@@ -11,6 +11,8 @@ export interface ProviderPayment {
   readonly currencyId: string;
   readonly refundedAmount: number;
   readonly chargedBackAmount: number;
+  /** The chargeback is a direct debit that the bank could not make, and no dispute. The client gets its grace. */
+  readonly bounced?: boolean;
   /** A collection made it. */
   readonly isRenewal: boolean;
   /** As `createCheckout` was given it. */
@@ -42,6 +44,8 @@ export interface CheckoutRequest {
   readonly description: string;
   /** Paying also gives consent to later collections. */
   readonly givesMandate: boolean;
+  /** What each later collection will be. Offer only ways to pay that allow it. */
+  readonly renewal?: Money;
   /** Where the payer comes back to. It reads the payment, and leads on to `successUrl`. */
   readonly returnUrl: string;
   readonly successUrl: string;
@@ -54,10 +58,12 @@ export interface Collection {
   readonly amount: number;
   readonly currencyId: string;
   readonly months: number;
-  /** `YYYY-MM-DD`. Undefined if it cannot collect, or has an outdated mandate, and should be replaced. */
+  /** `YYYY-MM-DD`. Undefined if it cannot collect, and should be replaced. */
   readonly nextOn: string | undefined;
   /** The day of its first payment, for a provider that moves `nextOn` on before it has made that payment. */
   readonly firstOn?: string;
+  /** The customer has given a newer mandate, to which `changeCollection` is to move it. */
+  readonly hasOldMandate?: boolean;
 }
 
 /** Asks a provider to collect an amount at regular intervals. */
@@ -108,6 +114,15 @@ export abstract class PaymentProvider {
   abstract changeCollection(customerId: string, id: string, money: Money): Promise<void>;
 
   abstract stopCollection(customerId: string, id: string): Promise<void>;
+
+  /** Whether an amount is too small to be paid, and is to be waived. Without this method, none is. */
+  isTooSmallToPay?(money: Money): Promise<boolean>;
+
+  /**
+   * The amount of a checkout that is only to give a mandate. It is refunded unless it is zero. Without this
+   * method, it is 100 minor units.
+   */
+  mandateCheckoutAmount?(currency: Omit<Money, 'amount'>, byCard: boolean): Promise<number>;
 }
 
 export const isOutage = (error: unknown): boolean =>

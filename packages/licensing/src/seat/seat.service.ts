@@ -68,6 +68,12 @@ export class SeatService {
     await this.events.emit(ctx, new SeatGiven(clientId, userId));
   }
 
+  /** @internal Those that the client holds, or would keep on a plan that has less room. */
+  async heldWithin(ctx: Context, clientId: string, planVersionId: string): Promise<number> {
+    const limit = await this.licenses.limitIn(ctx, planVersionId, MAX_USERS);
+    return Math.min(limit, await this.query(ctx).where({ clientId }).count());
+  }
+
   /** @internal The seats that were given last go first, and the owner's last of all. */
   async fitTo(ctx: Context, clientId: string, planVersionId: string): Promise<void> {
     const limit = await this.licenses.limitIn(ctx, planVersionId, MAX_USERS);

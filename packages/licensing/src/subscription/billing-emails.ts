@@ -58,3 +58,34 @@ export const subscriptionLapsedEmail = new EmailTemplate<Arrears>('SUBSCRIPTION_
       button: button('Me connecter', link),
     }),
 });
+
+/** Says when a trial ends, and what follows. `amount` is that of the first payment, if there will be one. */
+export const trialEndingEmail = new EmailTemplate<{
+  readonly clientName: string;
+  readonly endsOn: Date;
+  readonly amount: string | undefined;
+  readonly link: string | undefined;
+}>('SUBSCRIPTION_TRIAL_ENDING', {
+  en: ({ clientName, endsOn, amount, link }) =>
+    simpleEmail({
+      subject: 'Your trial ends soon',
+      paragraphs: [
+        `The trial of ${clientName} ends on ${longDate('en-GB', endsOn)}.`,
+        amount
+          ? `The subscription then goes on, with a first payment of ${amount}, unless you cancel before that day.`
+          : 'Add a payment method to keep your plan. Otherwise the free plan applies from that day.',
+      ],
+      button: button('Open', link),
+    }),
+  fr: ({ clientName, endsOn, amount, link }) =>
+    simpleEmail({
+      subject: 'Votre essai se termine bientôt',
+      paragraphs: [
+        `L’essai de ${clientName} prend fin le ${longDate('fr', endsOn)}.`,
+        amount
+          ? `L’abonnement se poursuit ensuite, avec un premier paiement de ${amount}, sauf résiliation avant cette date.`
+          : 'Ajoutez un moyen de paiement pour conserver votre offre. Sinon, l’offre gratuite s’applique à cette date.',
+      ],
+      button: button('Ouvrir', link),
+    }),
+});

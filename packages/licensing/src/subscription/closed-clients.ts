@@ -48,7 +48,8 @@ export class ClosedClients {
   async end(ctx: Context, { clientId }: ClientPurging): Promise<void> {
     if (!(await this.hasSubscription(ctx, clientId))) return;
     await this.writer.change(ctx, clientId, (timeline) => {
-      if (hasContract(timeline.now)) timeline.go(onFreePlan(timeline.circumstances.freeVersionId));
+      const { contract, finalCharge } = timeline.now;
+      if (contract ?? finalCharge) timeline.go(onFreePlan(timeline.circumstances.freeVersionId));
     });
     await this.reviewer.review(ctx, { clientId });
   }

@@ -2,19 +2,23 @@ import { isDeepStrictEqual } from 'node:util';
 import { Clock, type Context, Database, Events, GrantCache, Jobs, type Values } from '@lys/core';
 import { ClientService } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
-import { PeriodStarted, PlanChanged, PlanChangeScheduled, SubscriptionStatusChanged } from '../events.js';
+import { RevenueHistory } from '../figures/revenue-history.js';
 import { LicensingSettings } from '../licensing-settings.js';
 import { dayOf } from '../lifecycle/calendar.js';
 import type { Change } from '../lifecycle/client-choices.js';
 import { nextMilestone } from '../lifecycle/passing-time.js';
+import { countsSeats, withSeats } from '../lifecycle/seat-count.js';
 import type { Standing } from '../lifecycle/standing.js';
 import { Timeline } from '../lifecycle/timeline.js';
 import { windDown } from '../lifecycle/wind-down.js';
 import { LicensingNotifier } from '../notification/licensing-notifier.js';
+import { StaffAlerts } from '../notification/staff-alerts.js';
 import { reviewJob } from '../payment/review.job.js';
 import { PlanVersionService } from '../plan/plan-version.service.js';
 import { SeatService } from '../seat/seat.service.js';
+import { TrialHistory } from '../trial/trial-history.js';
 import { BillingMailer } from './billing-mailer.js';
+import { eventsOf } from './step-events.js';
 import { Subscription } from './subscription.entity.js';
 
 /** The one place where a subscription is changed, and all that follows from it. Contexts reach all rows. */
@@ -26,6 +30,9 @@ export class SubscriptionWriter {
     private readonly seats: SeatService,
     private readonly mailer: BillingMailer,
     private readonly notifier: LicensingNotifier,
+    private readonly alerts: StaffAlerts,
+    private readonly trials: TrialHistory,
+    private readonly revenue: RevenueHistory,
     private readonly settings: LicensingSettings,
     private readonly database: Database,
     private readonly grants: GrantCache,
@@ -42,17 +49,14 @@ export class SubscriptionWriter {
   ): Promise<T> {
     return this.database.transaction(ctx, async (ctx) => {
       const row = await this.database.query(ctx, Subscription).where({ clientId }).forUpdate().one();
-      const { statusId, billingModeId, planVersionId, contract } = row;
-      const timeline = new Timeline(
-        { statusId, billingModeId, planVersionId, contract },
-        {
-          today: dayOf(this.clock.now()),
-          graceDays: this.settings.graceDays,
-          freeVersionId: await this.versions.freeVersionId(ctx),
-        },
-      );
+      const timeline = await this.timelineOf(ctx, row);
       const result = await work(timeline, ctx);
       timeline.advanceTo();
+      const { now, circumstances } = timeline;
+      if (countsSeats(now)) {
+        const held = await this.seats.heldWithin(ctx, clientId, now.planVersionId);
+        timeline.go(withSeats(now, held, circumstances.today));
+      }
       if (isDeepStrictEqual(timeline.first, timeline.now)) return result;
       // A checkout may be paid after its client has closed.
       if (timeline.now.contract && (await this.clients.isClosed(ctx, clientId)))
@@ -60,6 +64,23 @@ export class SubscriptionWriter {
       await this.store(ctx, row, timeline);
       return result;
     });
+  }
+
+  /** On its own, it stores nothing. */
+  async timelineOf(ctx: Context, row: Subscription): Promise<Timeline> {
+    const { statusId, billingModeId, planVersionId, contract, finalCharge } = row;
+    return new Timeline(
+      { statusId, billingModeId, planVersionId, contract, ...(finalCharge && { finalCharge }) },
+      {
+        today: dayOf(this.clock.now()),
+        graceDays: this.settings.graceDays,
+        freeVersionId: await this.versions.freeVersionId(ctx),
+      },
+    );
+  }
+
+  seatsOf(ctx: Context, clientId: string): Promise<number> {
+    return this.seats.query(ctx).where({ clientId }).count();
   }
 
   /**
@@ -82,23 +103,23 @@ export class SubscriptionWriter {
       await this.notifier.cancelled(ctx, clientId, from.planVersionId, effectiveOn);
   }
 
-  private async store(
-    ctx: Context,
-    { id, clientId }: Subscription,
-    { first, now, steps }: Timeline,
-  ): Promise<void> {
+  private async store(ctx: Context, { id, clientId }: Subscription, timeline: Timeline): Promise<void> {
+    const { first, now, steps } = timeline;
     await this.database.update(
       ctx.asSystem('only the timeline changes a subscription'),
       Subscription,
       id,
       this.columnsOf(now),
     );
+    await this.revenue.record(ctx, clientId, timeline);
+    await this.trials.record(ctx, clientId, timeline);
+    await this.alerts.tellOfLeftovers(ctx, clientId, steps);
     if (now.planVersionId !== first.planVersionId) await this.seats.fitTo(ctx, clientId, now.planVersionId);
     if ((now.statusId === 'LAPSED') !== (first.statusId === 'LAPSED'))
       ctx.afterCommit(() => this.grants.forget());
     if (now.statusId !== first.statusId) await this.mailer.tellOwner(ctx, clientId, now);
-    for (const { from, to } of steps)
-      for (const event of eventsOf(clientId, from, to)) await this.events.emit(ctx, event);
+    for (const step of steps)
+      for (const event of eventsOf(clientId, step)) await this.events.emit(ctx, event);
     await this.review(ctx, clientId);
   }
 
@@ -109,35 +130,11 @@ export class SubscriptionWriter {
       statusId === 'LAPSED' ? contract?.pending?.on : nextMilestone(standing, this.settings.graceDays)?.on;
     return {
       ...standing,
+      finalCharge: standing.finalCharge ?? null,
       planVersionPriceId: contract?.terms.priceId ?? null,
       pendingPlanVersionId: contract?.pending?.planVersionId ?? null,
       grantedDiscountId: contract?.discount?.id ?? null,
       reviewOn: reviewOn ?? null,
     };
   }
-}
-
-function eventsOf(clientId: string, from: Standing, to: Standing): object[] {
-  const { contract, statusId, planVersionId, billingModeId } = to;
-  const { pending } = contract ?? {};
-  const isNewPeriod =
-    contract?.id !== from.contract?.id || contract?.period.end !== from.contract?.period.end;
-  return [
-    statusId !== from.statusId && new SubscriptionStatusChanged(clientId, from.statusId, statusId),
-    planVersionId !== from.planVersionId && new PlanChanged(clientId, from.planVersionId, planVersionId),
-    pending &&
-      !isDeepStrictEqual(pending, from.contract?.pending) &&
-      new PlanChangeScheduled(clientId, pending.planVersionId, pending.on),
-    contract &&
-      isNewPeriod &&
-      statusId !== 'LAPSED' &&
-      new PeriodStarted(
-        clientId,
-        contract.period.start,
-        contract.period.end,
-        contract.periodAmount,
-        contract.terms.currencyId,
-        billingModeId,
-      ),
-  ].filter((event) => !!event);
 }

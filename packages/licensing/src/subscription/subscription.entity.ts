@@ -2,7 +2,7 @@ import { InheritVisibility, LysEntity, RowAccess, RowRule, STAFF } from '@lys/co
 import { Client } from '@lys/organization';
 import { Column, Entity, ManyToOne, type Relation } from 'typeorm';
 import { LicenseDiscount } from '../discount/discount.entity.js';
-import type { BillingModeCode, Contract, SubscriptionStatus } from '../lifecycle/standing.js';
+import type { BillingModeCode, Contract, FinalCharge, SubscriptionStatus } from '../lifecycle/standing.js';
 import { PlanVersion, PlanVersionPrice } from '../plan/plan.entity.js';
 import { BillingMode } from '../terms/terms.entity.js';
 
@@ -21,6 +21,8 @@ export class Subscription extends LysEntity {
   @ManyToOne(() => PlanVersion) @InheritVisibility() planVersion!: Relation<PlanVersion>;
   /** @internal The terms and dates of a paid plan. The columns below repeat parts of it, for queries and foreign keys. */
   @Column({ type: 'json', nullable: true }) contract!: Contract | null;
+  /** @internal */
+  @Column({ name: 'lys_final_charge', type: 'json', nullable: true }) finalCharge!: FinalCharge | null;
 
   @Column({ type: 'uuid', nullable: true }) planVersionPriceId!: string | null;
   @ManyToOne(() => PlanVersionPrice)

@@ -1,10 +1,10 @@
 import { IdField } from '@lys/core';
-import { ClientNode } from '@lys/organization';
 import { Field, InputType, registerEnumType } from '@nestjs/graphql';
-import { Allow, IsOptional, Matches } from 'class-validator';
+import { Allow } from 'class-validator';
+import { CardToken, WhichClient } from '../code.inputs.js';
 import { LicensePlanVersionNode, LicensePlanVersionPriceNode } from '../plan/plan.node.js';
 
-const BillingPeriod = { MONTHLY: 'MONTHLY', YEARLY: 'YEARLY' };
+export const BillingPeriod = { MONTHLY: 'MONTHLY', YEARLY: 'YEARLY' };
 registerEnumType(BillingPeriod, { name: 'BillingPeriod' });
 
 const optional = { nullable: true };
@@ -21,12 +21,10 @@ export class SubscribeToPlanInput {
   @Field(() => String, optional) @Allow() discountId?: string | null;
 
   @Field(() => String, { ...optional, description: "From the provider's card form." })
-  @IsOptional()
-  @Matches(/^[\w-]{1,255}$/, { message: '$property must be the token of a card form' })
+  @CardToken()
   cardToken?: string | null;
 
-  @IdField(() => ClientNode, { ...optional, description: "For staff. Default: the caller's client." })
-  clientId?: string | null;
+  @WhichClient() clientId?: string | null;
 }
 
 @InputType()

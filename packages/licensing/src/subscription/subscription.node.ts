@@ -3,13 +3,17 @@ import { Client, ClientNode } from '@lys/organization';
 import { Field, ID, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import type { LicenseDiscount } from '../discount/discount.entity.js';
 import { asGranted, LicenseDiscountNode } from '../discount/discount.node.js';
+import { costOf, discounted } from '../lifecycle/bill.js';
 import { type Day, dayOf, midnightOf } from '../lifecycle/calendar.js';
+import { nextCharge } from '../lifecycle/next-period.js';
 import { earliestChangeDay, mayGiveNotice, noticeDeadline } from '../lifecycle/notice.js';
 import { mayStart } from '../lifecycle/order.js';
-import { discounted, hasContract, isCommitted, nextCharge } from '../lifecycle/standing.js';
+import { hasContract, isCommitted, isInTrial } from '../lifecycle/standing.js';
 import { type Plan, PlanVersion } from '../plan/plan.entity.js';
 import { LicensePlanNode, LicensePlanVersionNode, LicensePlanVersionPriceNode } from '../plan/plan.node.js';
+import { Taxes } from '../tax/taxes.js';
 import { LicenseBillingModeNode } from '../terms/terms.node.js';
+import { Trial } from '../trial/trial.entity.js';
 import { Subscription } from './subscription.entity.js';
 
 const optional = { nullable: true };
@@ -30,12 +34,15 @@ export class SubscriptionNode extends EntityNode(Subscription) {
   grantedDiscount!: LicenseDiscountNode | null;
 }
 
+const system = (ctx: Context): Context => ctx.asSystem('whoever sees a subscription sees what it will cost');
+
 const dateOf = (day: Day | null | undefined | false): Date | null => (day ? midnightOf(day) : null);
 
 @Resolver(() => SubscriptionNode)
 export class SubscriptionFields {
   constructor(
     private readonly clock: Clock,
+    private readonly taxes: Taxes,
     private readonly database: Database,
   ) {}
 
@@ -58,21 +65,52 @@ export class SubscriptionFields {
     return billingModeId === 'MANUAL';
   }
 
-  @ResolveField(() => Boolean, { description: 'A cancellation is a downgrade to the free plan.' })
+  @ResolveField(() => Boolean, {
+    description: 'A cancellation counts, as does a change between monthly and yearly.',
+  })
   hasPendingDowngrade(@Parent() { contract }: Subscription): boolean {
     return !!contract?.pending;
   }
 
-  @ResolveField(() => Int, { description: 'What will be collected or invoiced next, in minor units.' })
-  amountDue(@Parent() subscription: Subscription): number {
-    return nextCharge(subscription)?.amount ?? 0;
+  @ResolveField(() => Int, {
+    description: 'What will be collected or invoiced next, in minor units, with tax.',
+  })
+  async amountDue(@Ctx() ctx: Context, @Parent() subscription: Subscription): Promise<number> {
+    const charge = nextCharge(subscription);
+    return charge ? this.taxes.totalOf(system(ctx), subscription.clientId, charge) : 0;
+  }
+
+  @ResolveField(() => Date, optional)
+  nextPaymentDate(@Parent() subscription: Subscription): Date | null {
+    return dateOf(nextCharge(subscription)?.on);
+  }
+
+  @ResolveField(() => String, {
+    ...optional,
+    description: 'MONTHLY or YEARLY, once a pending change applies.',
+  })
+  pendingPeriodId(@Parent() { contract }: Subscription): string | null {
+    return contract?.pending?.terms?.periodId ?? null;
+  }
+
+  @ResolveField(() => Date, { ...optional, description: 'Null unless a trial is running.' })
+  trialEndsAt(@Parent() subscription: Subscription): Date | null {
+    return dateOf(isInTrial(subscription) && subscription.contract?.period.end);
+  }
+
+  @ResolveField(() => Boolean, {
+    description: 'Whether the client is on the free plan, and has had no trial.',
+  })
+  async canStartTrial(@Ctx() ctx: Context, @Parent() { clientId, contract }: Subscription): Promise<boolean> {
+    return !contract && (await this.database.load(system(ctx), Trial, 'clientId', clientId)).length === 0;
   }
 
   @ResolveField(() => Json, { ...optional, description: 'The terms as they were agreed.' })
   receipt(@Parent() { contract }: Subscription): object | null {
     if (!contract) return null;
-    const { terms, discount, startedOn } = contract;
-    const { periodId, currencyId, commitment, amount: listAmount } = terms;
+    const { terms, discount, startedOn, seats, plusTax } = contract;
+    const { periodId, currencyId, commitment, perSeat } = terms;
+    const listAmount = costOf(terms, seats?.held);
     return {
       startedOn,
       periodId,
@@ -81,6 +119,8 @@ export class SubscriptionFields {
       listAmount,
       discount,
       amount: discounted(listAmount, discount),
+      ...(perSeat && { seats: seats?.held, seatAmount: perSeat.amount, includedSeats: perSeat.included }),
+      ...(plusTax && { plusTax }),
     };
   }
 

@@ -1,17 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Database, LysError, type Query } from '@lys/core';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { DiscountService } from '../discount/discount.service.js';
+import { seatsWithin } from '../lifecycle/bill.js';
 import { midnightOf } from '../lifecycle/calendar.js';
-import { cancel, choosePlan } from '../lifecycle/client-choices.js';
-import { fulfil } from '../lifecycle/order.js';
+import { cancel } from '../lifecycle/client-choices.js';
+import { fulfil, type Order } from '../lifecycle/order.js';
 import { assignManually, billBy, withoutDiscount } from '../lifecycle/staff-choices.js';
 import type { Standing } from '../lifecycle/standing.js';
-import type { Circumstances } from '../lifecycle/timeline.js';
+import type { Circumstances, Timeline } from '../lifecycle/timeline.js';
 import { CheckoutService } from '../payment/checkout.service.js';
 import { Ledger } from '../payment/ledger.js';
 import { Offers, type PlanChoice } from '../plan/offers.js';
-import { clientOf } from './client-of.js';
+import { ActiveProvider } from '../provider/active-provider.js';
+import { Taxes } from '../tax/taxes.js';
+import { clientOf, subscriptionForStaff } from './client-of.js';
+import { Quotes } from './quotes.js';
 import { SubscriptionWriter } from './subscription-writer.js';
 import { Subscription } from './subscription.entity.js';
 
@@ -50,6 +54,11 @@ export class SubscriptionService {
     private readonly database: Database,
   ) {}
 
+  // Properties, so that a subclass's constructor need not hand them on.
+  @Inject(Quotes) private readonly quotes!: Quotes;
+  @Inject(Taxes) private readonly taxes!: Taxes;
+  @Inject(ActiveProvider) private readonly provider!: ActiveProvider;
+
   /** The subscriptions in the caller's scope. */
   query(ctx: Context): Query<Subscription> {
     return this.database.query(ctx, Subscription);
@@ -76,22 +85,29 @@ export class SubscriptionService {
     const payments = await this.ledger.refresh(ctx, clientId);
     const payer = { clientId, successUrl, payments, cardToken: request.cardToken ?? undefined };
 
-    const { checkout, ...outcome } = await this.writer.change(ctx, clientId, async (timeline, ctx) => {
+    const { toPay, ...outcome } = await this.writer.change(ctx, clientId, async (timeline, ctx) => {
       const { now, circumstances } = timeline;
       const offer = await this.offers.chosen(ctx, { clientId, ...now }, request);
-      const choice = choosePlan(now, offer, claimed, circumstances.today);
+      const choice = await this.quotes.choose(ctx, clientId, now, { offer, claimed }, circumstances.today);
       if ('standing' in choice) {
         timeline.go(choice.standing);
         if (!offer.terms) await this.writer.announceCancellation(ctx, clientId, now, choice);
         return { effectiveDate: midnightOf(choice.effectiveOn) };
       }
-      const prorataAmount = choice.order.kind === 'UPGRADE' ? choice.amount : undefined;
-      if (choice.amount > 0)
-        return { prorataAmount, checkout: await this.checkouts.intend(ctx, choice, payer) };
-      timeline.go(fulfil(now, choice.order, randomUUID(), circumstances.today) ?? now);
-      return { prorataAmount, effectiveDate: midnightOf(circumstances.today) };
+      const { order, amount } = choice;
+      if (amount === 0) return withoutPayment(timeline, order);
+      const sale = await this.quotes.saleOf(ctx, clientId, now, choice, circumstances.today);
+      await this.taxes.checkSale(ctx, clientId, sale.money.currencyId);
+      const prorataAmount = order.kind === 'UPGRADE' ? sale.money.amount : undefined;
+      return {
+        prorataAmount,
+        toPay: { order, sale, checkout: await this.checkouts.intend(ctx, sale, payer) },
+      };
     });
-    return checkout ? { ...outcome, checkoutUrl: await this.checkouts.urlOf(ctx, checkout, payer) } : outcome;
+    if (!toPay) return outcome;
+    if (await this.provider.isTooSmallToPay(toPay.sale.money))
+      return this.writer.change(ctx, clientId, (timeline) => withoutPayment(timeline, toPay.order));
+    return { ...outcome, checkoutUrl: await this.checkouts.urlOf(ctx, toPay.checkout, toPay.sale, payer) };
   }
 
   /** Gives the day from which the client is on the free plan. */
@@ -115,9 +131,15 @@ export class SubscriptionService {
     const subscription = await this.forStaff(ctx, id);
     const terms = await this.offers.atPrice(ctx, subscription, priceId);
     const discount = await this.discounts.agreed(this.discounts.query(ctx), discountId);
-    return this.revise(ctx, subscription, (now, { today }) =>
-      assignManually(now, { id: randomUUID(), terms, discount }, today),
-    );
+    await this.taxes.checkSale(system(ctx), subscription.clientId, terms.currencyId);
+    return this.revise(ctx, subscription, async (now, { today }, ctx) => {
+      const seats = seatsWithin(terms, await this.writer.seatsOf(ctx, subscription.clientId));
+      return assignManually(
+        now,
+        { id: randomUUID(), terms, discount, seats, plusTax: this.taxes.areAdded },
+        today,
+      );
+    });
   }
 
   async setBillingMode(ctx: Context, id: string, mode: string): Promise<Subscription> {
@@ -131,9 +153,7 @@ export class SubscriptionService {
   }
 
   private forStaff(ctx: Context, id: string): Promise<Subscription> {
-    if (!ctx.scope.all)
-      throw new LysError('PERMISSION_DENIED', 'Only staff set the terms of a subscription.');
-    return this.query(ctx).withId(id).orWhere({ clientId: id }).one();
+    return subscriptionForStaff(ctx, this.query(ctx), id);
   }
 
   private async revise(
@@ -147,4 +167,13 @@ export class SubscriptionService {
     );
     return this.get(ctx, id);
   }
+}
+
+function withoutPayment(timeline: Timeline, order: Order): SubscriptionOutcome & { toPay?: undefined } {
+  const { now, circumstances } = timeline;
+  timeline.go(fulfil(now, order, randomUUID(), circumstances.today) ?? now);
+  return {
+    prorataAmount: order.kind === 'UPGRADE' ? 0 : undefined,
+    effectiveDate: midnightOf(circumstances.today),
+  };
 }

@@ -11,7 +11,7 @@ import { type SubscriptionOutcome, SubscriptionService } from './subscription.se
 const optional = { nullable: true };
 // These call the provider, which no transaction may wait for.
 const transaction = false;
-const SubscriptionOrClient = (): ParameterDecorator =>
+export const SubscriptionOrClient = (): ParameterDecorator =>
   IdArg('id', [() => SubscriptionNode, () => ClientNode]);
 
 @ObjectType()

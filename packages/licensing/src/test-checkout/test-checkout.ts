@@ -101,6 +101,10 @@ export class TestCheckout extends PaymentProvider {
     await this.collectionsOf(customerId).withId(id).deleteAll();
   }
 
+  override mandateCheckoutAmount(): Promise<number> {
+    return Promise.resolve(0);
+  }
+
   async find(id: string): Promise<TestPayment | undefined> {
     return isUUID(id) ? this.stored().withId(id).first() : undefined;
   }

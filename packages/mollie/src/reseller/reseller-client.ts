@@ -57,7 +57,8 @@ export class ResellerClient {
       timestamp,
       signature: undefined,
     });
-    const signature = createHmac('sha1', secret).update(`${path}?${query}`).digest('hex');
+    // Mollie signs with the secret in upper case, however it shows it.
+    const signature = createHmac('sha1', secret.toUpperCase()).update(`${path}?${query}`).digest('hex');
 
     const response = await fetch(new URL(path, baseUrl), {
       method: 'POST',

@@ -5,6 +5,7 @@ import { API_URL, listJson, paymentJson, type PaymentResource } from './resource
 export interface MollieReply {
   readonly status: number;
   readonly body?: unknown;
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 /** One scripted answer. `real` lets the double act as it would unscripted. No reply drops the connection. */
@@ -48,6 +49,11 @@ export const answers = {
     (status: number, detail?: string, field?: string): Answer =>
     () =>
       errorReply(status, detail, field),
+
+  /** A 429 that says when to come back. */
+  rateLimited:
+    (retryAfterSeconds: number): Answer =>
+    () => ({ ...errorReply(429), headers: { 'retry-after': String(retryAfterSeconds) } }),
 
   real: (): Answer => (real) => real(),
 

@@ -1,11 +1,12 @@
 import { errorReply, type MollieReply } from './answers.js';
+import { takes } from './methods.js';
 import { type MollieState, newId } from './mollie-state.js';
+import { refuse, Refused } from './refusal.js';
 import {
-  type Amount,
+  amountOf,
   API_URL,
   balanceOf,
   type CustomerResource,
-  decimalsOf,
   listJson,
   minorUnitsOf,
   paymentJson,
@@ -13,6 +14,17 @@ import {
   resourceJson,
   type SubscriptionResource,
 } from './resources.js';
+import {
+  checkCredential,
+  checkDescriptionAndWebhook,
+  checkedAmount,
+  checkInterval,
+  offeredMethods,
+  suitableMandate,
+} from './validation.js';
+
+/** Mollie refuses two refunds of one amount "in short succession". */
+const DUPLICATE_MS = 3_600_000;
 
 /** A request that reached the double. Its path is without `/v2`. */
 export interface SentRequest {
@@ -29,16 +41,6 @@ export function match(route: string, { method, path }: SentRequest): string[] | 
   return new RegExp(`^${pattern}$`).exec(`${method} ${path}`)?.slice(1);
 }
 
-class Refused extends Error {
-  constructor(readonly reply: MollieReply) {
-    super();
-  }
-}
-
-function refuse(status: number, detail: string, field?: string): never {
-  throw new Refused(errorReply(status, detail, field));
-}
-
 function find<T extends { id: string }>(items: readonly T[], id: string | undefined): T {
   return items.findLast((item) => item.id === id) ?? refuse(404, `No entity exists with token ${id}.`);
 }
@@ -47,6 +49,7 @@ function find<T extends { id: string }>(items: readonly T[], id: string | undefi
 export function serve(state: MollieState, request: SentRequest): MollieReply {
   const endpoints = new Endpoints(state, request);
   try {
+    checkCredential(request.headers.authorization, { ...request.query, ...request.body });
     for (const [route, answer] of Object.entries(endpoints.routes)) {
       const parameters = match(route, request);
       if (parameters) return { status: request.method === 'POST' ? 201 : 200, body: answer(...parameters) };
@@ -70,16 +73,22 @@ class Endpoints {
     'GET /customers/:id/subscriptions/:id': (customer, id) =>
       resourceJson('subscription', find(this.of(customer, this.state.subscriptions), id)),
     'PATCH /customers/:id/subscriptions/:id': (customer, id) =>
-      this.changeSubscription(customer, id, {
-        ...this.request.body,
-        ...('amount' in this.request.body && { amount: this.amount() }),
-      }),
+      this.changeSubscription(this.running(customer, id)),
     'DELETE /customers/:id/subscriptions/:id': (customer, id) =>
-      this.changeSubscription(customer, id, { status: 'canceled', nextPaymentDate: undefined }),
+      resourceJson(
+        'subscription',
+        Object.assign(this.running(customer, id), { status: 'canceled', nextPaymentDate: undefined }),
+      ),
+    'GET /methods': () => this.listMethods(),
     'GET /subscriptions': () => this.list('subscription', this.state.subscriptions),
     'POST /payments': () => this.createPayment(),
     'GET /payments': () => this.list('payment', this.state.payments),
     'GET /payments/:id': (id) => this.json('payment', find(this.state.payments, id)),
+    'GET /payments/:id/chargebacks': (paymentId) =>
+      this.list(
+        'chargeback',
+        find(this.state.payments, paymentId).chargebacks.map((each) => ({ ...each, paymentId })),
+      ),
     'POST /payments/:id/refunds': (id) => this.createRefund(find(this.state.payments, id)),
   };
 
@@ -95,47 +104,49 @@ class Endpoints {
   }
 
   private createPayment(): object {
-    const fields = this.request.body as Partial<PaymentResource>;
+    const { body } = this.request;
+    const fields = body as Partial<PaymentResource>;
     const { sequenceType = 'oneoff', customerId, redirectUrl } = fields;
-    this.checkDescriptionAndWebhook();
+    checkDescriptionAndWebhook(body);
     if (sequenceType !== 'oneoff' && !customerId)
       refuse(422, 'This sequence type needs a customer.', 'customerId');
     if (sequenceType !== 'recurring' && !redirectUrl)
       refuse(422, 'No redirect URL was given.', 'redirectUrl');
     if (customerId) this.customer(customerId);
-    const status = sequenceType === 'recurring' ? 'pending' : 'open';
-    return this.json(
-      'payment',
-      this.state.addPayment({ ...fields, sequenceType, status, amount: this.amount() }),
-    );
+    const amount = checkedAmount(body.amount, sequenceType === 'first');
+    const mandate = sequenceType === 'recurring' && suitableMandate(this.state, body, amount);
+    const made: Partial<PaymentResource> = mandate
+      ? { status: 'pending', mandateId: mandate.id, method: mandate.method }
+      : { method: undefined, offered: offeredMethods(this.state, body.method, sequenceType, amount) };
+    return this.json('payment', this.state.addPayment({ ...fields, ...made, sequenceType, amount }));
   }
 
   private createRefund(payment: PaymentResource): object {
-    const amount = minorUnitsOf(this.amount());
+    const amount = minorUnitsOf(checkedAmount(this.request.body.amount));
+    const { timestamp } = this.state;
+    const isTwin = (refund: PaymentResource['refunds'][number]): boolean =>
+      minorUnitsOf(refund.amount) === amount &&
+      Date.parse(timestamp) - Date.parse((refund as { createdAt?: string }).createdAt ?? '') < DUPLICATE_MS;
+    if (payment.refunds.some(isTwin)) refuse(409, 'A duplicate refund has been detected');
     if (payment.status !== 'paid' || amount > balanceOf(payment).remaining)
       refuse(422, 'The amount is more than can be refunded.', 'amount.value');
-    return resourceJson('refund', { ...this.state.refund(payment.id, amount), paymentId: payment.id });
+    const refund = Object.assign(this.state.refund(payment.id, amount), { createdAt: timestamp });
+    return resourceJson('refund', { ...refund, paymentId: payment.id });
   }
 
   private createSubscription(customerId: string): object {
+    const { body } = this.request;
     const today = this.state.timestamp.slice(0, 10);
-    const fields = this.request.body as Pick<SubscriptionResource, 'interval' | 'description'> &
+    const fields = body as Pick<SubscriptionResource, 'interval' | 'description'> &
       Partial<SubscriptionResource>;
-    const { startDate = today, mandateId, interval, description } = fields;
-    this.checkDescriptionAndWebhook();
-    if (!/^[1-9]\d* (day|week|month)s?$/.test(interval)) refuse(422, 'The interval is invalid.', 'interval');
+    const { startDate = today, interval, description } = fields;
+    const others = this.of(customerId, this.state.subscriptions);
+    checkDescriptionAndWebhook(body);
+    checkInterval(interval);
     if (startDate < today) refuse(422, 'The start date is in the past.', 'startDate');
-    if (
-      !this.of(customerId, this.state.mandates).some(
-        ({ id, status }) => status !== 'invalid' && id === (mandateId ?? id),
-      )
-    )
-      refuse(422, 'The customer has no suitable mandate.', 'customerId');
-    if (
-      this.of(customerId, this.state.subscriptions).some(
-        (other) => other.nextPaymentDate && other.description === description,
-      )
-    )
+    const amount = checkedAmount(body.amount);
+    suitableMandate(this.state, { ...body, customerId }, amount);
+    if (others.some((other) => other.nextPaymentDate && other.description === description))
       refuse(422, 'The customer has a subscription with this description.', 'description');
 
     const made = {
@@ -145,16 +156,46 @@ class Endpoints {
       startDate,
       nextPaymentDate: startDate,
     } as const;
-    const subscription = { ...fields, ...made, amount: this.amount() };
+    const subscription = { ...fields, ...made, amount };
     this.state.subscriptions.push(subscription);
     return resourceJson('subscription', subscription);
   }
 
-  private changeSubscription(customerId: string, id: string, changes: Partial<SubscriptionResource>): object {
-    const subscription = find(this.of(customerId, this.state.subscriptions), id);
-    if (subscription.status === 'canceled') refuse(422, 'The subscription has been canceled.');
+  private changeSubscription(subscription: SubscriptionResource): object {
+    const changes = this.request.body as Partial<SubscriptionResource>;
+    const { customerId, mandateId, interval, amount } = { ...subscription, ...changes };
+    checkInterval(interval);
+    if (changes.amount ?? changes.mandateId)
+      suitableMandate(this.state, { customerId, mandateId }, checkedAmount(amount));
     const moved = changes.startDate && { nextPaymentDate: changes.startDate };
     return resourceJson('subscription', Object.assign(subscription, changes, moved));
+  }
+
+  private running(customerId: string, id: string): SubscriptionResource {
+    const subscription = find(this.of(customerId, this.state.subscriptions), id);
+    return subscription.status === 'canceled'
+      ? refuse(422, 'The subscription has been canceled.')
+      : subscription;
+  }
+
+  private listMethods(): object {
+    const {
+      sequenceType = 'oneoff',
+      'amount[currency]': currency,
+      'amount[value]': value,
+    } = this.request.query;
+    const amount = value === undefined ? undefined : checkedAmount({ currency, value }, true);
+    const methods = this.state.methods
+      .filter((method) => takes(method, sequenceType, amount))
+      .map(({ id, minimum, maximum }) =>
+        resourceJson('method', {
+          id,
+          description: id,
+          minimumAmount: amountOf(minimum, 'EUR'),
+          maximumAmount: amountOf(maximum, 'EUR'),
+        }),
+      );
+    return listJson('methods', methods, undefined);
   }
 
   private customer(id: string): CustomerResource {
@@ -167,24 +208,9 @@ class Endpoints {
     return items.filter(({ customerId }) => customerId === id);
   }
 
-  private amount(): Amount {
-    const { currency = '', value = '' } = (this.request.body.amount ?? {}) as Partial<Amount>;
-    const decimals = decimalsOf(currency);
-    if (!/^[A-Z]{3}$/.test(currency)) refuse(422, 'The currency is invalid.', 'amount.currency');
-    if (typeof value !== 'string' || !(decimals ? /^\d+\.\d\d$/ : /^\d+$/).test(value) || Number(value) === 0)
-      refuse(422, `The value must be a string above zero, with ${decimals} decimals.`, 'amount.value');
-    return { currency, value };
-  }
-
-  private checkDescriptionAndWebhook(): void {
-    const { description, webhookUrl } = this.request.body as Partial<PaymentResource>;
-    if (!description) refuse(422, 'No description was given.', 'description');
-    if (webhookUrl && /^https?:\/\/(localhost|127\.|\[::1\])/.test(webhookUrl))
-      refuse(422, 'The webhook URL cannot be reached.', 'webhookUrl');
-  }
-
   private json(resource: string, item: object): object {
-    const embed = this.request.query.embed?.split(',') ?? [];
+    // Only a single payment embeds anything.
+    const embed = this.request.path.endsWith('/payments') ? [] : (this.request.query.embed?.split(',') ?? []);
     return resource === 'payment'
       ? paymentJson(item as PaymentResource, embed)
       : resourceJson(resource, item);

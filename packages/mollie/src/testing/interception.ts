@@ -53,6 +53,7 @@ async function answer(request: IncomingMessage, response: ServerResponse): Promi
     'content-type': 'application/hal+json',
     'retry-after': '0',
     connection: 'close',
+    ...reply.headers,
   });
   response.end(JSON.stringify(reply.body));
 }

@@ -16,6 +16,10 @@ export interface MandateResource {
   id: string;
   customerId: string;
   status: 'pending' | 'valid' | 'invalid';
+  /** Default `creditcard`. */
+  method?: string;
+  /** Only a card has them. It serves a subscription if it has `customer-not-present`. */
+  scopes?: string[];
 }
 
 /** A subscription as the double keeps it. */
@@ -42,6 +46,10 @@ export interface PaymentResource {
   paidAt?: string;
   description?: string;
   sequenceType?: 'oneoff' | 'first' | 'recurring';
+  /** How it was paid. */
+  method?: string;
+  /** The methods that its checkout shows. Mollie does not send this. */
+  offered?: string[];
   customerId?: string;
   mandateId?: string;
   subscriptionId?: string;
@@ -49,7 +57,12 @@ export interface PaymentResource {
   webhookUrl?: string;
   metadata?: unknown;
   refunds: { id: string; amount: Amount; status: 'pending' | 'refunded' | 'failed' | 'canceled' }[];
-  chargebacks: { id: string; amount: Amount; reversedAt?: string }[];
+  chargebacks: {
+    id: string;
+    amount: Amount;
+    reversedAt?: string;
+    reason?: { code: string; description: string };
+  }[];
 }
 
 export const API_URL = 'https://api.mollie.com/v2';
@@ -77,11 +90,53 @@ export function balanceOf({
   return { refunded, chargedBack, remaining: minorUnitsOf(amount) - refunded - chargedBack };
 }
 
-export const resourceJson = (resource: string, fields: object): object => ({
-  resource,
-  _links: {},
-  ...fields,
-});
+const link = (href: string, type = 'application/hal+json'): object => ({ href, type });
+const SELF = link(API_URL);
+const DASHBOARD = link('https://my.mollie.com/dashboard', 'text/html');
+const LINKS = {
+  self: SELF,
+  documentation: link('https://docs.mollie.com', 'text/html'),
+};
+const EPOCH = new Date(0).toISOString();
+const MADE = { mode: 'test', createdAt: EPOCH };
+
+/** What Mollie's specification requires of each resource, where the double keeps no value of its own. */
+const REQUIRED: Readonly<Record<string, object>> = {
+  customer: {
+    ...MADE,
+    name: null,
+    email: null,
+    locale: null,
+    metadata: null,
+    _links: { ...LINKS, dashboard: DASHBOARD },
+  },
+  mandate: {
+    ...MADE,
+    method: 'creditcard',
+    details: {},
+    mandateReference: null,
+    signatureDate: null,
+    _links: { ...LINKS, customer: SELF },
+  },
+  subscription: {
+    ...MADE,
+    method: null,
+    times: null,
+    timesRemaining: null,
+    webhookUrl: null,
+    metadata: null,
+    _links: { ...LINKS, customer: SELF, profile: SELF },
+  },
+  payment: { ...MADE, description: 'Payment', profileId: 'pfl_double', sequenceType: 'oneoff' },
+  refund: { ...MADE, description: '', metadata: null, _links: { ...LINKS, payment: SELF } },
+  chargeback: { createdAt: EPOCH, _links: { ...LINKS, payment: SELF } },
+  method: { status: 'activated', image: { size1x: '', size2x: '', svg: '' }, _links: LINKS },
+};
+
+export function resourceJson(resource: string, fields: object): object {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return { resource, ...REQUIRED[resource], ...Object.fromEntries(given) };
+}
 
 /** A payment as the API sends it. `embed` may name `refunds` and `chargebacks`. */
 export function paymentJson(payment: PaymentResource, embed: readonly string[]): object {
@@ -96,20 +151,24 @@ export function paymentJson(payment: PaymentResource, embed: readonly string[]):
     );
   return resourceJson('payment', {
     ...fields,
+    offered: undefined,
     ...(status === 'paid' && {
       amountRefunded: amountOf(refunded, amount.currency),
       amountRemaining: amountOf(Math.max(0, remaining), amount.currency),
     }),
     ...(chargedBack > 0 && { amountChargedBack: amountOf(chargedBack, amount.currency) }),
     ...(embedded.length > 0 && { _embedded: Object.fromEntries(embedded) }),
-    _links:
-      status === 'open'
-        ? { checkout: { href: `https://www.mollie.com/checkout/${paymentId}`, type: 'text/html' } }
-        : {},
+    _links: {
+      ...LINKS,
+      dashboard: DASHBOARD,
+      ...(status === 'open' && {
+        checkout: link(`https://www.mollie.com/checkout/${paymentId}`, 'text/html'),
+      }),
+    },
   });
 }
 
 export function listJson(name: string, items: readonly object[], nextUrl: string | undefined): object {
   const next = nextUrl ? { href: nextUrl, type: 'application/hal+json' } : null;
-  return { count: items.length, _embedded: { [name]: items }, _links: { previous: null, next } };
+  return { count: items.length, _embedded: { [name]: items }, _links: { ...LINKS, previous: null, next } };
 }

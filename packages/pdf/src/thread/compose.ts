@@ -20,7 +20,7 @@ export async function compose({ markdown, title, language, values, ...order }: O
     margin: 0,
     font: layout.fonts.regular,
     bufferPages: true,
-    info: { Title: title },
+    info: { Title: title, CreationDate: order.date ?? new Date() },
     displayTitle: true,
     lang: language,
   });

@@ -6,6 +6,7 @@ export interface Order {
   readonly markdown: string;
   readonly title: string;
   readonly language?: string;
+  readonly date?: Date;
   readonly values: Readonly<Record<string, string>>;
   readonly layout?: string;
   readonly assetBase?: string;

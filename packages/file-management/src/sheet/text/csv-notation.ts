@@ -1,24 +1,21 @@
+import { withoutFormulas } from '@lys/core';
 import Papa from 'papaparse';
 
 export const CSV_TYPE = 'text/csv; charset=utf-8';
 // Without it, Excel reads UTF-8 as the system's own encoding.
 export const BYTE_ORDER_MARK = '\ufeff';
 
-// A spreadsheet that is set to semicolons takes no notice of a comma file's quotes, and starts a cell after these too.
-const BEFORE_FORMULA = /(^|[;\t\r\n])(?=(?:['"]|[^\S\t\r\n]){0,1000}[-=+@＝＋－＠])/g;
+// What `withoutFormulas` adds.
 const GUARD = /(^|[;\t\r\n])'(?=(?:['"]|[^\S\t\r\n]){0,1000}[-=+@＝＋－＠])/g;
 const PIECE = /(?:^=|&)(?:"([^"]*(?:""[^"]*)*)"|CHAR\((\d\d?)\))/gy;
 
 export const csvLines = (rows: string[][]): string => (rows.length > 0 ? `${Papa.unparse(rows)}\r\n` : '');
 
-/** An apostrophe keeps a text from being run as a formula. */
-export const guarded = (text: string): string => text.replace(BEFORE_FORMULA, "$1'");
-
 export const unguarded = (text: string): string => (text.includes("'") ? text.replace(GUARD, '$1') : text);
 
 /** `="00123"`, which a spreadsheet shows as it stands. Excel takes up to 255 characters between two quotes. */
 export function asLiteral(text: string): string {
-  const inner = guarded(`x${text}`).slice(1);
+  const inner = withoutFormulas(`x${text}`).slice(1);
   // eslint-disable-next-line no-control-regex -- these would not come back from a text file
   const pieces = inner.match(/[^\0-\x08\x0b-\x1f]{1,120}|[^]/gu) ?? [];
   const written = pieces.map((piece) =>

@@ -1,7 +1,7 @@
 import { isOutage } from '../provider/payment-provider.js';
 
 /** Works on every item, so that one fault holds up no other, and then throws the first. An outage ends it at once. */
-export async function carryOn<Item>(
+export async function forEachThenThrow<Item>(
   items: Iterable<Item> | AsyncIterable<Item>,
   work: (item: Item) => Promise<unknown>,
 ): Promise<void> {
