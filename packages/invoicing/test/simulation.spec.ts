@@ -240,17 +240,20 @@ async function expectAgreement(billing, tenant) {
     billing.subscriptionsOf(tenant).map(({ amount }) => cents(amount)),
   );
 
+  const wasChargedBack = (id) => billing.mollie.payment(id).chargebacks.length > 0;
+  const disputed = new Set(
+    ledger.filter(({ providerId }) => wasChargedBack(providerId)).map(({ contractId }) => contractId),
+  );
   const kept = ledger.filter(({ statusId, amount }) => statusId === 'PAID' && amount > 0);
   const periods = kept
-    // A chargeback that is reversed comes after its period has been paid again.
-    .filter(({ providerId }) => billing.mollie.payment(providerId).chargebacks.length === 0)
+    // A chargeback makes the current period due again, whichever period it was for.
+    .filter(({ contractId, kindId }) => !(kindId === 'SETTLE' && disputed.has(contractId)))
+    .filter(({ providerId }) => !wasChargedBack(providerId))
     .filter(({ applied, kindId }) => applied && kindId !== 'UPGRADE')
     .map((line) => `${line.contractId} ${line.periodEnd}`);
   return {
     ledger,
-    keptForNothing: kept.filter(
-      ({ applied, providerId }) => !applied && billing.mollie.payment(providerId).chargebacks.length === 0,
-    ),
+    keptForNothing: kept.filter(({ applied, providerId }) => !applied && !wasChargedBack(providerId)),
     paidTwice: periods.filter((period, index) => periods.indexOf(period) < index),
   };
 }

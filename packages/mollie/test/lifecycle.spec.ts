@@ -128,6 +128,22 @@ describe('a subscription at Mollie', () => {
     expect(await acme.standing()).toBe('ACTIVE PRO');
   });
 
+  it('refunds a debit that comes in after its period, which was paid another way', async () => {
+    await acme.buy('PRO');
+    await billing.goTo('2030-02-10', () => 'pending');
+    const debit = lastPayment();
+    await billing.goTo('2030-02-24');
+    await acme.buy('PRO');
+    await billing.goTo('2030-03-10');
+    await billing.pay(debit);
+    expect(await acme.ledger()).toEqual([
+      'START 4900 PAID',
+      'RENEWAL 4900 REFUNDED',
+      'SETTLE 4900 PAID',
+      'RENEWAL 4900 PAID',
+    ]);
+  });
+
   it('refunds a debit that comes in weeks after its contract has ended', async () => {
     await acme.buy('PRO');
     await billing.goTo('2030-02-10', () => 'pending');

@@ -1,9 +1,10 @@
 import { type Context, Database, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
-import { In } from 'typeorm';
+import { In, Not } from 'typeorm';
 import { book } from '../lifecycle/booking.js';
 import { dayOf } from '../lifecycle/calendar.js';
+import type { Cover } from '../lifecycle/order.js';
 import type { Timeline } from '../lifecycle/timeline.js';
 import { BillingAccountService, type CustomerAccount } from '../provider/account.service.js';
 import { ActiveProvider } from '../provider/active-provider.js';
@@ -116,7 +117,12 @@ export class Ledger {
       : undefined;
     const isPaid = payment.status === 'PAID';
     const taxPercent = await this.taxes.percentOn(ctx, clientId, dayOf(createdAt));
-    const { bought, ...booking } = book(timeline, { ...payment, taxPercent }, known, checkout);
+    const booked = book(timeline, { ...payment, taxPercent }, known, checkout);
+    const isSurplus =
+      isRenewal && booked.bought && (await this.isPastAndPaid(ctx, clientId, timeline, booked));
+    const { bought, ...booking } = isSurplus
+      ? { ...booked, applied: false, refundDue: true, bought: undefined }
+      : booked;
     const values = {
       ...stateOf(payment),
       ...booking,
@@ -142,6 +148,26 @@ export class Ledger {
     const terms = order && 'terms' in order ? order.terms : (bought ?? timeline.now.contract)?.terms;
     if (!givesMethod) await this.news.announce(ctx, { payment, known, entry, bought, terms });
     if (entry.refundDue || (givesMethod && isPaid)) await this.writer.review(ctx, clientId);
+  }
+
+  /** A contract remembers only whether its current period is paid. A slow debit may be for an earlier one. */
+  private async isPastAndPaid(
+    ctx: Context,
+    clientId: string,
+    { now }: Timeline,
+    { contractId, periodEnd }: Cover,
+  ): Promise<boolean> {
+    if (!contractId || !periodEnd || periodEnd === now.contract?.period.end) return false;
+    return this.entries(ctx)
+      .where({
+        clientId,
+        contractId,
+        periodEnd,
+        applied: true,
+        statusId: 'PAID',
+        kindId: Not('UPGRADE' as const),
+      })
+      .exists();
   }
 
   private async newsIn(
