@@ -60,12 +60,16 @@ onEachDatabase('every webservice', (on) => {
     const candidates = await Candidates.read(app, schema);
     const failures = new Set();
     let sent = 0;
+    let tenant;
+    let isSpent = true;
 
     for (const declaration of app.get(DeclaredWebservices).served.values()) {
       const { name, operation, public: isPublic, accessLevels } = declaration.webservice;
       const field = schema.getRootType(operation).getFields()[name];
       if (operation === 'subscription' || field.args.length === 0) continue;
-      const tenant = await tenants.create();
+      // A tenant takes hundreds of statements to make, so it serves until a webservice may have changed it.
+      if (isSpent) tenant = await tenants.create();
+      isSpent = false;
       const isForOwners = accessLevels.some((level) => /CONNECTED|OWNER|ORGANIZATION_ROLE/.test(level));
       const caller = isPublic ? app.client() : isForOwners ? tenant.owner : await app.asSuperUser();
 
@@ -101,7 +105,11 @@ onEachDatabase('every webservice', (on) => {
           other,
           other === slot ? value : sound(other),
         ]);
-        const { errors = [] } = await caller.send(document, variablesOf(values));
+        let errors;
+        const statements = await app.statementsOf(async () => {
+          ({ errors = [] } = await caller.send(document, variablesOf(values)));
+        });
+        isSpent ||= statements.some(({ text }) => !/^\s*(select|begin|rollback)\b/i.test(text));
         sent++;
         for (const { extensions } of errors.filter(({ message }) =>
           /^(INTERNAL_ERROR|GRAPHQL_)/.test(message),
