@@ -3,6 +3,7 @@
 import hooks from 'node:async_hooks';
 import vm from 'node:vm';
 import { TestEnvironment } from 'jest-environment-node';
+import './compile-once.mjs';
 
 const { AsyncLocalStorage } = hooks;
 
