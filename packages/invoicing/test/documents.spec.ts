@@ -111,7 +111,7 @@ describe('documents', () => {
   it('say why they have no VAT, in French too, and go where the profile says', async () => {
     const [, firm] = await invoiced({ ...BERLIN_FIRM, languageId: 'fr', email: 'books@acme.example' });
     expect(await billing.textOf(firm)).toMatch(
-      /^Facture.*Allemagne.*DE123456789.*TVA 0 % 0,00 € Total TTC 49,00 € Autoliquidation/,
+      /^Facture.*Allemagne.*DE123456789.*TVA 0,00 € Total TTC 49,00 € Autoliquidation/,
     );
     expect((await billing.app.mails('books@acme.example'))[0].subject).toMatch(/^Facture/);
     expect(await billing.textOf((await invoiced(BOSTON))[1])).toContain(

@@ -74,7 +74,10 @@ function tableOf({ kind, currencyId, net, tax, total, facts }: Issued, words: Wo
       period && words.period(dayIn(locale, period.start), dayIn(locale, Date.parse(period.end) - DAY_MS));
     return markdown`| ${stacked(description, days)} | ${numberIn(locale, quantity)} | ${money(unitPrice)} | ${money(net)} |\n`;
   };
-  const percent = numberIn(locale, facts.tax.percent / 100, { style: 'percent' });
+  // A sale that is not taxed here has no rate, which is not the same as a rate of zero.
+  const percent =
+    (facts.tax.percent > 0 || !facts.tax.mention) &&
+    numberIn(locale, facts.tax.percent / 100, { style: 'percent' });
   const { exchange } = facts;
   const exchanged =
     exchange &&

@@ -15,7 +15,8 @@ export const moneyIn = (locale: string, amount: number, currency: string, minorU
   numberIn(locale, amount / 10 ** minorUnit, {
     style: 'currency',
     currency,
-    minimumFractionDigits: minorUnit,
+    // Three decimals would read as thousands in much of Europe.
+    minimumFractionDigits: Number.isInteger(amount) ? minorUnit : minorUnit + 2,
     maximumFractionDigits: minorUnit + 2,
     signDisplay: 'negative',
   });
