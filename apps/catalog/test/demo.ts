@@ -15,6 +15,7 @@ export function startDemo(options: TestAppOptions = {}, demoPassword = PASSWORD,
         files: { folder: temporaryFolder() },
         // No name resolves, so that no test leaves the machine.
         sso: { resolve: async () => [], resolveTxt: async () => [] },
+        viesUrl: 'http://127.0.0.1:1',
         ...settings,
       }),
   });

@@ -256,6 +256,24 @@ describe('prices that exclude VAT', () => {
     ]);
   });
 
+  it('owe a bounced debit, and pay a last one, at the rate that it had', async () => {
+    await start();
+    const [acme, leaving] = [await billing.buyer(BERLIN), await billing.buyer(BERLIN)];
+    for (const tenant of [acme, leaving]) await tenant.buy('TEAM');
+    await leaving.addSeats(2);
+    await leaving.cancel();
+    await billing.goTo('2030-02-10', ({ amount }) => (amount.value === '11.07' ? 'pending' : 'paid'));
+    for (const tenant of [acme, leaving]) await billing.setProfile(tenant, BERLIN_FIRM);
+    await billing.pay(billing.paymentsOf(leaving)[1].id);
+    const debit = Object.assign(billing.paymentsOf(acme)[0], { method: 'directdebit' });
+    billing.mollie.chargeBack(debit.id, undefined, 'AM04');
+    await billing.deliver();
+    expect([(await leaving.ledger())[1], billing.upcoming(acme)]).toEqual([
+      'RENEWAL 1107 PAID',
+      ['60.00 EUR on 2030-03-10'],
+    ]);
+  });
+
   it('leave a subscription that is older than invoicing its amounts and its dates', async () => {
     billing = new InvoicedBilling();
     await MollieBilling.prototype.start.call(billing);

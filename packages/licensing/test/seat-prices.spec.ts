@@ -84,6 +84,21 @@ describe('a price by seat', () => {
     ]);
   });
 
+  it('charges the new price for seats that are given back while an upgrade is at its checkout', async () => {
+    await acme.buy('DUO');
+    const members = await acme.addSeats(2);
+    for (const member of members) await acme.unseat(member);
+    const { checkoutUrl, prorataAmount } = await acme.choose('TEAM');
+    for (const member of members) await acme.seat(member);
+    await billing.pay(checkoutUrl);
+    await billing.goTo('2030-02-10');
+    // With three seats, TEAM is 19.30 more than DUO.
+    expect([prorataAmount, acme.bills().at(-1)]).toEqual([
+      1000,
+      'PLAN 3000, SEATS 930, ADDED_SEATS 2×500, UPGRADE 930',
+    ]);
+  });
+
   it('collects the seats of its last period after a cancellation, once', async () => {
     await acme.buy('TEAM', { billingPeriod: 'YEARLY' });
     await acme.cancel();

@@ -100,7 +100,13 @@ export class MollieProvider extends PaymentProvider {
     await this.requests
       .ask(
         ({ paymentRefunds }, idempotencyKey) =>
-          paymentRefunds.create({ paymentId, amount: toAmount(money), idempotencyKey }),
+          paymentRefunds.create({
+            paymentId,
+            amount: toAmount(money),
+            description: 'Refund',
+            metadata: null,
+            idempotencyKey,
+          }),
         idempotencyKey,
       )
       .catch((error: unknown) => {

@@ -79,6 +79,49 @@ describe('a direct debit that comes back', () => {
     expect(await acme.standing()).toBe('LAPSED PRO');
   });
 
+  it('is still owed if its period ends within the grace', async () => {
+    await buyByBank('PRO');
+    await billing.goTo('2030-02-10');
+    await billing.goTo('2030-03-08');
+    mollie.payment(lastPayment()).subscriptionId = 'sub_earlier';
+    mollie.chargeBack(lastPayment(), undefined, 'MS03');
+    await billing.deliver();
+    await billing.goTo('2030-03-10');
+    expect([await acme.standing(), billing.upcoming(acme)]).toEqual([
+      'ACTIVE PRO',
+      ['98.00 EUR on 2030-04-10'],
+    ]);
+  });
+
+  it('is left to an invoice if staff have taken over, and waited for if they have handed back', async () => {
+    const billBy = (mode) =>
+      billing.staff.get(
+        `mutation { setSubscriptionBillingMode(id: "${acme.id}", billingModeId: "${mode}") { id } }`,
+      );
+    await buyByBank('PRO');
+    await billing.goTo('2030-02-10', () => 'pending');
+    for (const mode of ['MANUAL', 'PROVIDER']) await billBy(mode);
+    await billing.pay(lastPayment());
+    expect((await acme.ledger())[1]).toBe('RENEWAL 4900 PAID');
+    await billBy('MANUAL');
+    mollie.chargeBack(lastPayment(), undefined, 'AM04');
+    await billing.deliver();
+    expect(acme.events('ClientBilled').at(-1).bill).toMatchObject({
+      payment: null,
+      lines: [{ unitAmount: 4900 }],
+    });
+  });
+
+  it('is told to staff if its subscription has ended', async () => {
+    await buyByBank('PRO');
+    await billing.goTo('2030-02-10');
+    await acme.cancel();
+    await billing.goTo('2030-03-10');
+    mollie.chargeBack(lastPayment(), undefined, 'AM04');
+    await billing.deliver();
+    expect(await toldStaff()).toEqual([expect.stringContaining(`${lastPayment()} has bounced`)]);
+  });
+
   it('goes onto the next payment if its period is over', async () => {
     await buyByBank('PRO');
     await billing.goTo('2030-02-10');
@@ -236,6 +279,52 @@ it('ends a trial on the free plan if its first payment never succeeds', async ()
   expect(await acme.standing()).toBe('PAST_DUE PRO');
   await billing.goTo('2030-01-31', () => 'failed');
   expect([await acme.standing(), billing.upcoming(acme)]).toEqual(['FREE FREE', []]);
+});
+
+describe('seats that have been used', () => {
+  beforeEach(async () => {
+    await buyByBank('TEAM');
+    await acme.addSeats(2);
+  });
+
+  it('are still collected from a client that lets its renewal fail, and cancels', async () => {
+    await billing.goTo('2030-02-10', () => 'failed');
+    await acme.cancel();
+    await billing.goTo('2030-02-11');
+    expect([await acme.standing(), acme.bills().slice(1), billing.upcoming(acme)]).toEqual([
+      'FREE FREE',
+      ['ADDED_SEATS 930'],
+      [],
+    ]);
+  });
+
+  it('go onto the next subscription of a client that has lapsed', async () => {
+    for (const day of ['2030-02-10', '2030-02-17', '2030-05-01']) await billing.goTo(day, () => 'failed');
+    await acme.buy('STARTER');
+    expect(billing.upcoming(acme)).toEqual(['28.30 EUR on 2030-06-01']);
+  });
+
+  it('are collected once by a debit that Mollie makes early, and is slow to pay', async () => {
+    await acme.cancel();
+    mollie.subscriptions[0].nextPaymentDate = '2030-02-09';
+    await billing.goTo('2030-02-09', () => 'pending');
+    const debit = lastPayment();
+    await billing.goTo('2030-02-10');
+    await billing.goTo('2030-02-11');
+    await billing.pay(debit);
+    expect([(await acme.ledger()).slice(1), billing.upcoming(acme), await toldStaff()]).toEqual([
+      ['RENEWAL 930 PAID'],
+      [],
+      [],
+    ]);
+  });
+
+  it('are told to staff if the client goes on in another currency', async () => {
+    await acme.cancel();
+    await billing.goTo('2030-02-10', () => 'failed');
+    await acme.buy('STARTER', { currencyId: 'JPY' });
+    expect(await toldStaff()).toEqual([expect.stringContaining('9.30 EUR')]);
+  });
 });
 
 it('tells staff of the last seats that could not be collected, and asks for them no more', async () => {

@@ -1,7 +1,7 @@
 import { Clock, type Context, Database, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { In, IsNull, Not } from 'typeorm';
-import { addMonths, dayOf } from '../lifecycle/calendar.js';
+import { In, IsNull, MoreThanOrEqual, Or } from 'typeorm';
+import { addMonths, type Day, dayOf } from '../lifecycle/calendar.js';
 import { Subscription } from '../subscription/subscription.entity.js';
 import { Trial } from '../trial/trial.entity.js';
 import { requireWhole } from '../whole-number.js';
@@ -26,10 +26,12 @@ interface Movement {
   readonly yearlyAmount: number;
 }
 
+const monthOf = (day: Day): string => day.slice(0, 7);
+
 const countOf = (items: readonly { count: number }[]): number =>
   items.reduce((sum, { count }) => sum + count, 0);
 
-/** Sums up all clients' billing for staff. The database does the counting, in the same statements for any months. */
+/** Sums up all clients' billing for staff. */
 @Injectable()
 export class BillingFigures {
   constructor(
@@ -41,50 +43,50 @@ export class BillingFigures {
     if (!caller.scope.all) throw new LysError('PERMISSION_DENIED', "Only staff see all clients' figures.");
     requireWhole('months', months, 1, MAX_MONTHS);
     const ctx = caller.asSystem('staff see the totals of restricted rows');
-    const movements = await this.movementsOf(this.database.query(ctx, RevenueSpan));
-    const trials = await this.database
-      .query(ctx, Trial)
-      .groupBy({ startedOn: 'month' }, { endedOn: 'month' }, 'converted')
-      .aggregate();
-
     const today = dayOf(this.clock.now());
-    const monthOf = (index: number): BillingMonthNode => {
-      const month = addMonths(today, index + 1 - months).slice(0, 7);
-      const ended = trials.filter(({ key }) => key.endedOn === month);
-      return {
-        ...revenueIn(month, movements),
-        trialsStarted: countOf(trials.filter(({ key }) => key.startedOn === month)),
-        trialsConverted: countOf(ended.filter(({ key }) => key.converted)),
-        trialsLost: countOf(ended.filter(({ key }) => !key.converted)),
-      };
-    };
+    const shown = Array.from({ length: months }, (_, index) => monthOf(addMonths(today, index + 1 - months)));
+    const since = MoreThanOrEqual(`${shown[0]}-01`);
+    const spans = this.database.query(ctx, RevenueSpan).where({ endedOn: Or(IsNull(), since) });
+    const movements = await this.movementsOf(spans);
+    const trials = this.database.query(ctx, Trial);
+    const started = await trials.where({ startedOn: since }).groupBy({ startedOn: 'month' }).aggregate();
+    const ended = await trials
+      .where({ endedOn: since })
+      .groupBy({ endedOn: 'month' }, 'converted')
+      .aggregate();
     return {
-      months: Array.from({ length: months }, (_, index) => monthOf(index)),
-      runningTrials: countOf(trials.filter(({ key }) => !key.endedOn)),
+      months: shown.map((month) => ({
+        ...revenueIn(month, movements),
+        trialsStarted: countOf(started.filter(({ key }) => key.startedOn === month)),
+        trialsConverted: countOf(ended.filter(({ key }) => key.endedOn === month && key.converted)),
+        trialsLost: countOf(ended.filter(({ key }) => key.endedOn === month && !key.converted)),
+      })),
+      runningTrials: await trials.where({ endedOn: IsNull() }).count(),
       overdue: await this.overdue(ctx),
     };
   }
 
+  /** Years of plans and currencies have more groups than one total may, so the spans are read a batch at a time. */
   private async movementsOf(spans: Query<RevenueSpan>): Promise<Movement[]> {
-    const totals = { sum: ['yearlyAmount'] } as const;
-    const begun = await spans
-      .groupBy({ startedOn: 'month' }, 'planId', 'currencyId', 'isFirst')
-      .aggregate(totals);
-    const ended = await spans
-      .where({ endedOn: Not(IsNull()) })
-      .groupBy({ endedOn: 'month' }, 'planId', 'currencyId', 'isLast')
-      .aggregate(totals);
-    return [
-      ...begun.map((group) => ({ ...group, month: group.key.startedOn, isEdge: group.key.isFirst, sign: 1 })),
-      ...ended.map((group) => ({ ...group, month: group.key.endedOn, isEdge: group.key.isLast, sign: -1 })),
-    ].map(({ key, count, sum, month, isEdge, sign }) => ({
-      month: month ?? '',
-      planId: key.planId ?? '',
-      currencyId: key.currencyId ?? '',
-      isEdge: !!isEdge,
-      count: sign * count,
-      yearlyAmount: sign * sum.yearlyAmount,
-    }));
+    const movements = new Map<string, Movement>();
+    const add = (
+      { planId, currencyId, yearlyAmount }: RevenueSpan,
+      day: Day,
+      isEdge: boolean,
+      sign: number,
+    ): void => {
+      const group = { month: monthOf(day), planId, currencyId, isEdge };
+      const key = JSON.stringify([group, sign]);
+      const { count = 0, yearlyAmount: soFar = 0 } = movements.get(key) ?? {};
+      movements.set(key, { ...group, count: count + sign, yearlyAmount: soFar + sign * yearlyAmount });
+    };
+    for await (const batch of spans.batches()) {
+      for (const span of batch) {
+        add(span, span.startedOn, span.isFirst, 1);
+        if (span.endedOn) add(span, span.endedOn, span.isLast, -1);
+      }
+    }
+    return [...movements.values()];
   }
 
   private async overdue(ctx: Context): Promise<OverdueBillingNode[]> {

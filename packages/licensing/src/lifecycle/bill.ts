@@ -93,3 +93,15 @@ export function balanced(
 export function linesOf({ lines, period, periodAmount }: Contract): readonly BillLine[] {
   return lines?.[0]?.period?.end === period.end ? lines : [line('PLAN', periodAmount, period)];
 }
+
+/**
+ * What a contract owes, or is owed, beside the price of a period. If its period is unpaid, that includes what was
+ * moved onto that period's bill: giving up the period does not undo seats that have been used.
+ */
+export function leftOf(contract: Contract): readonly BillLine[] {
+  const moved = contract.periodPayment === 'PAID' ? [] : linesOf(contract);
+  return [
+    ...moved.filter(({ kind }) => !['PLAN', 'SEATS', 'DISCOUNT'].includes(kind)),
+    ...(contract.carried ?? []),
+  ];
+}

@@ -2,7 +2,7 @@ import { withoutTax } from '../money.js';
 import type { ProviderPayment } from '../provider/payment-provider.js';
 import { balanced, type BillLine, line, linesOf, restOf, totalOf } from './bill.js';
 import { addDays, addMonths, type Day, dayOf, daysBetween, periodAround } from './calendar.js';
-import { finalChargeOf } from './next-period.js';
+import { owedAtEnd } from './next-period.js';
 import { type Cover, coverOf, fulfil, isCurrent, type MethodOrder, type Order } from './order.js';
 import { pastDue } from './passing-time.js';
 import { type Returned, takeBack } from './reversal.js';
@@ -38,6 +38,7 @@ export interface Booking extends Cover {
 /** A payment as the ledger had it until now. */
 export interface Booked extends Booking, Returned {
   readonly paidAt: Date | null;
+  readonly lysWorth: number | null;
 }
 
 export interface Purchase {
@@ -66,11 +67,13 @@ export function book(timeline: Timeline, payment: Payment, known?: Booked, purch
     if (payment.isRenewal) {
       const cover = known ? booking : coverFor(timeline, payment);
       booking =
-        (!cover.contractId && bookFinalCharge(timeline, payment)) || bookRenewal(timeline, payment, cover);
+        (!cover.periodEnd && bookFinalCharge(timeline, payment, cover)) ||
+        bookRenewal(timeline, payment, cover);
     } else if (purchase && payment.status === 'PAID') booking = bookPurchase(timeline, payment, purchase);
   }
   const upgrade = purchase?.order.kind === 'UPGRADE' ? purchase.order : undefined;
-  if (booking.applied) takeBack(timeline, payment, booking, known, upgrade);
+  const worth = booking.bought ? totalOf(booking.bought.lines) : (known?.lysWorth ?? payment.amount);
+  if (booking.applied) takeBack(timeline, { ...payment, worth }, booking, known, upgrade);
   return booking;
 }
 
@@ -123,18 +126,30 @@ function coverFor(timeline: Timeline, { createdAt }: Payment): Cover {
   return coverOf(timeline.now);
 }
 
-/** Only its exact amount pays it. Any other is a renewal that was not stopped in time. */
-function bookFinalCharge(timeline: Timeline, payment: Payment): Booking | undefined {
+/** Only its exact amount is taken for it. Any other is a renewal that was not stopped in time. */
+function bookFinalCharge(timeline: Timeline, payment: Payment, { contractId }: Cover): Booking | undefined {
   const { now } = timeline;
-  const charge = now.billingModeId === 'PROVIDER' ? finalChargeOf(now) : undefined;
-  if (charge?.terms.currencyId !== payment.currencyId || worthOf(payment, charge) !== totalOf(charge.lines))
+  const isEnding = hasContract(now) && now.statusId === 'ACTIVE' && !termsOn(now, now.contract.period.end);
+  const charge = isEnding ? owedAtEnd(now, now.contract.period.end) : now.finalCharge;
+  if (!charge || now.billingModeId === 'MANUAL' || charge.terms.currencyId !== payment.currencyId)
     return undefined;
+  // One that was taken for it stays so, although the tax may have changed since.
+  if (contractId !== charge.contractId && worthOf(payment, charge) !== totalOf(charge.lines))
+    return undefined;
+  const booking = { ...UNBOOKED, contractId: charge.contractId };
   if (payment.status !== 'PAID') {
-    if (!hasContract(now)) timeline.go({ ...now, finalCharge: { ...charge, tried: true } });
-    return UNBOOKED;
+    timeline.go(
+      isEnding ? amend(now, { finalChargeTried: true }) : { ...now, finalCharge: { ...charge, tried: true } },
+    );
+    return booking;
   }
-  timeline.go(hasContract(now) ? amend(now, { carried: [] }) : onFreePlan(now.planVersionId));
-  return { ...UNBOOKED, contractId: charge.contractId, applied: true, bought: charge };
+  timeline.go(
+    isEnding
+      ? amend(now, { carried: [], finalChargeTried: false })
+      : { ...now, finalCharge: { ...charge, lines: [] } },
+  );
+  if (!isEnding) timeline.go(onFreePlan(now.planVersionId));
+  return { ...booking, applied: true, bought: charge };
 }
 
 function bookRenewal(timeline: Timeline, payment: Payment, { contractId, periodEnd }: Cover): Booking {
@@ -149,7 +164,13 @@ function bookRenewal(timeline: Timeline, payment: Payment, { contractId, periodE
       end: periodEnd,
     };
     const lines = [line('PLAN', worthOf(payment, contract), period)];
-    return paid ? { ...unapplied, applied: true, bought: { ...contract, lines } } : unapplied;
+    if (!paid) return unapplied;
+    const wasBroughtForward = [...linesOf(contract), ...(contract.carried ?? [])].some(
+      (each) => each.kind === 'BROUGHT_FORWARD' && each.period?.end === periodEnd,
+    );
+    if (wasBroughtForward && hasContract(now))
+      timeline.go(carry(now, [line('BROUGHT_FORWARD', -totalOf(lines))]));
+    return { ...unapplied, applied: true, bought: { ...contract, lines } };
   }
   if (
     !isCurrent(now, unapplied) ||

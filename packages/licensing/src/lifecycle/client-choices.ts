@@ -1,5 +1,6 @@
 import { costOf, discounted, seatsWithin } from './bill.js';
 import type { Day } from './calendar.js';
+import { ended } from './next-period.js';
 import { changeDay, earliestChangeDay, mayGiveNotice, noticeDeadline } from './notice.js';
 import { coverOf, mayStart, type Order, prorata } from './order.js';
 import { Refusal } from './refusal.js';
@@ -10,7 +11,6 @@ import {
   isInArrears,
   isInTrial,
   type Offer,
-  onFreePlan,
   type PaidStanding,
   type Standing,
   type Terms,
@@ -67,7 +67,7 @@ export function cancel(standing: Standing, freeVersionId: string, today: Day): C
   if (!hasContract(standing))
     throw new Refusal('NO_ACTIVE_SUBSCRIPTION', 'The free plan has nothing to cancel.');
   return mayStart(standing, today)
-    ? { standing: onFreePlan(freeVersionId), effectiveOn: today }
+    ? { standing: ended(standing, freeVersionId, today), effectiveOn: today }
     : giveNotice(standing, { planVersionId: freeVersionId, terms: null }, today);
 }
 

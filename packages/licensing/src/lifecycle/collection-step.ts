@@ -12,7 +12,7 @@ export type CollectionStep =
 
 /** One step towards the provider collecting a charge, with its tax, on its day, and nothing else. */
 export function collectionStep(
-  { contract, finalCharge, billingModeId }: Standing,
+  { contract, billingModeId }: Standing,
   charge: Charge | undefined,
   running: readonly Collection[],
   today: Day,
@@ -29,7 +29,7 @@ export function collectionStep(
       DUE: nextOn <= soon || (firstOn >= charge.on && firstOn <= soon),
       // The provider may be about to try the payment again.
       TRIED: true,
-    })[contract?.periodPayment ?? (finalCharge?.tried ? 'TRIED' : 'DUE')];
+    })[charge.tried ? 'TRIED' : (contract?.periodPayment ?? 'DUE')];
   const kept = running.find(
     (each) =>
       each.currencyId === currencyId &&
@@ -42,9 +42,7 @@ export function collectionStep(
 
   const money = { amount: charge.amount, currencyId, minorUnit };
   if (!kept)
-    return finalCharge?.tried
-      ? undefined
-      : { action: 'start', money, months, firstOn: laterOf(charge.on, today) };
+    return charge.tried ? undefined : { action: 'start', money, months, firstOn: laterOf(charge.on, today) };
   return kept.amount === money.amount && !kept.hasOldMandate
     ? undefined
     : { action: 'change', id: kept.id, money };

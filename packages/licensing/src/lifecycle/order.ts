@@ -1,8 +1,9 @@
-import { costOf, discounted, forRestOf } from './bill.js';
+import { costOf, discounted, forRestOf, line, restOf } from './bill.js';
 import { type Day, laterOf } from './calendar.js';
 import {
   type Agreement,
   amend,
+  carry,
   type Contract,
   type Discount,
   hasContract,
@@ -92,13 +93,12 @@ export function fulfil(
     return isInArrears(standing) ? paidUp(amend(standing, { discount })) : undefined;
   if (standing.contract.terms.priceId !== order.from.priceId || standing.statusId === 'LAPSED')
     return undefined;
-  const { terms, seats = 0 } = order;
-  // Seats that were added since the order have been charged for, at the earlier price.
-  const held = Math.max(seats, standing.contract.seats?.held ?? 0);
-  return amend(standing, {
-    terms,
-    discount,
-    pending: null,
-    ...(terms.perSeat && { seats: { held, charged: held } }),
-  });
+  const { terms, seats = 0, amount = 0 } = order;
+  const { contract } = standing;
+  const held = Math.max(seats, contract.seats?.held ?? 0);
+  // Seats that were given while the checkout was open have had the earlier price, or none.
+  const shortfall = held > seats ? prorata(contract, terms, discount, today, held) - amount : 0;
+  const counted = terms.perSeat && { seats: { held, charged: held } };
+  const upgraded = amend(standing, { terms, discount, pending: null, ...counted });
+  return carry(upgraded, shortfall > 0 ? [line('UPGRADE', shortfall, restOf(contract.period, today))] : []);
 }

@@ -1,5 +1,5 @@
 import { addDays, type Day } from './calendar.js';
-import { nextPeriod } from './next-period.js';
+import { ended, nextPeriod } from './next-period.js';
 import { amend, hasContract, onFreePlan, type PaidStanding, type Standing } from './standing.js';
 
 /** How long a period may go unpaid before it is past due. A direct debit takes up to two weeks. */
@@ -25,7 +25,10 @@ export function nextMilestone(standing: Standing, graceDays: number): Milestone 
     return { on: trial.remindOn, then: amend(standing, { trial: { ...trial, remindOn: null } }) };
   // A trial that was never paid for ends on the free plan, and locks nobody out.
   if (graceEnd && graceEnd <= period.end)
-    return { on: graceEnd, then: trial ? onFreePlan(trial.freeVersionId) : amend(standing, {}, 'LAPSED') };
+    return {
+      on: graceEnd,
+      then: trial ? ended(standing, trial.freeVersionId, graceEnd) : amend(standing, {}, 'LAPSED'),
+    };
   if (standing.statusId === 'ACTIVE' && standing.billingModeId === 'PROVIDER' && periodPayment !== 'PAID') {
     const on = addDays(period.start, PATIENCE_DAYS[periodPayment]);
     return { on, then: pastDue(standing, on, graceDays) };

@@ -1,10 +1,17 @@
-import { withoutTax } from '../money.js';
 import type { ProviderPayment } from '../provider/payment-provider.js';
 import { costOf, line } from './bill.js';
 import { type Cover, isCurrent, type Order } from './order.js';
 import { pastDue } from './passing-time.js';
-import { amend, carry, hasContract, onFreePlan, type PaidStanding, type Standing } from './standing.js';
-import type { Timeline } from './timeline.js';
+import {
+  amend,
+  billedByHand,
+  carry,
+  hasContract,
+  onFreePlan,
+  type PaidStanding,
+  type Standing,
+} from './standing.js';
+import type { Circumstances, Timeline } from './timeline.js';
 
 /** How much of a payment has gone back. */
 export type Returned = Pick<ProviderPayment, 'refundedAmount' | 'chargedBackAmount'>;
@@ -13,35 +20,39 @@ type Upgrade = Extract<Order, { kind: 'UPGRADE' }>;
 
 /**
  * A dispute suspends the contract, and a debit that bounced is a payment that failed. A full refund undoes what
- * the payment bought, if that still runs.
+ * the payment bought, if that still runs. A payment's `worth` is its amount as its contract counted it.
  */
 export function takeBack(
   timeline: Timeline,
-  payment: ProviderPayment & { readonly taxPercent: number },
+  payment: ProviderPayment & { readonly worth: number },
   cover: Cover,
   known: Returned | undefined,
   upgrade: Upgrade | undefined,
 ): void {
   const { now, circumstances } = timeline;
-  if (!hasContract(now) || now.contract.id !== cover.contractId || now.billingModeId === 'MANUAL') return;
+  if (!hasContract(now) || now.contract.id !== cover.contractId) return;
   const runs: boolean = isCurrent(now, cover);
   const chargedBack = payment.chargedBackAmount - (known?.chargedBackAmount ?? 0);
-  if (chargedBack > 0) {
-    const unpaid = amend(now, { periodPayment: 'TRIED' });
-    if (!payment.bounced) return timeline.go(amend(unpaid, {}, 'LAPSED'));
-    if (runs && !upgrade) {
-      const { today, graceDays } = circumstances;
-      return timeline.go(now.statusId === 'ACTIVE' ? pastDue(unpaid, today, graceDays) : unpaid);
-    }
-    // It was not for the current period, which stays as it is.
-    const owed = now.contract.plusTax ? withoutTax(chargedBack, payment.taxPercent) : chargedBack;
-    return timeline.go(carry(now, [line('BROUGHT_FORWARD', owed)]));
+  if (chargedBack > 0 && payment.bounced) {
+    const owed = line('BROUGHT_FORWARD', Math.round((chargedBack * payment.worth) / payment.amount));
+    return timeline.go(runs && !upgrade ? unpaidAgain(now, circumstances) : carry(now, [owed]));
   }
+  if (now.billingModeId === 'MANUAL') return;
+  if (chargedBack > 0) return timeline.go(amend(now, { periodPayment: 'TRIED' }, 'LAPSED'));
 
   const isNewlyRefunded =
     payment.refundedAmount >= payment.amount && (known?.refundedAmount ?? 0) < payment.amount;
-  if (isNewlyRefunded && runs)
-    timeline.go(upgrade ? withoutUpgrade(now, upgrade) : onFreePlan(circumstances.freeVersionId));
+  if (!isNewlyRefunded || !runs) return;
+  if (upgrade) return timeline.go(withoutUpgrade(now, upgrade));
+  // With the period goes whatever it had left over.
+  timeline.go(amend(now, { carried: [] }));
+  timeline.go(onFreePlan(circumstances.freeVersionId));
+}
+
+function unpaidAgain(standing: PaidStanding, { today, graceDays }: Circumstances): Standing {
+  if (standing.billingModeId === 'MANUAL') return billedByHand(standing);
+  const unpaid = amend(standing, { periodPayment: 'TRIED' });
+  return standing.statusId === 'ACTIVE' ? pastDue(unpaid, today, graceDays) : unpaid;
 }
 
 function withoutUpgrade(standing: PaidStanding, { from, terms: to }: Upgrade): Standing {

@@ -32,13 +32,14 @@ export function assignManually(standing: Standing, agreed: Agreement, today: Day
 export function billBy(standing: Standing, billingModeId: BillingModeCode): Standing {
   const switched = { ...standing, billingModeId };
   if (!hasContract(switched)) return switched;
+  const { periodPayment, period, awaitsDebit } = switched.contract;
   if (billingModeId === 'MANUAL') {
-    const { periodPayment } = switched.contract;
-    const awaitsDebit = periodPayment === 'TRIED' && switched.statusId === 'ACTIVE';
-    return periodPayment === 'PAID' || awaitsDebit ? amend(switched, {}, 'ACTIVE') : billedByHand(switched);
+    if (periodPayment === 'PAID') return amend(switched, {}, 'ACTIVE');
+    const isOnItsWay = periodPayment === 'TRIED' && switched.statusId === 'ACTIVE';
+    return isOnItsWay ? amend(switched, { awaitsDebit: period.end }) : billedByHand(switched);
   }
   // The period in hand was for an invoice to settle, so the provider starts with the next.
-  return standing.billingModeId === 'MANUAL' ? paidUp(switched) : switched;
+  return standing.billingModeId === 'MANUAL' && awaitsDebit !== period.end ? paidUp(switched) : switched;
 }
 
 export function withoutDiscount(standing: Standing): Standing {

@@ -1,4 +1,4 @@
-import { type BillLine, periodLines, totalOf } from './bill.js';
+import { type BillLine, leftOf, periodLines, totalOf } from './bill.js';
 import { addMonths, type Day, type Period, periodAround } from './calendar.js';
 
 /** Where a subscription stands in its lifecycle. */
@@ -86,9 +86,13 @@ export interface Contract {
   readonly billedByHand?: Day;
   /** The end of the last period that was paid at a checkout. */
   readonly paidAtCheckout?: Day;
+  /** The end of a period whose debit was on its way when staff took over the billing. */
+  readonly awaitsDebit?: Day;
+  /** A payment for its final charge has come early, and is on its way or has failed. */
+  readonly finalChargeTried?: boolean;
 }
 
-/** What a contract still owed when it ended: the seats that were added in its last period. */
+/** What a contract still owed when it ended, such as seats that were added in its last period. */
 export interface FinalCharge {
   readonly contractId: string;
   readonly terms: Terms;
@@ -168,7 +172,7 @@ export function carry(standing: PaidStanding, lines: readonly BillLine[] = []): 
 /** What an earlier contract left to pay goes onto the one that follows it, if that is in the same currency. */
 export function succeeding({ contract, finalCharge }: Standing, next: PaidStanding): PaidStanding {
   const { currencyId } = (contract ?? finalCharge)?.terms ?? {};
-  const left = contract ? contract.carried : finalCharge?.lines;
+  const left = contract ? leftOf(contract) : finalCharge?.lines;
   return currencyId === next.contract.terms.currencyId ? carry(next, left) : next;
 }
 

@@ -17,6 +17,7 @@ export const addTrialsAndSeatPrices: Migration = {
       default: 0,
     });
     await schema.addColumn('license_subscription', 'lys_final_charge', { type: 'json', nullable: true });
+    await schema.addColumn('billing_payment', 'lys_worth', { type: 'bigint', nullable: true });
     await schema.addColumn('billing_account', 'lys_refusal', { type: 'text', nullable: true });
     await schema.createTable('lys_trial', {
       columns: {

@@ -3,9 +3,9 @@ import { Client } from '@lys/organization';
 import { NotificationService, NotificationType, User } from '@lys/user-auth';
 import { UserRole } from '@lys/user-role';
 import { Injectable } from '@nestjs/common';
-import { totalOf } from '../lifecycle/bill.js';
+import { leftOf, totalOf } from '../lifecycle/bill.js';
 import type { Step } from '../lifecycle/timeline.js';
-import { moneyInWords } from '../money.js';
+import { type Money, moneyInWords } from '../money.js';
 import { billingProblemEmail as email } from './licensing-emails.js';
 
 /** Tells staff of what billing cannot settle by itself. Contexts reach all rows. */
@@ -37,20 +37,24 @@ export class StaffAlerts {
 
   /** Money that a contract leaves behind, and that no later bill will settle. */
   async tellOfLeftovers(ctx: Context, clientId: string, steps: readonly Step[]): Promise<void> {
-    for (const { from, to, isMilestone } of steps) {
-      const { contract, finalCharge } = from;
-      const credit = -totalOf(contract?.carried);
-      if (contract && !to.contract && credit > 0) {
-        const amount = moneyInWords({ ...contract.terms, amount: credit });
-        await this.tell(
-          ctx,
-          clientId,
-          `Its subscription has ended with ${amount} paid too much. Refund that.`,
-        );
-      } else if (finalCharge && isMilestone) {
-        const amount = moneyInWords({ ...finalCharge.terms, amount: totalOf(finalCharge.lines) });
-        await this.tell(ctx, clientId, `The last ${amount} of its subscription could not be collected.`);
-      }
+    for (const step of steps) {
+      const left = strandedBy(step);
+      if (!left) continue;
+      const amount = moneyInWords({ ...left, amount: Math.abs(left.amount) });
+      const problem =
+        left.amount > 0
+          ? `The last ${amount} of its subscription could not be collected.`
+          : `Its subscription has ended with ${amount} paid too much. Refund that.`;
+      await this.tell(ctx, clientId, problem);
     }
   }
+}
+
+function strandedBy({ from, to }: Step): Money | undefined {
+  const { contract, finalCharge, billingModeId } = from;
+  const { terms } = contract ?? finalCharge ?? {};
+  if (!terms || to.finalCharge || to.contract?.terms.currencyId === terms.currencyId) return undefined;
+  const amount = totalOf(contract ? leftOf(contract) : finalCharge?.lines);
+  const isInvoiced = contract && !to.contract && billingModeId === 'MANUAL' && amount > 0;
+  return amount === 0 || isInvoiced ? undefined : { ...terms, amount };
 }

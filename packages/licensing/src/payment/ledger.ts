@@ -2,6 +2,7 @@ import { type Context, Database, LysError, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { isUUID } from 'class-validator';
 import { In, Not } from 'typeorm';
+import { totalOf } from '../lifecycle/bill.js';
 import { book } from '../lifecycle/booking.js';
 import { dayOf } from '../lifecycle/calendar.js';
 import type { Cover } from '../lifecycle/order.js';
@@ -126,6 +127,7 @@ export class Ledger {
     const values = {
       ...stateOf(payment),
       ...booking,
+      ...(bought && { lysWorth: totalOf(bought.lines) }),
       paidAt: known?.paidAt ?? (isPaid ? (payment.paidAt ?? createdAt) : null),
     };
     const order = checkout?.order;
@@ -146,7 +148,15 @@ export class Ledger {
     // Giving a payment method is no sale, and whatever it took goes back.
     const givesMethod = order?.kind === 'METHOD';
     const terms = order && 'terms' in order ? order.terms : (bought ?? timeline.now.contract)?.terms;
-    if (!givesMethod) await this.news.announce(ctx, { payment, known, entry, bought, terms });
+    if (!givesMethod)
+      await this.news.announce(ctx, {
+        payment,
+        known,
+        entry,
+        bought,
+        terms,
+        contractId: timeline.now.contract?.id,
+      });
     if (entry.refundDue || (givesMethod && isPaid)) await this.writer.review(ctx, clientId);
   }
 

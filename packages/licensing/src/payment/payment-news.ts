@@ -6,6 +6,7 @@ import { type Booking, hasFailed } from '../lifecycle/booking.js';
 import { dayOf } from '../lifecycle/calendar.js';
 import type { Terms } from '../lifecycle/standing.js';
 import { LicensingNotifier } from '../notification/licensing-notifier.js';
+import { StaffAlerts } from '../notification/staff-alerts.js';
 import type { ProviderPayment } from '../provider/payment-provider.js';
 import type { Payment } from './payment.entity.js';
 
@@ -16,6 +17,8 @@ export interface PaymentChange extends Pick<Booking, 'bought'> {
   readonly entry: Payment;
   /** Those of the plan that it was for. */
   readonly terms: Terms | undefined;
+  /** The contract that runs now. */
+  readonly contractId: string | undefined;
 }
 
 /** Tells listeners, and the client, what has happened to a payment. */
@@ -23,6 +26,7 @@ export interface PaymentChange extends Pick<Booking, 'bought'> {
 export class PaymentNews {
   constructor(
     private readonly notifier: LicensingNotifier,
+    private readonly alerts: StaffAlerts,
     private readonly events: Events,
   ) {}
 
@@ -30,6 +34,18 @@ export class PaymentNews {
     for (const event of eventsOf(change)) {
       await this.events.emit(ctx, event);
       await this.notify(ctx, event, change);
+      const { payment, entry, contractId } = change;
+      if (
+        event instanceof billing.PaymentChargedBack &&
+        payment.bounced &&
+        entry.applied &&
+        entry.contractId !== contractId
+      )
+        await this.alerts.tell(
+          ctx,
+          entry.clientId,
+          `The payment ${payment.id} has bounced, after its subscription ended.`,
+        );
     }
   }
 

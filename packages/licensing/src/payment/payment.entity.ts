@@ -30,6 +30,8 @@ export class Payment extends LysEntity {
   @Column() applied!: boolean;
   /** @internal It could pay for nothing, and has yet to be given back. */
   @Column() refundDue!: boolean;
+  /** @internal What it paid for, before any tax that was added. The rate may have changed since. */
+  @Column({ type: 'bigint', nullable: true }) lysWorth!: number | null;
   @Column({ type: 'uuid', nullable: true }) contractId!: string | null;
   /** The end of the period that it is for. */
   @Column({ type: 'date', nullable: true }) periodEnd!: string | null;

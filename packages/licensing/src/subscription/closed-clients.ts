@@ -27,7 +27,7 @@ export class ClosedClients {
       if (!hasContract(now)) return;
       const { id: contractId, pending } = now.contract;
       await this.database.upsertMany(ctx, PausedRenewal, [{ clientId, contractId, pending }], 'clientId');
-      timeline.go(windDown(now, circumstances.freeVersionId));
+      timeline.go(windDown(now, circumstances));
     });
   }
 

@@ -18,7 +18,8 @@ export class PriceChanges {
 
   @OnEvent(SeatGiven)
   @OnEvent(SeatRevoked)
-  @OnEvent(MemberRemoved)
+  // A removal has locked its seat, which a smaller plan may be about to take. Each review counts the seats as well.
+  @OnEvent(MemberRemoved, { afterCommit: true })
   async countSeats(caller: Context, { clientId }: { clientId: string }): Promise<void> {
     await this.database.transaction(system(caller), async (ctx) => {
       const subscription = await this.database

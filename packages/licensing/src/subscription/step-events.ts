@@ -7,8 +7,8 @@ import {
   SubscriptionStatusChanged,
 } from '../events.js';
 import { linesOf, totalOf } from '../lifecycle/bill.js';
-import { finalChargeOf } from '../lifecycle/next-period.js';
-import { isInTrial } from '../lifecycle/standing.js';
+import { owedAtEnd } from '../lifecycle/next-period.js';
+import { hasContract, isInTrial } from '../lifecycle/standing.js';
 import type { Step } from '../lifecycle/timeline.js';
 
 /** What listeners are told of one step of a subscription. */
@@ -47,7 +47,7 @@ function manualBillOf(clientId: string, { from, to: { contract }, on }: Step): C
     (contract.id !== from.contract?.id || contract.billedByHand !== from.contract.billedByHand);
   const charge = isNewlyBilled
     ? { ...contract, lines: linesOf(contract) }
-    : !contract && from.contract && from.billingModeId === 'MANUAL' && finalChargeOf(from);
+    : !contract && hasContract(from) && from.billingModeId === 'MANUAL' && owedAtEnd(from, on);
   if (!charge || totalOf(charge.lines) <= 0) return undefined;
   const { terms, lines, plusTax = false } = charge;
   const { planVersionId, currencyId } = terms;

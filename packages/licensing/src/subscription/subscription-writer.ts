@@ -60,7 +60,7 @@ export class SubscriptionWriter {
       if (isDeepStrictEqual(timeline.first, timeline.now)) return result;
       // A checkout may be paid after its client has closed.
       if (timeline.now.contract && (await this.clients.isClosed(ctx, clientId)))
-        timeline.go(windDown(timeline.now, timeline.circumstances.freeVersionId));
+        timeline.go(windDown(timeline.now, circumstances));
       await this.store(ctx, row, timeline);
       return result;
     });
