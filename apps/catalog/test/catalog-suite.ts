@@ -159,6 +159,17 @@ export function catalogSuite(start: () => Promise<string>) {
       '{ connectedUser { client { licensePlan { code } subscription { amountDue } } } }',
     );
     expect(client).toEqual({ licensePlan: { code: 'STARTER' }, subscription: { amountDue: 19000 } });
+    const [invoice] = await bob.nodes(
+      '{ allBillingDocuments { edges { node { number kind net tax total pdfUrl } } } }',
+    );
+    expect(invoice).toMatchObject({
+      number: expect.stringMatching(/-000001$/),
+      kind: 'INVOICE',
+      net: 15833,
+      tax: 3167,
+      total: 19000,
+    });
+    expect(await (await fetch(invoice.pdfUrl)).text()).toMatch(/^%PDF/);
   });
 
   it('shows the super user every product, and a stranger only the categories', async () => {

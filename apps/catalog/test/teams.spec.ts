@@ -186,7 +186,13 @@ onEachDatabase('with every app, a purge', (on) => {
     const isLeavers = (row) => row.includes(leaver.clientId) || row.includes('leaver');
     expect(tablesOf(before.filter(isLeavers)).length).toBeGreaterThan(20);
     expect([tablesOf(after.filter(isLeavers)), held]).toEqual([
-      ['billing_payment', 'billing_test_payment', 'lys_client_closure'],
+      [
+        'billing_payment',
+        'billing_test_payment',
+        'lys_billing_document',
+        'lys_client_closure',
+        'lys_revenue_span',
+      ],
       [],
     ]);
     expect(Object.keys(app.get(ClientRows).kept)).toEqual(
@@ -197,7 +203,7 @@ onEachDatabase('with every app, a purge', (on) => {
     const isStayers = (row) => !isLeavers(row) && (row.includes(stayer.clientId) || row.includes('stayer'));
     expect(after.filter(isStayers).sort()).toEqual(before.filter(isStayers).sort());
     expect(await namesOf(stayer)).toEqual(['stayer']);
-    expect((await exportOf(stayer))['manifest.json']).toContain('"files": 2');
+    expect((await exportOf(stayer))['manifest.json']).toContain('"files": 3');
     await app.client().signIn(leaver.email, PASSWORD);
     expect(app.logs.filter(({ level }) => level === 'error')).toEqual([]);
   });

@@ -1,9 +1,10 @@
 import { ClientRows, NO_SESSION, OnEvent } from '@lys/core';
 import { ApiKeyModule } from '@lys/api-key';
-import { OffboardingModule } from '@lys/offboarding';
+import { ClosureService, OffboardingModule } from '@lys/offboarding';
 import { onEachDatabase } from '@lys/test-support';
 import { Injectable } from '@nestjs/common';
 import Papa from 'papaparse';
+import { SUBSCRIBE } from '../../licensing/test/billing.js';
 import { pagesOf } from '../../pdf/test/read-pdf.js';
 import { BillingDocument, BillingDocumentIssued } from '../src/index.js';
 import { BERLIN, BERLIN_FIRM, BOSTON, InvoicedBilling, PARIS, PROFILE } from './invoiced-billing.js';
@@ -235,7 +236,7 @@ describe('documents', () => {
     expect([await open(byKey), await open(byMember)]).toEqual([true, false]);
   });
 
-  it("go into a client's export, and outlive its purge", async () => {
+  it("go into a client's export, end with its deletion, and outlive its purge", async () => {
     const [acme, { number }] = await invoiced(PARIS);
     const { downloadUrl } = await acme.owner.get(
       `mutation { exportClient(id: "${acme.id}") { downloadUrl } }`,
@@ -243,6 +244,11 @@ describe('documents', () => {
     expect(
       Buffer.from(await (await billing.open(downloadUrl)).arrayBuffer()).includes(`invoices/${number}.pdf`),
     ).toBe(true);
+    await billing.app.get(ClosureService).close(billing.app.system, acme.clientId);
+    const sale = await acme.request('TEAM', { clientId: acme.id });
+    expect([await billing.staff.code(SUBSCRIBE, sale), await billing.billByHand(acme, 'TEAM', 3000)]).toEqual(
+      ['CONFLICT', 'CONFLICT'],
+    );
     await billing.app.get(ClientRows).purge(billing.app.system, acme.clientId);
     const [kept] = await billing.staff.nodes(
       `{ allBillingDocuments(number: "${number}") { edges { node { pdfUrl } } } }`,

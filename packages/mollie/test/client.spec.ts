@@ -5,6 +5,8 @@ import { LinearRetryStrategy, MollieApi, MollieModule } from '../src/index.js';
 import { answers } from '../src/testing/index.js';
 import { MollieBilling, PUBLIC_URL } from './mollie-billing.js';
 
+const rateLimited = (seconds) => ({ ...answers.error(429)(), headers: { 'retry-after': String(seconds) } });
+
 describe('retries', () => {
   const billing = new MollieBilling();
   const attempts = [];
@@ -44,7 +46,7 @@ describe('retries', () => {
   it('wait as long as a 429 says, and so does every other call', async () => {
     const times = [];
     const timed = (real) => (times.push(Date.now()), real());
-    billing.mollie.script('*', (real) => timed(() => answers.rateLimited(1)(real)), timed, timed);
+    billing.mollie.script('*', () => timed(() => rateLimited(1)), timed, timed);
     const first = create();
     await eventually(() => expect(attempts).toEqual([1]));
     await Promise.all([first, create()]);
@@ -53,7 +55,7 @@ describe('retries', () => {
 
   it('give up at once, and ask nothing more, when a 429 says to wait for long', async () => {
     const limited = await new MollieBilling().start();
-    limited.mollie.script('*', answers.rateLimited(3600));
+    limited.mollie.script('*', () => rateLimited(3600));
     await expect(create(undefined, limited)).rejects.toMatchObject({ statusCode: 429 });
     await expect(create(undefined, limited)).rejects.toThrow('asked us to wait');
     limited.mollie.assertSent('*', { times: 1 });

@@ -304,6 +304,14 @@ describe('seats that have been used', () => {
     expect(billing.upcoming(acme)).toEqual(['28.30 EUR on 2030-06-01']);
   });
 
+  it('are not owed for the days that a new subscription pays for again', async () => {
+    await billing.goTo('2030-01-20');
+    mollie.chargeBack(lastPayment());
+    await billing.deliver();
+    await acme.buy('TEAM');
+    expect(billing.upcoming(acme)).toEqual(['42.30 EUR on 2030-02-20']);
+  });
+
   it('are collected once by a debit that Mollie makes early, and is slow to pay', async () => {
     await acme.cancel();
     mollie.subscriptions[0].nextPaymentDate = '2030-02-09';

@@ -8,6 +8,7 @@ const yielding = new WeakSet<object>();
  * For what a package adds once hosts have code of their own: an app, a service, fixtures, a GraphQL type, or
  * a class of webservices. Its lasting name begins with `Lys` or `lys`. It goes by the plain one too, unless
  * the application has something of that name. An entity's table cannot be renamed, so it must begin with `lys_`.
+ * On a class of field resolvers, it is for the methods whose names begin with `lys`.
  *
  * ```ts
  * @ObjectType() @GivesWay() class ApiKeyNode {} // ApiKeyNode, or LysApiKeyNode beside a host's

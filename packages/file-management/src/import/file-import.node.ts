@@ -1,4 +1,14 @@
-import { Context, Ctx, Database, EntityNode, Json, LysError, ParametricNode, Webservices } from '@lys/core';
+import {
+  Context,
+  Ctx,
+  Database,
+  EntityNode,
+  Json,
+  LysError,
+  ParametricNode,
+  Webservices,
+  GivesWay,
+} from '@lys/core';
 import { Field, ID, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import { columnsOf, type DeclaredColumn } from '../column/import-column.js';
 import { StoredFile } from '../file/stored-file.entity.js';
@@ -71,6 +81,7 @@ export class FileImportNode extends EntityNode(FileImport) {
   @Field(() => String, { ...optional, description: 'Why it failed or was skipped.' }) failure!: string | null;
 }
 
+@GivesWay()
 @Resolver(() => FileImportNode)
 export class FileImportFields {
   /** The imports of a list share one, and so one statement. */
@@ -110,21 +121,21 @@ export class FileImportFields {
   }
 
   @ResolveField(() => Int)
-  warningCount(@Parent() { layout }: FileImport): number {
+  lysWarningCount(@Parent() { layout }: FileImport): number {
     return layout?.warningCount ?? 0;
   }
 
   @ResolveField(() => [FileImportWarningNode], {
     description: `The first ${ERRORS_SHOWN}. The report has the others.`,
   })
-  async warnings(@Ctx() ctx: Context, @Parent() { id, layout }: FileImport): Promise<FileImportWarning[]> {
+  async lysWarnings(@Ctx() ctx: Context, @Parent() { id, layout }: FileImport): Promise<FileImportWarning[]> {
     return layout?.warningCount ? this.downloads.warningsOf(ctx, id).many(ERRORS_SHOWN) : [];
   }
 
   @ResolveField(() => [FileImportQuestionNode], {
     description: 'Those that it failed on. Start it again with the answers.',
   })
-  questions(@Parent() { layout }: FileImport): readonly Question[] {
+  lysQuestions(@Parent() { layout }: FileImport): readonly Question[] {
     return layout?.questions ?? [];
   }
 

@@ -61,6 +61,7 @@ export class Vies implements VatNumberChecker {
       signal: AbortSignal.timeout(timeoutSeconds * 1000),
     });
     // Most of its errors come with a 200, so the body decides.
-    return ((await response.json()) ?? {}) as ViesReply;
+    const reply = (await response.json().catch(() => undefined)) as ViesReply | null | undefined;
+    return reply ?? { userError: `HTTP ${response.status}` };
   }
 }

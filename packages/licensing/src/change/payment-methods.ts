@@ -37,6 +37,7 @@ export class PaymentMethods {
     const successUrl = this.checkouts.safeUrl(input.successUrl);
     const { clientId } = await this.subscriptions.ofClient(caller, input.clientId);
     const ctx = caller.asSystem("the subscription has been found in the caller's scope");
+    await this.writer.refuseIfClosed(ctx, clientId);
     const payments = await this.ledger.refresh(ctx, clientId);
     const payer = { clientId, successUrl, payments, cardToken: input.cardToken ?? undefined };
 

@@ -17,12 +17,13 @@ export class LicenseDiscountUnitNode extends ParametricNode(LicenseDiscountUnit)
 @GivesWay()
 export class LicenseDiscountGrantNode extends ParametricNode(LicenseDiscountGrant) {}
 
+@GivesWay()
 @Resolver(() => LicenseDiscountNode)
 export class DiscountFields {
   constructor(private readonly database: Database) {}
 
   @ResolveField(() => LicenseDiscountUnitNode)
-  async unit(
+  async lysUnit(
     @Ctx() ctx: Context,
     @Parent() { unitId }: LicenseDiscount,
   ): Promise<LicenseDiscountUnit | undefined> {
@@ -30,7 +31,7 @@ export class DiscountFields {
   }
 
   @ResolveField(() => LicenseDiscountGrantNode)
-  async grant(
+  async lysGrant(
     @Ctx() ctx: Context,
     @Parent() { grantId }: LicenseDiscount,
   ): Promise<LicenseDiscountGrant | undefined> {
@@ -41,7 +42,7 @@ export class DiscountFields {
     description:
       'The discount as it is now. In a subscription, the value beside it is the one that was granted.',
   })
-  discount(@Parent() discount: LicenseDiscount): LicenseDiscount {
+  lysDiscount(@Parent() discount: LicenseDiscount): LicenseDiscount {
     return originals.get(discount) ?? discount;
   }
 }

@@ -47,6 +47,7 @@ export class OverdueBillingNode {
 export class BillingFiguresNode {
   @Field(() => [BillingMonthNode], { description: 'Oldest first, up to this one.' })
   months!: BillingMonthNode[];
-  @Field(() => Int) runningTrials!: number;
+  @Field(() => Int, { description: 'With those whose first payment is still awaited.' })
+  runningTrials!: number;
   @Field(() => [OverdueBillingNode]) overdue!: OverdueBillingNode[];
 }

@@ -98,10 +98,23 @@ export function linesOf({ lines, period, periodAmount }: Contract): readonly Bil
  * What a contract owes, or is owed, beside the price of a period. If its period is unpaid, that includes what was
  * moved onto that period's bill: giving up the period does not undo seats that have been used.
  */
-export function leftOf(contract: Contract): readonly BillLine[] {
+export function leftOf(contract: Contract, endsOn: Day = contract.period.end): readonly BillLine[] {
   const moved = contract.periodPayment === 'PAID' ? [] : linesOf(contract);
   return [
     ...moved.filter(({ kind }) => !['PLAN', 'SEATS', 'DISCOUNT'].includes(kind)),
     ...(contract.carried ?? []),
-  ];
+  ]
+    .map((each) => cutAt(each, endsOn))
+    .filter(({ unitAmount }) => unitAmount !== 0);
+}
+
+/** Seats are not owed for the days after their contract. */
+function cutAt(whole: BillLine, end: Day): BillLine {
+  const { kind, period, unitAmount } = whole;
+  if (kind === 'BROUGHT_FORWARD' || !period || period.end <= end) return whole;
+  return {
+    ...whole,
+    period: { ...period, end },
+    unitAmount: unitAmount - forRestOf(period, unitAmount, end),
+  };
 }

@@ -66,7 +66,7 @@ export function ended(standing: PaidStanding, freeVersionId: string, on: Day): S
 
 export function owedAtEnd({ contract }: PaidStanding, on: Day): FinalCharge | undefined {
   const { id: contractId, terms, plusTax = false, finalChargeTried: tried } = contract;
-  const lines = leftOf(contract);
+  const lines = leftOf(contract, on);
   return totalOf(lines) > 0 ? { contractId, terms, plusTax, lines, on, ...(tried && { tried }) } : undefined;
 }
 

@@ -172,7 +172,7 @@ export function carry(standing: PaidStanding, lines: readonly BillLine[] = []): 
 /** What an earlier contract left to pay goes onto the one that follows it, if that is in the same currency. */
 export function succeeding({ contract, finalCharge }: Standing, next: PaidStanding): PaidStanding {
   const { currencyId } = (contract ?? finalCharge)?.terms ?? {};
-  const left = contract ? leftOf(contract) : finalCharge?.lines;
+  const left = contract ? leftOf(contract, next.contract.period.start) : finalCharge?.lines;
   return currencyId === next.contract.terms.currencyId ? carry(next, left) : next;
 }
 

@@ -40,7 +40,8 @@ export class StaffAlerts {
     for (const step of steps) {
       const left = strandedBy(step);
       if (!left) continue;
-      const amount = moneyInWords({ ...left, amount: Math.abs(left.amount) });
+      const amount =
+        moneyInWords({ ...left, amount: Math.abs(left.amount) }) + (left.plusTax ? ' before tax' : '');
       const problem =
         left.amount > 0
           ? `The last ${amount} of its subscription could not be collected.`
@@ -50,11 +51,11 @@ export class StaffAlerts {
   }
 }
 
-function strandedBy({ from, to }: Step): Money | undefined {
+function strandedBy({ from, to, on }: Step): (Money & { plusTax?: boolean }) | undefined {
   const { contract, finalCharge, billingModeId } = from;
-  const { terms } = contract ?? finalCharge ?? {};
+  const { terms, plusTax } = contract ?? finalCharge ?? {};
   if (!terms || to.finalCharge || to.contract?.terms.currencyId === terms.currencyId) return undefined;
-  const amount = totalOf(contract ? leftOf(contract) : finalCharge?.lines);
+  const amount = totalOf(contract ? leftOf(contract, on) : finalCharge?.lines);
   const isInvoiced = contract && !to.contract && billingModeId === 'MANUAL' && amount > 0;
-  return amount === 0 || isInvoiced ? undefined : { ...terms, amount };
+  return amount === 0 || isInvoiced ? undefined : { ...terms, amount, plusTax };
 }

@@ -1,4 +1,4 @@
-import { Context, Ctx, Database, EntityNode, ParametricNode } from '@lys/core';
+import { Context, Ctx, Database, EntityNode, ParametricNode, GivesWay } from '@lys/core';
 import { Field, ID, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import type { Relation } from 'typeorm';
 import { moneyInWords } from '../money.js';
@@ -62,6 +62,7 @@ export class PlanFields {
   }
 }
 
+@GivesWay()
 @Resolver(() => LicensePlanVersionNode)
 export class PlanVersionFields {
   constructor(private readonly database: Database) {}
@@ -72,16 +73,17 @@ export class PlanVersionFields {
   }
 
   @ResolveField(() => Int, { nullable: true, description: 'How long it can be tried, if at all.' })
-  trialDays(@Parent() { lysTrialDays }: PlanVersion): number | null {
+  lysTrialDays(@Parent() { lysTrialDays }: PlanVersion): number | null {
     return lysTrialDays;
   }
 
   @ResolveField(() => Boolean)
-  trialNeedsPaymentMethod(@Parent() { lysTrialNeedsPaymentMethod }: PlanVersion): boolean {
+  lysTrialNeedsPaymentMethod(@Parent() { lysTrialNeedsPaymentMethod }: PlanVersion): boolean {
     return lysTrialNeedsPaymentMethod;
   }
 }
 
+@GivesWay()
 @Resolver(() => LicensePlanVersionPriceNode)
 export class PriceFields {
   constructor(private readonly database: Database) {}
@@ -96,12 +98,12 @@ export class PriceFields {
     nullable: true,
     description: 'For each period, and each seat beyond includedSeats.',
   })
-  seatAmount(@Parent() { lysSeatAmount }: PlanVersionPrice): number | null {
+  lysSeatAmount(@Parent() { lysSeatAmount }: PlanVersionPrice): number | null {
     return lysSeatAmount;
   }
 
   @ResolveField(() => Int)
-  includedSeats(@Parent() { lysIncludedSeats }: PlanVersionPrice): number {
+  lysIncludedSeats(@Parent() { lysIncludedSeats }: PlanVersionPrice): number {
     return lysIncludedSeats;
   }
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Clock, type Context, Database, Events, GrantCache, Jobs, type Values } from '@lys/core';
+import { Clock, type Context, Database, Events, GrantCache, Jobs, LysError, type Values } from '@lys/core';
 import { ClientService } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
 import { RevenueHistory } from '../figures/revenue-history.js';
@@ -77,6 +77,12 @@ export class SubscriptionWriter {
         freeVersionId: await this.versions.freeVersionId(ctx),
       },
     );
+  }
+
+  /** Only staff still reach a deleted client, and it would be purged with what it had bought. */
+  async refuseIfClosed(ctx: Context, clientId: string): Promise<void> {
+    if (await this.clients.isClosed(ctx, clientId))
+      throw new LysError('CONFLICT', 'This client is deleted. Restore it first.');
   }
 
   seatsOf(ctx: Context, clientId: string): Promise<number> {

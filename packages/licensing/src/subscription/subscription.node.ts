@@ -1,4 +1,4 @@
-import { Clock, Context, Ctx, Database, EntityNode, Json } from '@lys/core';
+import { Clock, Context, Ctx, Database, EntityNode, Json, GivesWay } from '@lys/core';
 import { Client, ClientNode } from '@lys/organization';
 import { Field, ID, Int, ObjectType, Parent, ResolveField, Resolver } from '@nestjs/graphql';
 import type { LicenseDiscount } from '../discount/discount.entity.js';
@@ -38,6 +38,7 @@ const system = (ctx: Context): Context => ctx.asSystem('whoever sees a subscript
 
 const dateOf = (day: Day | null | undefined | false): Date | null => (day ? midnightOf(day) : null);
 
+@GivesWay()
 @Resolver(() => SubscriptionNode)
 export class SubscriptionFields {
   constructor(
@@ -81,7 +82,7 @@ export class SubscriptionFields {
   }
 
   @ResolveField(() => Date, optional)
-  nextPaymentDate(@Parent() subscription: Subscription): Date | null {
+  lysNextPaymentDate(@Parent() subscription: Subscription): Date | null {
     return dateOf(nextCharge(subscription)?.on);
   }
 
@@ -89,19 +90,22 @@ export class SubscriptionFields {
     ...optional,
     description: 'MONTHLY or YEARLY, once a pending change applies.',
   })
-  pendingPeriodId(@Parent() { contract }: Subscription): string | null {
+  lysPendingPeriodId(@Parent() { contract }: Subscription): string | null {
     return contract?.pending?.terms?.periodId ?? null;
   }
 
   @ResolveField(() => Date, { ...optional, description: 'Null unless a trial is running.' })
-  trialEndsAt(@Parent() subscription: Subscription): Date | null {
+  lysTrialEndsAt(@Parent() subscription: Subscription): Date | null {
     return dateOf(isInTrial(subscription) && subscription.contract?.period.end);
   }
 
   @ResolveField(() => Boolean, {
     description: 'Whether the client is on the free plan, and has had no trial.',
   })
-  async canStartTrial(@Ctx() ctx: Context, @Parent() { clientId, contract }: Subscription): Promise<boolean> {
+  async lysCanStartTrial(
+    @Ctx() ctx: Context,
+    @Parent() { clientId, contract }: Subscription,
+  ): Promise<boolean> {
     return !contract && (await this.database.load(system(ctx), Trial, 'clientId', clientId)).length === 0;
   }
 

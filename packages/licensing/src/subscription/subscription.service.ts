@@ -81,6 +81,7 @@ export class SubscriptionService {
     const successUrl = this.checkouts.safeUrl(request.successUrl);
     const subscription = await this.ofClient(caller, request.clientId);
     const [ctx, { clientId }] = [system(caller), subscription];
+    await this.writer.refuseIfClosed(ctx, clientId);
     const claimed = await this.discounts.agreed(this.discounts.claimable(ctx), request.discountId);
     const payments = await this.ledger.refresh(ctx, clientId);
     const payer = { clientId, successUrl, payments, cardToken: request.cardToken ?? undefined };
@@ -131,6 +132,7 @@ export class SubscriptionService {
     const subscription = await this.forStaff(ctx, id);
     const terms = await this.offers.atPrice(ctx, subscription, priceId);
     const discount = await this.discounts.agreed(this.discounts.query(ctx), discountId);
+    await this.writer.refuseIfClosed(system(ctx), subscription.clientId);
     await this.taxes.checkSale(system(ctx), subscription.clientId, terms.currencyId);
     return this.revise(ctx, subscription, async (now, { today }, ctx) => {
       const seats = seatsWithin(terms, await this.writer.seatsOf(ctx, subscription.clientId));

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { type Context, Database, Events, GivesWay, LysError } from '@lys/core';
-import { ClientService } from '@lys/organization';
 import { Injectable } from '@nestjs/common';
 import { TrialStarted } from '../events.js';
 import { LicensingSettings } from '../licensing-settings.js';
@@ -47,7 +46,6 @@ export class TrialService {
     private readonly ledger: Ledger,
     private readonly taxes: Taxes,
     private readonly writer: SubscriptionWriter,
-    private readonly clients: ClientService,
     private readonly settings: LicensingSettings,
     private readonly database: Database,
     private readonly events: Events,
@@ -113,8 +111,7 @@ export class TrialService {
   ): Promise<void> {
     const payments = await this.ledger.refresh(system(caller), clientId);
     await this.writer.change(system(caller), clientId, async (timeline, ctx) => {
-      if (await this.clients.isClosed(ctx, clientId))
-        throw new LysError('TRIAL_NOT_AVAILABLE', 'This client is deleted.');
+      await this.writer.refuseIfClosed(ctx, clientId);
       const { trying, isExtension } = await rule(
         timeline,
         ctx,

@@ -50,11 +50,6 @@ export const answers = {
     () =>
       errorReply(status, detail, field),
 
-  /** A 429 that says when to come back. */
-  rateLimited:
-    (retryAfterSeconds: number): Answer =>
-    () => ({ ...errorReply(429), headers: { 'retry-after': String(retryAfterSeconds) } }),
-
   real: (): Answer => (real) => real(),
 
   /** The request never arrives. */

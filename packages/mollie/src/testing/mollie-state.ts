@@ -201,6 +201,8 @@ export class MollieState {
     payment: PaymentResource,
     amount = balanceOf(payment).remaining,
   ): PaymentResource['amount'] {
+    if (!Number.isInteger(amount))
+      throw new Error(`An amount is a whole number of minor units, and not ${amount}.`);
     if (payment.status !== 'paid' || amount <= 0 || amount > balanceOf(payment).remaining)
       throw new Error(`Payment ${payment.id} does not have ${amount} to give back.`);
     return amountOf(amount, payment.amount.currency);

@@ -57,12 +57,7 @@ export interface PaymentResource {
   webhookUrl?: string;
   metadata?: unknown;
   refunds: { id: string; amount: Amount; status: 'pending' | 'refunded' | 'failed' | 'canceled' }[];
-  chargebacks: {
-    id: string;
-    amount: Amount;
-    reversedAt?: string;
-    reason?: { code: string; description: string };
-  }[];
+  chargebacks: { id: string; amount: Amount; reversedAt?: string }[];
 }
 
 export const API_URL = 'https://api.mollie.com/v2';

@@ -41,6 +41,7 @@ import { DeclaredWebservices } from './webservices/declared-webservices.js';
 import { RootFields } from './webservices/root-fields.js';
 import { RequiredRelations } from './nodes/required-relations.js';
 import { RowPermissions } from './nodes/row-permissions.js';
+import { settleFieldNames } from './yielding-fields.js';
 import { settleTypeNames } from './yielding-types.js';
 
 type FieldMap = GraphQLFieldConfigMap<unknown, GraphqlContext>;
@@ -141,6 +142,7 @@ export class SchemaAssembler {
       (type.getInterfaces() as GraphQLNamedType[]).push(nodeInterface);
     }
     refuseBootOn(problems);
+    settleFieldNames(draft, this.composition.listed('nodes'), this.givenWay);
     const schema = schemaWith(types);
     for (const type of types.filter(isAbstractType))
       if (draftNames.has(type)) resolveRowsOf(type, schema, nodes);
