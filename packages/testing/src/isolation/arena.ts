@@ -1,7 +1,7 @@
 import type { Answer } from '../test-client.js';
 import type { EntityModel } from '@lys/core/internal';
 import type { TestApp } from '../test-app.js';
-import { changesBetween, referencesFrom, Secrets } from './evidence.js';
+import { changesBetween, mayHaveWritten, referencesFrom, Secrets } from './evidence.js';
 import type { IsolationReport, Leak, Operation } from './report.js';
 import type { Holdings, Tenant, Tenants } from './tenants.js';
 
@@ -59,8 +59,7 @@ export class Arena {
     client.cookies.clear();
     for (const entity of this.#secrets.shownBy(answer, variables))
       this.found(attempt, 'read', `The answer shows their ${entity}.`);
-    if (statements.some(({ text }) => !/^\s*select\b/i.test(text)))
-      await this.#inspectWrites(attempt, answer);
+    if (mayHaveWritten(statements)) await this.#inspectWrites(attempt, answer);
     return answer;
   }
 

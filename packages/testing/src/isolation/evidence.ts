@@ -1,5 +1,6 @@
 import { valueIn } from '@lys/core/internal';
 import type { Answer } from '../test-client.js';
+import type { Statement } from '../test-app.js';
 import { type HiddenField, hiddenIn, hiddenValueOf } from './sight.js';
 import type { Held, Holdings } from './tenants.js';
 
@@ -77,6 +78,10 @@ function objectsIn(value: unknown): Record<string, unknown>[] {
 export function namesAnyOf(value: unknown, rows: Holdings): boolean {
   return [...tracesIn(value)].some((trace) => rows.has(trace));
 }
+
+/** Reading every table again is costly, and needless after statements that only read or lock. */
+export const mayHaveWritten = (statements: readonly Statement[]): boolean =>
+  statements.some(({ text }) => !/^\s*(select|begin|start transaction|commit|rollback)\b/i.test(text));
 
 /** What has become of rows: `Invoice was deleted`, and so on. */
 export function changesBetween(before: Holdings, after: Holdings): string[] {

@@ -2,7 +2,7 @@ import { crossingRows, Store } from '@lys/core/internal';
 import type { TestApp } from '../test-app.js';
 import type { Answer, TestClient } from '../test-client.js';
 import { idsOf, mayBeId, spell } from './candidates.js';
-import { changesBetween, Secrets } from './evidence.js';
+import { changesBetween, mayHaveWritten, Secrets } from './evidence.js';
 import type { Origins } from './origins.js';
 import { neighbourOf, type Probe, succeeded } from './probe.js';
 import type { IsolationReport, Operation } from './report.js';
@@ -155,7 +155,7 @@ export class Insiders {
       await this.app.runJobs();
     });
     client.cookies.clear();
-    return { answer, wrote: statements.some(({ text }) => !/^\s*select\b/i.test(text)) };
+    return { answer, wrote: mayHaveWritten(statements) };
   }
 
   #found(

@@ -153,16 +153,17 @@ export class Tenants {
   }
 
   async #visible(to: Context, butNotTo: Context): Promise<Holdings> {
-    const holdings = new Map<string, Held>();
-    for (const model of this.models) {
-      const [all, excluded] = [to, butNotTo].map((ctx) =>
-        this.app.database.query(ctx, model.entity).withDeleted(),
-      );
-      if (!all || !excluded) continue;
-      for (const row of await all.whereNotIn('id', excluded, 'id').many())
-        holdings.set(row.id, { model, row: row as Held['row'] });
-    }
-    return holdings;
+    const { database } = this.app;
+    const tables = this.models.map(async (model) => {
+      const excluded = database.query(butNotTo, model.entity).withDeleted();
+      const rows = await database
+        .query(to, model.entity)
+        .withDeleted()
+        .whereNotIn('id', excluded, 'id')
+        .many();
+      return rows.map((row) => [row.id, { model, row: row as Held['row'] }] as const);
+    });
+    return new Map((await Promise.all(tables)).flat());
   }
 }
 
