@@ -35,7 +35,8 @@ export default {
   globalSetup: './tools/scripts/open-run.mjs',
   globalTeardown: './tools/scripts/close-run.mjs',
   testTimeout: 60_000,
-  maxWorkers: 2,
+  // On two cores, a third worker uses the time in which the others wait for servers and timers.
+  maxWorkers: 3,
   testSequencer: './tools/scripts/slowest-first.mjs',
   workerIdleMemoryLimit: '1GB',
   reporters: ['default', './tools/scripts/summary-reporter.mjs'],
