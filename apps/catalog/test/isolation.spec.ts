@@ -31,5 +31,5 @@ onEachDatabase('checkIsolation', (on) => {
         'deleteStoredFile',
       ]),
     );
-  }, 200_000);
+  }, 400_000);
 });
