@@ -38,7 +38,7 @@ onEachDatabase('the numbers of documents', (on) => {
     const statuses = await Promise.all(
       [...mollie.payments, ...mollie.payments].map(({ id }) => billing.webhook(id)),
     );
-    expect(statuses.filter((status) => status === 500)).toHaveLength(3);
+    expect(statuses.filter((status) => status !== 200)).toEqual([500, 500, 500]);
     await billing.deliver();
     for (const tenant of tenants.slice(1)) await tenant.cancel();
     await billing.goTo('2031-01-10');
