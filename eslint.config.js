@@ -100,9 +100,13 @@ export default defineConfig(
       ]),
     },
   },
-  // These try the tools on the built-in apps.
+  // These try the tools on the built-in apps, and invoicing with the apps that it meets.
   {
-    files: ['packages/{cli,testing}/test/**', 'apps/catalog/test/awkward-input.spec.ts', 'tools/promises/**'],
+    files: [
+      'packages/{cli,testing,invoicing}/test/**',
+      'apps/catalog/test/awkward-input.spec.ts',
+      'tools/promises/**',
+    ],
     rules: { '@nx/enforce-module-boundaries': 'off' },
   },
   {

@@ -6,7 +6,7 @@ import { Injectable } from '@nestjs/common';
 import fc from 'fast-check';
 import { In } from 'typeorm';
 import { CHANGE_METHOD, START_TRIAL, SUBSCRIBE } from '../../licensing/test/billing.js';
-import { answers } from '../../mollie/src/testing/index.js';
+import { answers } from '@lys/mollie/testing';
 import { BillingDocument, BillingDocumentIssued, EuVatRule } from '../src/index.js';
 import { BERLIN, BERLIN_FIRM, BOSTON, InvoicedBilling, PARIS, PROFILE } from './invoiced-billing.js';
 

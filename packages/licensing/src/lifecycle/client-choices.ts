@@ -11,6 +11,7 @@ import {
   isInArrears,
   isInTrial,
   type Offer,
+  onFreePlan,
   type PaidStanding,
   type Standing,
   type Terms,
@@ -43,7 +44,7 @@ export function choosePlan(standing: Standing, offer: Offer, buyer: Buyer, today
   if (!terms) {
     if (hasContract(standing)) return cancel(standing, planVersionId, today);
     if (standing.planVersionId === planVersionId) throw samePlan();
-    return { standing: { ...standing, planVersionId }, effectiveOn: today };
+    return { standing: { ...standing, ...onFreePlan(planVersionId) }, effectiveOn: today };
   }
   if (!hasContract(standing)) return start(terms, buyer, null);
   const { pending, trial, discount } = standing.contract;
