@@ -21,6 +21,8 @@ onEachDatabase('the catalog', (on) => {
         });
     });
     app.clock.advance(5);
+    // An earlier test's invoice may still be on its way.
+    await app.runJobs();
     await carol.get(GET, { id: magnet.id });
     expect(
       await app.statementsOf(() => carol.get(`{ product(id: "${magnet.id}") { id name price clientId } }`)),
