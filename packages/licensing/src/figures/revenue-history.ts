@@ -3,7 +3,7 @@ import { Clock, type Context, Database, type Query } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { In, IsNull } from 'typeorm';
 import { costOf, discounted } from '../lifecycle/bill.js';
-import { type Day, dayOf, laterOf } from '../lifecycle/calendar.js';
+import { type Day, dayOf, earlierOf, laterOf } from '../lifecycle/calendar.js';
 import type { Standing } from '../lifecycle/standing.js';
 import type { Timeline } from '../lifecycle/timeline.js';
 import { PlanVersion } from '../plan/plan.entity.js';
@@ -19,8 +19,6 @@ function revenueOf({ contract, statusId }: Standing): Revenue | undefined {
   const yearlyAmount = Math.round((discounted(costOf(terms, seats?.held), discount) * 12) / terms.months);
   return { planVersionId: terms.planVersionId, currencyId: terms.currencyId, yearlyAmount };
 }
-
-const earlierOf = (one: Day, other: Day): Day => (one < other ? one : other);
 
 /** Keeps what each client has paid by the year, and when. Contexts reach all rows. */
 @Injectable()

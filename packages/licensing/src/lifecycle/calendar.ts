@@ -19,6 +19,8 @@ export const daysBetween = (from: Day, to: Day): number => (Date.parse(to) - Dat
 
 export const laterOf = (one: Day, other: Day): Day => (one > other ? one : other);
 
+export const earlierOf = (one: Day, other: Day): Day => (one < other ? one : other);
+
 const monthOf = (day: Day): number => Number(day.slice(0, 4)) * 12 + Number(day.slice(5, 7)) - 1;
 
 /**

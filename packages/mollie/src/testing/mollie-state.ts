@@ -125,28 +125,12 @@ export class MollieState {
     const made: PaymentResource[] = [];
     for (const subscription of this.subscriptions) {
       for (let day; (day = this.takeDueDay(subscription));) {
-        const {
-          id: subscriptionId,
-          customerId,
-          mandateId,
-          description,
-          webhookUrl,
-          metadata,
-          amount,
-        } = subscription;
+        const { customerId, mandateId, description, webhookUrl, metadata, amount } = subscription;
         const { method = 'creditcard' } = this.mandates.findLast(({ id }) => id === mandateId) ?? {};
-        const fields = {
-          subscriptionId,
-          customerId,
-          mandateId,
-          description,
-          webhookUrl,
-          metadata,
-          amount,
-          method,
-        };
+        const fields = { customerId, mandateId, description, webhookUrl, metadata, amount, method };
         const { id } = this.addPayment({
           ...fields,
+          subscriptionId: subscription.id,
           createdAt: new Date(day).toISOString(),
           sequenceType: 'recurring',
         });
