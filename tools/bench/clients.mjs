@@ -21,7 +21,7 @@ const dataDir = mkdtempSync(join(tmpdir(), 'lys-bench-'));
 const database = new pg.Client(url);
 
 async function withServer(work) {
-  const server = await startServer('lys', { url, dataDir, variables: { SMTP_URL: 'smtp://127.0.0.1:1' } });
+  const server = await startServer('demo', { url, dataDir, variables: { SMTP_URL: 'smtp://127.0.0.1:1' } });
   return work(server).finally(server.stop);
 }
 

@@ -10,7 +10,7 @@ try {
   const times = [];
   for (let run = 0; run < 5; run++) {
     await server?.stop();
-    server = await startServer('lys', dataset);
+    server = await startServer('demo', dataset);
     times.push(Math.round(server.readyMs));
   }
   console.log(

@@ -1,7 +1,8 @@
-// Compares Lys with its peers on PostgreSQL: a get, a page and a creation, as a member of one tenant of a hundred.
+// Compares Lys with its peers on PostgreSQL: the CPU that a request costs the server and the database.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { chartOf } from './rig/chart.mjs';
+import { addCrowd } from './rig/crowd.mjs';
 import { createDataset } from './rig/dataset.mjs';
 import { interleave, measure } from './rig/measure.mjs';
 import { NAMES, startServer } from './rig/servers.mjs';
@@ -15,13 +16,14 @@ const { values: options } = parseArgs({
     rounds: text('9'),
     seconds: text('2'),
     servers: text(NAMES.join()),
-    workloads: text('get,page,create'),
+    workloads: text('get,page,create,nested,crowd'),
   },
 });
 
 const dataset = await createDataset(100_000, 100);
 const servers = [];
 try {
+  if (options.workloads.includes('crowd')) dataset.crowd = await addCrowd(dataset, 100_000);
   const profiling = options.profile ? ['--cpu-prof', `--cpu-prof-dir=${options.profile}`] : [];
   for (const name of options.servers.split(','))
     servers.push(await startServer(name, dataset, name === 'lys' ? profiling : []));
@@ -46,13 +48,13 @@ try {
     if (workload === 'create' && count !== answered)
       throw new Error(`${answered} creations were answered, and ${count} are stored.`);
 
-    const ours = results[workload].lys?.cpuMicros;
+    const ours = results[workload].lys?.totalMicros;
     console.log(workload);
     console.table(
       Object.fromEntries(
         Object.entries(results[workload]).map(([name, figures]) => [
           name,
-          { ...figures, timesLys: Number((figures.cpuMicros / ours).toFixed(2)) },
+          { ...figures, timesLys: Number((figures.totalMicros / ours).toFixed(2)) },
         ]),
       ),
     );

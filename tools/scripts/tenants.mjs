@@ -9,9 +9,9 @@ import { readSettings } from '../../apps/catalog/dist/settings.js';
 export const PASSWORD = 'a password for the tools 1';
 
 /** Migrates the demo's database, and signs up clients that each have a member who manages products. */
-export async function createTenants(url, names = ['north', 'south', 'east', 'west']) {
+export async function createTenants(url, names = ['north', 'south', 'east', 'west'], moreApps = []) {
   const app = await TestApp.start({
-    imports: [AppModule.forRoot(readSettings({}))],
+    imports: [AppModule.forRoot(readSettings({})), ...moreApps],
     lys: { database: { url } },
   });
   const ctx = Context.anonymous().asSystem('a tool fills its own database');

@@ -7,6 +7,7 @@ import {
   type ExecutionContext,
   Injectable,
   Module,
+  type Type,
   UnauthorizedException,
   UseGuards,
   ValidationPipe,
@@ -29,10 +30,10 @@ import {
   Resolver,
 } from '@nestjs/graphql';
 import { JwtModule, JwtService } from '@nestjs/jwt';
-import { getRepositoryToken, InjectRepository, TypeOrmModule } from '@nestjs/typeorm';
+import { InjectRepository, TypeOrmModule } from '@nestjs/typeorm';
 import { IsDecimal, IsString, Length } from 'class-validator';
 import DataLoader from 'dataloader';
-import { Column, Entity, In, PrimaryColumn, Repository } from 'typeorm';
+import { Column, DataSource, Entity, In, PrimaryColumn, Repository } from 'typeorm';
 
 const { DATABASE_URL, SECRET_KEY = '', TUNED } = process.env;
 
@@ -56,15 +57,48 @@ class Product {
   @Column('timestamptz', { name: 'updated_at' }) updatedAt!: Date;
 }
 
+@Entity('purchase')
 @ObjectType()
-class ProductEdge {
-  @Field() node!: Product;
+class Purchase {
+  @PrimaryColumn('uuid') @Field(() => ID) id!: string;
+  @Column() @Field() reference!: string;
+  @Column('uuid', { name: 'client_id' }) clientId!: string;
+  @Column('uuid', { name: 'product_id' }) productId!: string;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  @Column('timestamptz', { name: 'updated_at' }) updatedAt!: Date;
 }
 
+@Entity('delivery')
 @ObjectType()
-class ProductConnection {
-  @Field(() => [ProductEdge]) edges!: ProductEdge[];
+class Delivery {
+  @PrimaryColumn('uuid') @Field(() => ID) id!: string;
+  @Column() @Field() place!: string;
+  @Column('int') @Field(() => Int) quantity!: number;
+  @Column('uuid', { name: 'purchase_id' }) purchaseId!: string;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  @Column('timestamptz', { name: 'updated_at' }) updatedAt!: Date;
 }
+
+interface Connection<Node> {
+  edges: { node: Node }[];
+}
+
+function connectionType(node: Type): Type {
+  @ObjectType(`${node.name}Edge`)
+  class Edge {
+    @Field(() => node) node!: object;
+  }
+
+  @ObjectType(`${node.name}Connection`)
+  class Edges {
+    @Field(() => [Edge]) edges!: Edge[];
+  }
+  return Edges;
+}
+
+const ProductConnection = connectionType(Product);
+const PurchaseConnection = connectionType(Purchase);
+const DeliveryConnection = connectionType(Delivery);
 
 @InputType()
 class CreateProductInput {
@@ -76,6 +110,8 @@ class CreateProductInput {
 interface RequestContext {
   req: { headers: { authorization?: string }; user: { clientId: string } };
   categories: DataLoader<string, Category | undefined>;
+  products: DataLoader<string, Product | undefined>;
+  deliveries: DataLoader<string, Delivery[]>;
 }
 
 @Injectable()
@@ -110,7 +146,7 @@ class ProductResolver {
   async allProducts(
     @Context() { req }: RequestContext,
     @Args('first', { type: () => Int }) first: number,
-  ): Promise<ProductConnection> {
+  ): Promise<Connection<Product>> {
     const rows = await this.products
       .createQueryBuilder('p')
       .where('p.clientId = :clientId', req.user)
@@ -148,30 +184,88 @@ class ProductResolver {
   }
 }
 
+@Resolver(() => Purchase)
+@UseGuards(AuthGuard)
+class PurchaseResolver {
+  constructor(@InjectRepository(Purchase) private readonly purchases: Repository<Purchase>) {}
+
+  @Query(() => PurchaseConnection)
+  async allPurchases(
+    @Context() { req }: RequestContext,
+    @Args('first', { type: () => Int }) first: number,
+  ): Promise<Connection<Purchase>> {
+    const rows = await this.purchases.find({
+      where: { clientId: req.user.clientId },
+      order: { id: 'asc' },
+      take: first,
+    });
+    return { edges: rows.map((node) => ({ node })) };
+  }
+
+  @ResolveField(() => Product)
+  product(
+    @Context() { products }: RequestContext,
+    @Parent() { productId }: Purchase,
+  ): Promise<Product | undefined> {
+    return products.load(productId);
+  }
+
+  @ResolveField(() => Int)
+  async deliveryCount(
+    @Context() { deliveries }: RequestContext,
+    @Parent() { id }: Purchase,
+  ): Promise<number> {
+    return (await deliveries.load(id)).length;
+  }
+
+  @ResolveField(() => DeliveryConnection)
+  async deliveries(
+    @Context() { deliveries }: RequestContext,
+    @Parent() { id }: Purchase,
+    @Args('first', { type: () => Int }) first: number,
+  ): Promise<Connection<Delivery>> {
+    return { edges: (await deliveries.load(id)).slice(0, first).map((node) => ({ node })) };
+  }
+}
+
 const key = createSecretKey(Buffer.from(SECRET_KEY));
 
 @Module({
   imports: [
-    TypeOrmModule.forRoot({ type: 'postgres', url: DATABASE_URL, entities: [Product, Category] }),
-    TypeOrmModule.forFeature([Product]),
+    TypeOrmModule.forRoot({
+      type: 'postgres',
+      url: DATABASE_URL,
+      entities: [Product, Category, Purchase, Delivery],
+    }),
+    TypeOrmModule.forFeature([Product, Purchase]),
     JwtModule.register(TUNED ? { secretOrKeyProvider: () => key } : { secret: SECRET_KEY }),
     GraphQLModule.forRootAsync<ApolloDriverConfig>({
       driver: ApolloDriver,
-      imports: [TypeOrmModule.forFeature([Category])],
-      inject: [getRepositoryToken(Category)],
-      useFactory: (categories: Repository<Category>) => ({
+      inject: [DataSource],
+      useFactory: ({ manager }: DataSource) => ({
         autoSchemaFile: true,
         context: ({ req }: { req: object }) => ({
           req,
           categories: new DataLoader(async (codes: readonly string[]) => {
-            const found = await categories.findBy({ code: In(codes) });
+            const found = await manager.findBy(Category, { code: In(codes) });
             return codes.map((code) => found.find((category) => category.code === code));
+          }),
+          products: new DataLoader(async (ids: readonly string[]) => {
+            const found = await manager.findBy(Product, { id: In(ids) });
+            return ids.map((id) => found.find((product) => product.id === id));
+          }),
+          deliveries: new DataLoader(async (ids: readonly string[]) => {
+            const found = await manager.find(Delivery, {
+              where: { purchaseId: In(ids) },
+              order: { id: 'asc' },
+            });
+            return ids.map((id) => found.filter((delivery) => delivery.purchaseId === id));
           }),
         }),
       }),
     }),
   ],
-  providers: [ProductResolver],
+  providers: [ProductResolver, PurchaseResolver],
 })
 class AppModule {}
 

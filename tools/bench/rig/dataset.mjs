@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { createDatabase } from '@lys/testing';
 import pg from 'pg';
 import { createTenants } from '../../scripts/tenants.mjs';
+import './peers.mjs';
 
 export const SERVER =
   process.env.BENCH_POSTGRES_URL ??
@@ -26,7 +27,8 @@ export async function createDataset(rows, tenants) {
   };
 
   try {
-    const [reader, writer] = await createTenants(url, ['reader', 'writer']);
+    const { PurchasesModule } = await import('../dist/purchases.js');
+    const [reader, writer] = await createTenants(url, ['reader', 'writer'], [PurchasesModule]);
     await sql(
       `INSERT INTO product (id, created_at, updated_at, sku, name, price, client_id, category_id)
        SELECT gen_random_uuid(), now(), now(), 'S' || n, 'Product ' || md5(n::text), n % 1000 + 0.9,
@@ -34,11 +36,15 @@ export async function createDataset(rows, tenants) {
        FROM generate_series(1, $1) n`,
       ...[rows, tenants, reader.clientId],
     );
+    await addPurchases(sql);
     // For PostGraphile. The others connect as the table's owner, to whom no policy applies.
-    await sql(`CREATE ROLE ${role}; GRANT SELECT, INSERT ON product TO ${role}; GRANT SELECT ON product_category TO ${role};
+    await sql(`CREATE ROLE ${role}; GRANT SELECT, INSERT ON product TO ${role}; GRANT SELECT ON product_category, purchase, delivery TO ${role};
       ALTER TABLE product ENABLE ROW LEVEL SECURITY, ALTER id SET DEFAULT gen_random_uuid(), ALTER created_at SET DEFAULT now(),
         ALTER updated_at SET DEFAULT now(), ALTER client_id SET DEFAULT current_setting('jwt.claims.client_id', true)::uuid;
-      CREATE POLICY tenant ON product USING (client_id = (SELECT current_setting('jwt.claims.client_id', true)::uuid))`);
+      CREATE POLICY tenant ON product USING (client_id = (SELECT current_setting('jwt.claims.client_id', true)::uuid));
+      ALTER TABLE purchase ENABLE ROW LEVEL SECURITY; ALTER TABLE delivery ENABLE ROW LEVEL SECURITY;
+      CREATE POLICY tenant ON purchase USING (client_id = (SELECT current_setting('jwt.claims.client_id', true)::uuid));
+      CREATE POLICY tenant ON delivery USING (EXISTS (SELECT FROM purchase WHERE id = purchase_id))`);
     await sql('VACUUM ANALYZE');
     const products = await sql(
       'SELECT id, name, price, category_id AS code FROM product WHERE client_id = $1 ORDER BY name, id',
@@ -51,6 +57,7 @@ export async function createDataset(rows, tenants) {
       reader,
       writer,
       products,
+      purchases: await firstPurchases(sql, reader),
       sql,
       remove,
       cpuByBackend: () => cpuByBackend(sql),
@@ -60,6 +67,23 @@ export async function createDataset(rows, tenants) {
     throw error;
   }
 }
+
+/** A tenant's first 200 products are each bought once, and each purchase has from 5 to 11 deliveries. */
+const addPurchases = (sql) =>
+  sql(`INSERT INTO purchase (id, created_at, updated_at, reference, client_id, product_id)
+      SELECT gen_random_uuid(), now(), now(), 'P-' || sku, client_id, id
+      FROM (SELECT *, row_number() OVER (PARTITION BY client_id) AS place FROM product LIMIT 100000) p WHERE place <= 200;
+    INSERT INTO delivery (id, created_at, updated_at, place, quantity, purchase_id)
+      SELECT gen_random_uuid(), now(), now(), 'Dock ' || n, n * 10, id
+      FROM purchase, generate_series(1, 5 + abs(hashtext(reference) % 7)) n`);
+
+const firstPurchases = (sql, { clientId }) =>
+  sql(
+    `SELECT id, reference, (SELECT name FROM product WHERE id = product_id),
+       (SELECT json_agg(d ORDER BY id) FROM delivery d WHERE purchase_id = purchase.id) AS deliveries
+     FROM purchase WHERE client_id = $1 ORDER BY id LIMIT 50`,
+    clientId,
+  );
 
 /** In microseconds. Empty unless PostgreSQL runs on this Linux machine. */
 async function cpuByBackend(sql) {

@@ -6,9 +6,9 @@ const CONNECTIONS = 32;
 const { Client } = requirePeer('undici');
 
 /** Loads a server for a time, or for a number of requests. It throws at the first wrong answer. */
-export async function measure(server, workload, dataset, { seconds = Infinity, requests = Infinity }) {
-  const { token, next } = await workloadFor(server, workload, dataset);
-  const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
+export async function measure(server, workload, dataset, extent) {
+  const { seconds = Infinity, requests = Infinity, connections = CONNECTIONS } = extent;
+  const next = await workloadFor(server, workload, dataset);
   const [before, backendsBefore] = [await server.usage(), await dataset.cpuByBackend()];
   const [times, started] = [[], performance.now()];
   let sent = 0;
@@ -16,7 +16,8 @@ export async function measure(server, workload, dataset, { seconds = Infinity, r
   async function keepAsking() {
     const client = new Client(server.url);
     while (sent++ < requests && performance.now() - started < seconds * 1000) {
-      const [{ body, isRight }, asked] = [next(), performance.now()];
+      const [{ token, body, isRight }, asked] = [next(), performance.now()];
+      const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
       const response = await client.request({ method: 'POST', path: '/graphql', headers, body });
       const text = await response.body.text();
       times.push(performance.now() - asked);
@@ -25,7 +26,7 @@ export async function measure(server, workload, dataset, { seconds = Infinity, r
     }
     await client.close();
   }
-  await Promise.all(Array.from({ length: CONNECTIONS }, keepAsking));
+  await Promise.all(Array.from({ length: connections }, keepAsking));
 
   const elapsed = (performance.now() - started) / 1000;
   const [after, backends] = [await server.usage(), await dataset.cpuByBackend()];
@@ -60,6 +61,8 @@ export async function interleave(contenders, rounds, seconds) {
     const keys = ['cpuMicros', 'databaseMicros', 'requestsPerSecond', 'p50Ms', 'p99Ms', 'peakMb'];
     return {
       ...Object.fromEntries(keys.map((key) => [key, of(key)])),
+      // Where the database is on another machine, it is the server's alone.
+      totalMicros: of('cpuMicros') + (of('databaseMicros') || 0),
       cpuSpread: `${Math.min(...cpu)}-${Math.max(...cpu)}`,
     };
   };

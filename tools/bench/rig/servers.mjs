@@ -6,22 +6,35 @@ import { PEERS } from './peers.mjs';
 export const SECRET_KEY = 'a secret for the benchmark, of over 32 bytes';
 const METER = new URL('meter.mjs', import.meta.url).href;
 
-const SERVERS = {
-  lys: [
-    fileURLToPath(new URL('../../../apps/catalog/dist/main.js', import.meta.url)),
-    { ENVIRONMENT: 'prod', RATE_LIMIT_PER_MINUTE: '1000000000' },
-  ],
-  nest: [`${PEERS}dist/nest.js`],
-  'nest-tuned': [`${PEERS}dist/nest.js`, { TUNED: '1' }],
-  postgraphile: [`${PEERS}postgraphile/server.mjs`],
-  floor: [`${PEERS}floor.mjs`],
+const lys = (file) => ({
+  file: fileURLToPath(new URL(file, import.meta.url)),
+  own: { ENVIRONMENT: 'prod', RATE_LIMIT_PER_MINUTE: '1000000000' },
+  isLys: true,
+});
+
+const COMPARED = {
+  lys: lys('purchasing-demo.mjs'),
+  mercurius: { file: `${PEERS}mercurius.mjs` },
+  postgraphile: {
+    file: `${PEERS}postgraphile/server.mjs`,
+    execPath: `${PEERS}postgraphile/node_modules/node/bin/node`,
+    own: { GRAPHILE_ENV: 'production' },
+  },
+  nest: { file: `${PEERS}dist/nest.js` },
+  'nest-tuned': { file: `${PEERS}dist/nest.js`, own: { TUNED: '1' } },
+  floor: { file: `${PEERS}floor.mjs` },
 };
-export const NAMES = Object.keys(SERVERS);
-const ANNOUNCING = [fileURLToPath(new URL('announcing-demo.mjs', import.meta.url)), SERVERS.lys[1]];
+export const NAMES = Object.keys(COMPARED);
+const SERVERS = {
+  ...COMPARED,
+  demo: lys('../../../apps/catalog/dist/main.js'),
+  announcing: lys('announcing-demo.mjs'),
+};
 
 /** Starts a server on a dataset, in a process that ends with this one. */
 export async function startServer(name, { url, role, dataDir, variables }, flags = []) {
-  const [file, own] = name === 'announcing' ? ANNOUNCING : SERVERS[name];
+  if (!SERVERS[name]) throw new Error(`There is no server ${name}. Choose among ${NAMES.join(', ')}.`);
+  const { file, own, execPath, isLys, v8Flags = [] } = SERVERS[name];
   const env = {
     NODE_ENV: 'production',
     PORT: '0',
@@ -35,7 +48,8 @@ export async function startServer(name, { url, role, dataDir, variables }, flags
   const started = performance.now();
   const child = fork(file, {
     env,
-    execArgv: ['--import', METER, ...flags],
+    execPath,
+    execArgv: ['--import', METER, ...v8Flags, ...flags],
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
   const ended = once(child, 'exit');
@@ -48,6 +62,7 @@ export async function startServer(name, { url, role, dataDir, variables }, flags
     )[0];
   return {
     name,
+    isLys,
     url: await next(),
     readyMs: performance.now() - started,
     usage: () => (child.send('usage'), next()),

@@ -1,25 +1,27 @@
 import { toGlobalId } from '@lys/core';
 import { TestClient } from '@lys/testing';
 import { PASSWORD } from '../../scripts/tenants.mjs';
-import { requirePeer } from './peers.mjs';
-import { SECRET_KEY } from './servers.mjs';
+import { peerSigner } from './crowd.mjs';
 
 const FIELDS = 'id name price';
-const CREATE = `mutation ($inputs: CreateProductInput!) { createProduct(inputs: $inputs) { ${FIELDS} } }`;
-const GET = `query ($id: ID!) { product(id: $id) { ${FIELDS} } }`;
+const GRANTS_KEPT_MS = 5000;
 const page = (call, category = 'category { code }') =>
   `{ ${call} { edges { node { ${FIELDS} ${category} } } } }`;
+const nested = (call, product, count, deliveries) =>
+  `{ ${call} { edges { node { id reference ${product} { name } ${count} ${deliveries} { edges { node { id place quantity } } } } } } }`;
 
-const NEST = { get: GET, page: page('allProducts(first: 50)'), create: CREATE };
-const QUERIES = {
-  lys: {
-    get: GET,
-    page: page('allProducts(first: 50, orderBy: { name: true })'),
-    lastPage: page('allProducts(last: 50, orderBy: { name: true })'),
-    create: CREATE,
-  },
-  nest: NEST,
-  'nest-tuned': NEST,
+const USUAL = {
+  get: `query ($id: ID!) { product(id: $id) { ${FIELDS} } }`,
+  page: page('allProducts(first: 50)'),
+  create: `mutation ($inputs: CreateProductInput!) { createProduct(inputs: $inputs) { ${FIELDS} } }`,
+  nested: nested('allPurchases(first: 50)', 'product', 'deliveryCount', 'deliveries(first: 5)'),
+};
+const LYS = {
+  ...USUAL,
+  page: page('allProducts(first: 50, orderBy: { name: true })'),
+  lastPage: page('allProducts(last: 50, orderBy: { name: true })'),
+};
+const OTHERS = {
   postgraphile: {
     get: `query ($id: UUID!) { product: productById(id: $id) { ${FIELDS} } }`,
     page: page(
@@ -27,52 +29,105 @@ const QUERIES = {
       'category: productCategoryByCategoryId { code: id }',
     ),
     create: `mutation ($inputs: ProductInput!) { createProduct(input: { product: $inputs }) { product { ${FIELDS} } } }`,
+    nested: nested(
+      'allPurchases(first: 50)',
+      'product: productByProductId',
+      'deliveryCount: deliveriesByPurchaseId { totalCount }',
+      'deliveries: deliveriesByPurchaseId(first: 5)',
+    ),
   },
-  floor: { get: 'get', page: 'page', create: 'create' },
+  floor: { get: 'get', page: 'page', create: 'create', nested: 'nested' },
 };
 
-async function tokenOf({ name, url }, { email, clientId }) {
-  if (name !== 'lys') return requirePeer('jsonwebtoken').sign({ clientId }, SECRET_KEY, { expiresIn: '1h' });
+async function tokenOf({ isLys, url }, { email, clientId }) {
+  if (!isLys) return peerSigner()({ clientId });
   return (await new TestClient(url).signIn(email, PASSWORD)).cookies.get('access_token');
 }
 
 let serial = 0;
+/** By server, who of the crowd comes next, and when each came last. */
+const turns = new WeakMap();
 
-/** The token, and `next()`, which gives a request's body and a test of its answer against the database's own rows. */
-export async function workloadFor(server, workload, { reader, writer, products }) {
-  const queries = QUERIES[server.name];
-  const idOf = ({ id }) => (server.name === 'lys' ? toGlobalId('ProductNode', id) : id);
-  const shown = (product) => ({ id: idOf(product), name: product.name, price: product.price });
+/**
+ * A function that gives the next request: its token, its body, and a test of its answer against the database's own
+ * rows. `crowd` fails if a user returns to Lys while their grants are cached. `regulars` is the same, by a few of them.
+ */
+export async function workloadFor(
+  server,
+  workload,
+  { reader, writer, products, purchases, crowd, regulars },
+) {
+  const queries = server.isLys ? LYS : (OTHERS[server.name] ?? USUAL);
+  const token = await tokenOf(server, workload === 'create' ? writer : reader);
+  const idOf = (type, { id }) => (server.isLys ? toGlobalId(`${type}Node`, id) : id);
+  const shown = (product) => ({ id: idOf('Product', product), name: product.name, price: product.price });
   const exactly = (query, variables, data) => {
     const expected = JSON.stringify({ data });
-    return { body: JSON.stringify({ query, variables }), isRight: (text) => text.trimEnd() === expected };
+    return {
+      token,
+      body: JSON.stringify({ query, variables }),
+      isRight: (text) => text.trimEnd() === expected,
+    };
   };
+  const always = (request) => () => request;
+  const edges = (nodes) => ({ edges: nodes.map((node) => ({ node })) });
   const get = (product, query = queries.get) =>
-    exactly(query, { id: idOf(product) }, { product: shown(product) });
-  const gets = products.slice(0, 1000).map((product) => get(product));
-  const pageOf = (query, rows) => {
-    const request = exactly(query, undefined, {
-      allProducts: { edges: rows.map((row) => ({ node: { ...shown(row), category: { code: row.code } } })) },
+    exactly(query, { id: idOf('Product', product) }, { product: shown(product) });
+  const getBy = ({ product, lysToken, peerToken }) => ({
+    ...get(product),
+    token: server.isLys ? lysToken : peerToken,
+  });
+  const pageOf = (query, rows) =>
+    exactly(query, undefined, {
+      allProducts: edges(rows.map((row) => ({ ...shown(row), category: { code: row.code } }))),
     });
-    return () => request;
-  };
+  const shownPurchase = ({ deliveries, ...purchase }) => ({
+    id: idOf('Purchase', purchase),
+    reference: purchase.reference,
+    product: { name: purchase.name },
+    deliveryCount: server.name === 'postgraphile' ? { totalCount: deliveries.length } : deliveries.length,
+    deliveries: edges(
+      deliveries
+        .slice(0, 5)
+        .map((each) => ({ id: idOf('Delivery', each), place: each.place, quantity: each.quantity })),
+    ),
+  });
 
-  const next = {
-    get: () => gets[++serial % gets.length],
-    page: pageOf(queries.page, products.slice(0, 50)),
-    lastPage: pageOf(queries.lastPage, products.slice(-50)),
-    novel: () => get(products[0], queries.get.replace('query', `query Get${++serial}`)),
-    create() {
+  const workloads = {
+    get() {
+      const gets = products.slice(0, 1000).map((product) => get(product));
+      return () => gets[++serial % gets.length];
+    },
+    page: () => always(pageOf(queries.page, products.slice(0, 50))),
+    lastPage: () => always(pageOf(queries.lastPage, products.slice(-50))),
+    nested: () =>
+      always(exactly(queries.nested, undefined, { allPurchases: edges(purchases.map(shownPurchase)) })),
+    novel: () => () => get(products[0], queries.get.replace('query', `query Get${++serial}`)),
+    create: () => () => {
       const name = `New ${++serial}`;
-      const body = JSON.stringify({
-        query: queries.create,
-        variables: { inputs: { name, price: '19.90', categoryId: 'BOOKS' } },
-      });
+      const variables = { inputs: { name, price: '19.90', categoryId: 'BOOKS' } };
       return {
-        body,
+        token,
+        body: JSON.stringify({ query: queries.create, variables }),
         isRight: (text) => text.startsWith('{"data"') && text.includes(`"name":"${name}","price":"19.90"}`),
       };
     },
-  }[workload];
-  return { token: await tokenOf(server, workload === 'create' ? writer : reader), next };
+    regulars: () => () => getBy(crowd[++serial % regulars]),
+    crowd() {
+      const turn = turns.get(server) ?? { next: 0, cameAt: new Float64Array(crowd.length).fill(-Infinity) };
+      turns.set(server, turn);
+      return () => {
+        const place = turn.next++ % crowd.length;
+        if (server.isLys && performance.now() - turn.cameAt[place] < GRANTS_KEPT_MS)
+          throw new Error(
+            'A user has returned within five seconds. The crowd is too small for this machine.',
+          );
+        turn.cameAt[place] = performance.now();
+        return getBy(crowd[place]);
+      };
+    },
+  };
+  if (!workloads[workload])
+    throw new Error(`There is no workload ${workload}. Choose among ${Object.keys(workloads).join(', ')}.`);
+  return workloads[workload]();
 }
