@@ -89,8 +89,13 @@ export class Database {
   }
 
   /** The row's client and owner default to the caller's. */
-  async create<E extends Row>(ctx: Context, entity: EntityClass<E>, values: NoInfer<Changes<E>>): Promise<E> {
-    return (await this.createMany(ctx, entity, [values]))[0] as E;
+  create<E extends Row>(ctx: Context, entity: EntityClass<E>, values: NoInfer<Changes<E>>): Promise<E> {
+    const insert = async (): Promise<E> => {
+      const model = this.#store.models.of(entity);
+      return (await RowWriter.run(this.#store, ctx, model, (writer) => writer.insert([values], () => created)))[0] as E;
+    };
+    const created = insert();
+    return created;
   }
 
   /** `create` for many rows, in few statements. */

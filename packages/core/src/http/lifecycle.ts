@@ -13,7 +13,9 @@ import { LysConfig } from '../config/lys-config.js';
 export class Lifecycle implements OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
   #phase: 'starting' | 'serving' | 'draining' = 'starting';
   #deadline: NodeJS.Timeout | undefined;
-  readonly #inProgress = new Set<ServerResponse>();
+  // In a Set, each response would stay reachable from the tables that it has outgrown, until a full collection.
+  readonly #inProgress: (ServerResponse | undefined)[] = [];
+  readonly #freePlaces: number[] = [];
 
   constructor(
     private readonly adapterHost: HttpAdapterHost,
@@ -26,8 +28,12 @@ export class Lifecycle implements OnApplicationBootstrap, OnModuleDestroy, OnApp
 
   track(response: ServerResponse): void {
     if (this.#phase === 'draining') return closeAfter(response);
-    this.#inProgress.add(response);
-    response.once('close', () => this.#inProgress.delete(response));
+    const place = this.#freePlaces.pop() ?? this.#inProgress.length;
+    this.#inProgress[place] = response;
+    response.once('close', () => {
+      this.#inProgress[place] = undefined;
+      this.#freePlaces.push(place);
+    });
   }
 
   onApplicationBootstrap(): void {
@@ -37,7 +43,7 @@ export class Lifecycle implements OnApplicationBootstrap, OnModuleDestroy, OnApp
   /** Nest closes the server next, which waits for open connections. The database closes after that. */
   onModuleDestroy(): void {
     this.#phase = 'draining';
-    this.#inProgress.forEach(closeAfter);
+    for (const response of this.#inProgress) if (response) closeAfter(response);
     const server = this.adapterHost.httpAdapter?.getHttpServer() as Partial<Server> | undefined;
     this.#deadline = setTimeout(
       () => server?.closeAllConnections?.(),

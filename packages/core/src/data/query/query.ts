@@ -29,6 +29,7 @@ import {
   type Totals,
 } from './totals.js';
 import { type OptionalWhere, type Where, whereCondition } from './where.js';
+import type { Needed } from './row-reader.js';
 
 /** A text column, or one reached through a relation: `name`, `category.description`. */
 export type SearchPath<E> = ColumnKey<E> | ValueKey<E> | `${RelationKey<E>}.${string}`;
@@ -43,6 +44,7 @@ interface QueryState {
   readonly order?: Order;
   readonly relations?: readonly string[];
   readonly added?: readonly ColumnModel[];
+  readonly needed?: Needed;
   readonly locks?: boolean;
   readonly isAdHoc?: boolean;
   readonly skipsListeners?: boolean;
@@ -309,13 +311,20 @@ export class Query<E extends Row> {
 
   /** @internal */
   get selection(): Selection {
-    const [model, { viewer }, { added, isAdHoc }] = [this.#model, this.#ctx, this.#state];
-    return { model, viewer, readable: this.#readable, filter: this.#filter, added, isAdHoc };
+    const [model, { viewer }, { added, isAdHoc, relations }] = [this.#model, this.#ctx, this.#state];
+    // The relations to load are found by columns of their own.
+    const needed = relations ? undefined : this.#state.needed;
+    return { model, viewer, readable: this.#readable, filter: this.#filter, added, needed, isAdHoc };
   }
 
   /** @internal The hidden column whose values this query's order and cursors would show to any caller. */
   get exposedByOrder(): string | undefined {
     return exposedBy(this.#order, this.#model, this.#ctx.viewer);
+  }
+
+  /** @internal Reads only the columns that are needed of its entity. */
+  narrowed(neededOf: (model: EntityModel) => Needed | undefined): Query<E> {
+    return this.#with({ needed: neededOf(this.#model) });
   }
 
   /** @internal */

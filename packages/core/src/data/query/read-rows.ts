@@ -1,13 +1,13 @@
 import type { Context } from '../../access/context.js';
 import type { Row } from '../model/base-entities.js';
-import type { Fields } from '../model/entity-model.js';
+import type { ColumnModel, Fields } from '../model/entity-model.js';
 import { runListeners } from '../model/entity-values.js';
-import type { Result, Statement } from '../sql/dialects/dialect.js';
+import type { Dialect, Result, Statement } from '../sql/dialects/dialect.js';
 import { fromDatabase } from '../sql/dialects/dialects.js';
 import { type Store, transactionOf } from '../store.js';
 import type { Position } from './cursor.js';
 import { noteMasked } from './hidden-values.js';
-import { rowReader } from './row-reader.js';
+import { narrowReader, type RowReader, rowReader } from './row-reader.js';
 import { selectStatement, type Stretch } from './select.js';
 import type { Selection } from './tables.js';
 
@@ -27,10 +27,11 @@ export async function readRows(
   stretch: Stretch,
 ): Promise<Found> {
   const { dialect } = store;
-  const { model, added, parents } = selection;
-  const statement = selectStatement(dialect, selection, stretch);
+  const { model, parents } = selection;
+  const reader = readerFor(dialect, selection, stretch);
+  const statement = selectStatement(dialect, selection, stretch, reader);
   const { rows: values } = await (stretch.locks ? lock(ctx, statement) : store.select(ctx, statement));
-  const { read, columns } = rowReader(model, dialect, added);
+  const { read, columns } = reader;
   const rows = values.map(read);
   noteMasked(ctx, model, rows);
   if (!model.isPlain && !selection.defersListeners) await runListeners(model, 'after-load', rows);
@@ -48,6 +49,16 @@ export async function readRows(
   };
 }
 
+/** Beside what is needed of it, a row has what its cursor is made of, and the key of its parent. */
+function readerFor(dialect: Dialect, { model, added, needed, parents }: Selection, { order, selectsParent }: Stretch): RowReader {
+  const isNeeded = (column: ColumnModel): boolean =>
+    !!needed?.has(column) ||
+    column === model.deletedAt ||
+    (column === parents?.to && !selectsParent) ||
+    order.keys.some((key) => key.column === column);
+  return (needed && narrowReader(model, dialect, isNeeded)) ?? rowReader(model, dialect, added);
+}
+
 /** Only where the rows stand in an order. The last value of each position is the row's id. */
 export async function readPositions(
   store: Store,
@@ -59,7 +70,7 @@ export async function readPositions(
   const statement = selectStatement(
     dialect,
     { ...selection, isAdHoc: true },
-    { ...stretch, isPage: true, selectsKeys: true, keysOnly: true },
+    { ...stretch, isPage: true, selectsKeys: true },
   );
   const { rows } = await store.select(ctx, statement);
   for (const values of rows)

@@ -2,6 +2,7 @@ import type { Context } from '../../access/context.js';
 import type { Row } from '../model/base-entities.js';
 import type { Fields, RelationModel } from '../model/entity-model.js';
 import type { Predicate } from '../policy/predicate.js';
+import { Sql } from '../sql/sql.js';
 import type { Store } from '../store.js';
 import { aggregate, type AnyTotal, type TotalsRequest } from './aggregate.js';
 import { Batch } from './batches.js';
@@ -9,7 +10,7 @@ import type { Order } from './order.js';
 import type { Paging, Page } from './page.js';
 import { byParent, readRows } from './read-rows.js';
 import { followRoute, selectionOf } from './relation-loader.js';
-import type { Selection } from './tables.js';
+import { type Selection, Tables } from './tables.js';
 
 /** Answers one question about the rows that a relation leads to from some row. Calls made together share a statement. */
 export type Loader<Answer> = (row: Fields) => Promise<Answer>;
@@ -20,7 +21,7 @@ export class RelatedLists {
     private readonly store: Store,
     private readonly ctx: Context,
     private readonly relation: RelationModel,
-    private readonly narrowing: Pick<Selection, 'filter' | 'added' | 'isAdHoc' | 'defersListeners'>,
+    private readonly narrowing: Pick<Selection, 'filter' | 'added' | 'needed' | 'isAdHoc' | 'defersListeners'>,
   ) {}
 
   rows(order: Order): Loader<Row[]> {
@@ -45,20 +46,25 @@ export class RelatedLists {
   }
 
   counts(): Loader<number> {
-    const totals = this.totals({ groups: [] });
-    return async (row) => (await totals(row))[0]?.count ?? 0;
+    return this.#loader(async (selection) => {
+      const sql = new Sql(this.store.dialect);
+      const tables = new Tables(sql, selection);
+      const text = `SELECT ${tables.parentKey}, COUNT(*) ${tables.clauses()} GROUP BY ${tables.parentKey}`;
+      const { rows } = await this.store.read(this.ctx, sql.statement(text));
+      const counts = new Map(rows as [unknown, unknown][]);
+      return (selection.parents?.keys ?? []).map((key) => Number(counts.get(key) ?? 0));
+    });
   }
 
   #loader<Answer>(load: (selection: Selection) => Promise<Answer[]>): Loader<Answer> {
     const { store, ctx, relation, narrowing } = this;
     const batches = new Map<Predicate, Batch<Answer>>();
-    return (row) =>
-      followRoute(store, ctx, relation, row, (route) => {
-        const batch =
-          batches.get(route) ??
-          new Batch((keys) => load({ ...selectionOf(ctx, relation, route, keys), ...narrowing }));
-        batches.set(route, batch);
-        return batch.load(row[relation.from.property]);
-      });
+    const batchOf = (route: Predicate): Batch<Answer> => {
+      let batch = batches.get(route);
+      if (!batch)
+        batches.set(route, (batch = new Batch((keys) => load({ ...selectionOf(ctx, relation, route, keys), ...narrowing }))));
+      return batch;
+    };
+    return (row) => followRoute(store, ctx, relation, row, (route) => batchOf(route).load(row[relation.from.property]));
   }
 }

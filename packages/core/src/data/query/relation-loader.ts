@@ -10,11 +10,18 @@ import { lookUpIn } from './look-ups.js';
 import { orderById } from './order.js';
 import { byParent, readRows } from './read-rows.js';
 import type { Selection } from './tables.js';
+import type { Needed } from './row-reader.js';
 
 /** The most rows that one statement may load, and the error for more. */
 export interface RowLimit {
   readonly rows: number;
   readonly error: () => Error;
+}
+
+/** How a relation's rows are read. Calls share a statement only if they give the same object, or none. */
+export interface Reading {
+  readonly limit?: RowLimit;
+  readonly needed?: Needed;
 }
 
 type Destination = Pick<RelationModel, 'target' | 'to' | 'through'>;
@@ -37,18 +44,18 @@ export function theOne({ target: { deletedAt } }: RelationModel, rows: readonly 
   return (deletedAt && rows.find((row) => !(row as Row & Fields)[deletedAt.property])) ?? rows[0] ?? null;
 }
 
-/** The list is shared with whoever asked for the same key. Calls share a statement if they share the limit. */
+/** The list is shared with whoever asked for the same key. */
 export function relatedRows(
   store: Store,
   ctx: Context,
   relation: RelationModel,
   row: Fields,
-  limit?: RowLimit,
+  reading?: Reading,
 ): Promise<readonly Row[]> {
   const key = row[relation.from.property];
   if (key === null || key === undefined) return NO_ROWS;
   return followRoute(store, ctx, relation, row, (route) =>
-    batchFor(store, ctx, relation, route, limit).load(key),
+    batchFor(store, ctx, relation, route, reading).load(key),
   );
 }
 
@@ -107,12 +114,12 @@ function batchFor(
   ctx: Context,
   destination: Destination,
   route: Predicate,
-  limit?: RowLimit,
+  reading?: Reading,
 ): Batch<Row[]> {
-  const batches = batchesOf<Row[]>(ctx, limit ?? destination.through ?? destination.to);
+  const batches = batchesOf<Row[]>(ctx, reading ?? destination.through ?? destination.to);
   let batch = batches.get(route);
   if (!batch) {
-    batch = new Batch((keys) => selectBy(store, ctx, selectionOf(ctx, destination, route, keys), limit));
+    batch = new Batch((keys) => selectBy(store, ctx, selectionOf(ctx, destination, route, keys), reading));
     batches.set(route, batch);
   }
   return batch;
@@ -122,10 +129,10 @@ async function selectBy(
   store: Store,
   ctx: Context,
   selection: Selection,
-  limit?: RowLimit,
+  { limit, needed }: Reading = {},
 ): Promise<Row[][]> {
   const { model, parents } = selection;
-  const found = await readRows(store, ctx, selection, {
+  const found = await readRows(store, ctx, needed ? { ...selection, needed } : selection, {
     order: orderById(model),
     limit: limit && limit.rows + 1,
     selectsParent: !!parents?.links || !model.isPlain,

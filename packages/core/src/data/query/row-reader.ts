@@ -14,36 +14,47 @@ export interface RowReader {
   readonly read: (values: unknown[]) => Row & Fields;
 }
 
+/** The columns that whoever asks for some rows will read. The rows may lack any other. */
+export type Needed = ReadonlySet<ColumnModel>;
+
+// Clients choose the columns, and each choice is more statements to prepare. Past this many, rows are read whole.
+const MAX_NARROW_READERS = 16;
+
 // A model belongs to one application, and so to one dialect.
 const readers = new WeakMap<EntityModel, RowReader>();
+const narrowReaders = new WeakMap<EntityModel, Map<string, RowReader>>();
 
 /** `added` are the columns with `select: false` to read too. */
-export function rowReader(model: EntityModel, dialect: Dialect, added?: readonly ColumnModel[]): RowReader {
-  if (added?.some(({ unselected }) => unselected)) return createReader(model, dialect, added);
+export function rowReader(model: EntityModel, dialect: Dialect, added: readonly ColumnModel[] = []): RowReader {
+  const create = (): RowReader =>
+    createReader(model, dialect, [...model.columns.values()].filter((column) => !column.unselected || added.includes(column)));
+  if (added.some(({ unselected }) => unselected)) return create();
   let reader = readers.get(model);
-  if (!reader) readers.set(model, (reader = createReader(model, dialect, [])));
+  if (!reader) readers.set(model, (reader = create()));
   return reader;
 }
 
+/** Reads at least the columns that `isNeeded` takes. An entity with listeners or conversions is always read whole. */
+export function narrowReader(model: EntityModel, dialect: Dialect, isNeeded: (column: ColumnModel) => boolean): RowReader | undefined {
+  if (!model.isPlain) return undefined;
+  let [known, key] = [narrowReaders.get(model), ''];
+  if (!known) narrowReaders.set(model, (known = new Map()));
+  for (const column of model.columns.values()) key += isNeeded(column) ? '1' : '0';
+  if (!known.has(key) && known.size < MAX_NARROW_READERS)
+    known.set(key, createReader(model, dialect, [...model.columns.values()].filter(isNeeded)));
+  return known.get(key);
+}
+
 /** The select list for `read`, in which a hidden value never leaves the database. */
-export function selectList(
-  sql: Sql,
-  source: Source,
-  masks: Masks,
-  added?: readonly ColumnModel[],
-): readonly string[] {
-  const reader = rowReader(source.model, sql.dialect, added);
+export function selectList(sql: Sql, source: Source, masks: Masks, reader = rowReader(source.model, sql.dialect)): readonly string[] {
   if (masks.size === 0) return reader.selectList;
   return reader.columns.map((column) =>
     sql.dialect.selected(masked(sql, source, sql.column(source, column), masks.get(column)), column),
   );
 }
 
-function createReader(model: EntityModel, dialect: Dialect, added: readonly ColumnModel[]): RowReader {
+function createReader(model: EntityModel, dialect: Dialect, columns: readonly ColumnModel[]): RowReader {
   const table = dialect.quote(model.name);
-  const columns = [...model.columns.values()].filter(
-    (column) => !column.unselected || added.includes(column),
-  );
   const readings = columns.map((column, index) => ({
     column,
     index,

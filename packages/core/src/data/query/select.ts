@@ -5,7 +5,7 @@ import { Sql } from '../sql/sql.js';
 import type { Position } from './cursor.js';
 import { allSegments, inAnyOf, Key, type Segment, segmentsAfter } from './keyset.js';
 import { type Order, reversed } from './order.js';
-import { selectList } from './row-reader.js';
+import { type RowReader, selectList } from './row-reader.js';
 import { bestSortIndex } from './sort-index.js';
 import { type Condition, type Selection, Tables } from './tables.js';
 
@@ -23,15 +23,14 @@ export interface Stretch {
   /** After the row's columns: the values of the order's keys, and then the parent's key. */
   readonly selectsKeys?: boolean;
   readonly selectsParent?: boolean;
-  /** Leaves the row's own columns out. */
-  readonly keysOnly?: boolean;
 }
 
 // SQLite binds 32,766 values at most, and each seek repeats the filter's.
 const MAX_VALUES = 32_000;
 
-export function selectStatement(dialect: Dialect, selection: Selection, stretch: Stretch): Statement {
-  const select = (): Select => new Select(new Sql(dialect), selection, stretch);
+/** With no `reader`, it leaves the rows' own columns out. */
+export function selectStatement(dialect: Dialect, selection: Selection, stretch: Stretch, reader?: RowReader): Statement {
+  const select = (): Select => new Select(new Sql(dialect), selection, stretch, reader);
   if (stretch.perParent) return select().perParent();
   const statement = select().bySeeks();
   return (statement.values?.length ?? 0) > MAX_VALUES ? select().plain() : statement;
@@ -46,6 +45,7 @@ class Select {
     private readonly sql: Sql,
     private readonly selection: Selection,
     private readonly stretch: Stretch,
+    private readonly reader: RowReader | undefined,
   ) {
     const { keys, viewer } = stretch.order;
     this.#tables = new Tables(sql, selection, keys, viewer);
@@ -98,7 +98,7 @@ class Select {
     // A LATERAL join seeks to each parent's first rows, where a window reads them all.
     if (keyTable && parents?.keys) {
       const keys = keyTable(parents.keys, parents.to.type, sql.bind);
-      const each = new Select(sql, { ...selection, parents: { ...parents, keys: undefined } }, stretch);
+      const each = new Select(sql, { ...selection, parents: { ...parents, keys: undefined } }, stretch, this.reader);
       return sql.statement(`SELECT _rows.* FROM ${keys}, LATERAL (${each.#plain()}) _rows`);
     }
     const columns = this.#columns().map((column, index) => `${column} AS _${index}`);
@@ -128,11 +128,9 @@ class Select {
 
   #columns(): string[] {
     const { sql, selection, stretch } = this;
-    const { model, viewer, readable, added, parents } = selection;
+    const { model, viewer, readable, parents } = selection;
     const tables = this.#tables;
-    const columns = stretch.keysOnly
-      ? []
-      : [...selectList(sql, tables.source, model.policy.masks(viewer, readable), added)];
+    const columns = this.reader ? [...selectList(sql, tables.source, model.policy.masks(viewer, readable), this.reader)] : [];
     for (const key of stretch.selectsKeys ? stretch.order.keys : [])
       columns.push(sql.dialect.selected(tables.shown(key), key.column));
     if (stretch.selectsParent && parents) columns.push(sql.dialect.selected(tables.parentKey, parents.to));

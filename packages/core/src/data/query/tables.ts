@@ -5,6 +5,7 @@ import { all, ALWAYS, among, isNull, matching, type Predicate } from '../policy/
 import { masked, toSql } from '../policy/to-sql.js';
 import type { Source, Sql } from '../sql/sql.js';
 import type { ColumnPath } from './paths.js';
+import type { Needed } from './row-reader.js';
 
 /** Which rows a statement reads. */
 export interface Selection {
@@ -15,6 +16,8 @@ export interface Selection {
   readonly filter: Predicate;
   /** Columns with `select: false` that are wanted all the same. */
   readonly added?: readonly ColumnModel[];
+  /** Without it, the rows have all their columns. */
+  readonly needed?: Needed;
   readonly parents?: Parents;
   /** A client chose its filter or its order. */
   readonly isAdHoc?: boolean;

@@ -13,6 +13,10 @@ const BUSY =
 export class Transaction implements UnitOfWork {
   /** Says whether to send a failed statement again, where its failure does not end the transaction. */
   retries: ((error: unknown) => Promise<boolean>) | undefined;
+  /** The webservice whose method is the last thing that it runs. */
+  lastMethod: string | undefined;
+  /** What that method has returned. It commits as soon as this promise is fulfilled. */
+  lastStep: unknown;
   #state: 'open' | 'committed' | 'rolled back' = 'open';
   #connection: Promise<Connection> | undefined;
   /** A transaction and its attempts share a connection, so their statements wait in one queue. */
@@ -93,6 +97,20 @@ export class Transaction implements UnitOfWork {
     if (this.#inner) return Promise.reject(new Error(BUSY));
     this.outermost.#written = true;
     return this.enqueue(statement);
+  }
+
+  /** For a write that nothing follows. If nothing came before it either, it commits by itself, in one round trip. */
+  writeLast(statement: Statement): Promise<Result> {
+    if (this.begun || this.outer || this.#inner || this.#failure || this.#abandoned || this.#state !== 'open')
+      return this.write(statement);
+    return this.inTurn(() => this.connections.write(statement, this.claimant)).then(
+      (result) => (this.connections.noteWrite(), result),
+      (error: unknown) => {
+        this.connections.noteWrite(error);
+        this.fail(error);
+        throw error;
+      },
+    );
   }
 
   private get outermost(): Transaction {

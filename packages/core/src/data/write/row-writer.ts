@@ -63,9 +63,10 @@ export class RowWriter {
     });
   }
 
-  async insert(inputs: readonly object[]): Promise<Row[]> {
+  /** `promised` gives what its caller was promised, which the transaction may have for its last step. */
+  async insert(inputs: readonly object[], promised?: () => unknown): Promise<Row[]> {
     const rows = await this.place(inputs);
-    await this.add(rows);
+    await this.add(rows, !!promised && promised() === this.write.transaction.lastStep);
     return asShown(
       this.write,
       rows.map(({ stored }) => stored),
@@ -168,7 +169,7 @@ export class RowWriter {
     }));
   }
 
-  private async add(rows: readonly NewRow[]): Promise<void> {
+  private async add(rows: readonly NewRow[], isLastStep = false): Promise<void> {
     const { write } = this;
     const { store, model } = write;
     const [stored, values] = [rows.map((row) => row.stored), rows.map(({ given }) => given.values)];
@@ -177,7 +178,8 @@ export class RowWriter {
       rows.map(({ given }) => given),
     );
     await authorizeNew(write, stored, values, now);
-    for (const statement of insertStatements(store.dialect, model, stored)) await run(write, statement);
+    const isLast = isLastStep && later === ALWAYS && this.endsWithInsert(rows);
+    for (const statement of insertStatements(store.dialect, model, stored)) await run(write, statement, isLast);
     if (model.history) await recordCreations(write, stored);
     if (isAudited(write))
       await record(
@@ -194,6 +196,13 @@ export class RowWriter {
         ]);
       if (listened) await listened.after(row);
     }
+  }
+
+  /** Whether one statement adds the rows, and nothing is then written, read or called for them. */
+  private endsWithInsert([row, another]: readonly NewRow[]): boolean {
+    const { history, isPlain, policy } = this.write.model;
+    if (!row || another || row.listened || row.given.links.size > 0) return false;
+    return isPlain && !history && policy.hiddenColumns.length === 0 && !isAudited(this.write);
   }
 
   /** Gives a new row's values to the stored row that has its `key`, and says whether there is one. */

@@ -16,9 +16,9 @@ export interface Written {
   readonly ids: readonly unknown[];
 }
 
-export async function run({ transaction, model, progress }: Write, statement: Statement): Promise<number> {
+export async function run({ transaction, model, progress }: Write, statement: Statement, isLast = false): Promise<number> {
   try {
-    const { matched } = await transaction.write(statement);
+    const { matched } = await (isLast ? transaction.writeLast(statement) : transaction.write(statement));
     progress.hasWritten ||= matched > 0;
     return matched;
   } catch (error) {

@@ -20,11 +20,11 @@ import { collectSubfields } from 'graphql/execution/collectFields.js';
 import { getFieldDef } from 'graphql/execution/execute.js';
 import type { Site } from './failures.js';
 import { writeLeaf, writeNull } from './leaves.js';
-import { followerOf, readerOf } from './readers.js';
+import { followerOf, keepsArguments, type Operation, readerOf } from './readers.js';
 import type { Run } from './run.js';
 
 /** What is the same for every run. `conditions` are the variables of `@skip` and `@include`. */
-export interface Source extends Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'operation'> {
+export interface Source extends Operation {
   readonly conditions: GraphQLResolveInfo['variableValues'];
   /** Counts the fields that have been planned. */
   readonly planned: { fields: number };
@@ -94,6 +94,9 @@ function planField(
   const named = getNullableType(returnType);
   const complete = planValue(source, returnType, site);
   const resolve = field.resolve ?? defaultFieldResolver;
+  const readArguments = (variables: Run['variables']): object =>
+    args.length > 0 ? getArgumentValues(field, fieldNodes[0] as FieldNode, variables) : {};
+  const sharesArguments = keepsArguments(resolve);
   const step: Step = (run, value, prev, known) => {
     const path = { prev, key, typename };
     const variableValues = run.variables;
@@ -113,7 +116,7 @@ function planField(
       known ??
       resolve(
         value,
-        args.length > 0 ? getArgumentValues(field, fieldNodes[0] as FieldNode, variableValues) : {},
+        sharesArguments ? run.argumentsAt(site, readArguments) : readArguments(variableValues),
         run.context,
         info,
       );
@@ -126,7 +129,7 @@ function planField(
     if (follow)
       return (run, value, prev) => {
         const path = { prev, key, typename };
-        const found = follow.rows(value, run.context.lys.contextAt({ path }));
+        const found = follow.rows(value, run.context.lys.contextAt({ path }), source);
         if (isThenable(found))
           run.after(found, site, path, (rows) => complete(run, follow.only(rows), path, NO_INFO));
         else complete(run, follow.only(found), path, NO_INFO);

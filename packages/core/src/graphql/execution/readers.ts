@@ -1,13 +1,17 @@
+import type { GraphQLResolveInfo } from 'graphql';
 import type { Context } from '../../access/context.js';
 
 type Resolver = (...args: never[]) => unknown;
 type Reader = (parent: unknown) => unknown;
 type Rows = readonly object[];
 
+/** What is the same for every request of one operation. */
+export type Operation = Pick<GraphQLResolveInfo, 'schema' | 'fragments' | 'operation'>;
+
 /** A to-one relation in two steps, so that the rows that share a key share a promise. */
 export interface Follower<Parent = unknown> {
   /** With the root field's context. */
-  readonly rows: (parent: Parent, ctx: Context) => Rows | Promise<Rows>;
+  readonly rows: (parent: Parent, ctx: Context, operation: Operation) => Rows | Promise<Rows>;
   readonly only: (rows: Rows) => object | null;
 }
 
@@ -35,3 +39,13 @@ export function following<R extends Resolver, Parent>(follow: Follower<Parent>, 
 export function followerOf(resolve: Resolver): Follower | undefined {
   return followers.get(resolve) as Follower | undefined;
 }
+
+const keepers = new WeakSet<Resolver>();
+
+/** Marks a resolver that leaves its arguments as they are, so that all the rows of a list can share them. */
+export function keepingArguments<R extends Resolver>(resolve: R): R {
+  keepers.add(resolve);
+  return resolve;
+}
+
+export const keepsArguments = (resolve: Resolver): boolean => keepers.has(resolve);

@@ -1,23 +1,31 @@
 import type { GraphQLResolveInfo, ResponsePath } from 'graphql';
 import { Failures, type Site } from './failures.js';
 import type { GraphqlContext } from './request-state.js';
+import { JsonBytes } from './json-bytes.js';
 
-/** A stretch of the answer. One ends wherever a value is still to come, so that the value can be added to it. */
+/** A stretch of the answer's bytes. One ends wherever a value is still to come, and `next` follows it in the answer. */
 class Piece {
-  text = '';
+  end: number;
 
-  constructor(public next?: Piece) {}
+  constructor(
+    readonly start: number,
+    public next?: Piece,
+  ) {
+    this.end = start;
+  }
 }
 
 /** One execution of a plan. It has all that is the caller's, so that a plan has none of it. */
 export class Run {
   failures: Failures | undefined;
+  readonly output = new JsonBytes();
   /** The JSON of `data`. */
   readonly ended: Promise<string>;
   #end!: (json: string) => void;
   #pending = 1;
-  readonly #first = new Piece();
+  readonly #first = new Piece(0);
   #current = this.#first;
+  #arguments: Map<Site, object> | undefined;
 
   constructor(
     readonly context: GraphqlContext,
@@ -32,8 +40,16 @@ export class Run {
     return this;
   }
 
+  /** Takes ASCII only. */
   write(json: string): void {
-    this.#current.text += json;
+    this.output.ascii(json);
+  }
+
+  /** The arguments of a field, which are read once for all the rows that have it. */
+  argumentsAt(site: Site, read: (variables: Run['variables']) => object): object {
+    let known = (this.#arguments ??= new Map<Site, object>()).get(site);
+    if (!known) this.#arguments.set(site, (known = read(this.variables)));
+    return known;
   }
 
   /** Writes null in place of a value, of which nothing must have been written. */
@@ -48,11 +64,11 @@ export class Run {
    */
   after<T>(coming: T | PromiseLike<T>, site: Site, path: ResponsePath, next: (value: T) => void): void {
     const place = this.#current;
-    this.#current = place.next = new Piece(place.next);
+    this.#goOnAfter(place);
     this.#pending++;
     Promise.resolve(coming).then(
       (value) => {
-        this.#current = place;
+        this.#goOnAfter(place);
         try {
           next(value);
         } catch (error) {
@@ -61,17 +77,25 @@ export class Run {
         this.#countDown();
       },
       (error: unknown) => {
-        this.#current = place;
+        this.#goOnAfter(place);
         this.fail(error, site, path);
         this.#countDown();
       },
     );
   }
 
+  #goOnAfter(place: Piece): void {
+    const { length } = this.output;
+    this.#current.end = length;
+    this.#current = place.next = new Piece(length, place.next);
+  }
+
   #countDown(): void {
     if (--this.#pending > 0) return;
-    let json = '';
-    for (let piece: Piece | undefined = this.#first; piece; piece = piece.next) json += piece.text;
+    const { output } = this;
+    const written = (this.#current.end = output.length);
+    for (let piece: Piece | undefined = this.#first; piece; piece = piece.next) output.repeat(piece.start, piece.end);
+    const json = output.finish(written);
     this.#end(this.failures?.appliedTo(json) ?? json);
   }
 }

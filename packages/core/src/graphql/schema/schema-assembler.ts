@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
 import { TypeMetadataStorage } from '@nestjs/graphql';
 import {
   getNamedType,
@@ -43,6 +44,8 @@ import { RequiredRelations } from './nodes/required-relations.js';
 import { RowPermissions } from './nodes/row-permissions.js';
 import { settleFieldNames } from './yielding-fields.js';
 import { settleTypeNames } from './yielding-types.js';
+import { NeededColumns } from './nodes/needed-columns.js';
+import { isIntercepted } from './webservices/host-interceptors.js';
 
 type FieldMap = GraphQLFieldConfigMap<unknown, GraphqlContext>;
 /** By type and field: the resolvers that apps wrote. */
@@ -62,6 +65,7 @@ export class SchemaAssembler {
     private readonly lookup: NodeLookup,
     private readonly subgraph: Subgraph,
     private readonly services: ServiceClient,
+    private readonly nest: ApplicationConfig,
   ) {}
 
   /** The types that belong in the schema even if no field leads to them. */
@@ -70,7 +74,8 @@ export class SchemaAssembler {
     return [...this.composition.listed('nodes').filter((node) => isNode(node)), ...orphanedTypes];
   }
 
-  assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[]): GraphQLSchema {
+  /** With `narrows`, a list selects only the columns that its operation shows. */
+  assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[], narrows: boolean): GraphQLSchema {
     const problems = [...this.declared.problems, ...this.subgraph.problems];
     const isDeclared = (name: string): boolean =>
       !!draft.getType(name) || this.declared.all.some(({ webservice }) => webservice.name === name);
@@ -82,14 +87,15 @@ export class SchemaAssembler {
       this.givenWay,
       this.config.options.graphql.buildSchemaOptions,
     );
+    const nodes = new Map<GraphQLObjectType, EntityModel>();
+    const needed = new NeededColumns(nodes, narrows);
     const lists = new Lists(this.store, wire);
-    const related = new RelatedFields(this.store, lists, problems);
-    const roots = new RootFields(this.store, lists, this.chain.accessLevels, problems);
+    const related = new RelatedFields(this.store, lists, needed, problems);
+    const roots = new RootFields(this.store, lists, needed, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
     const mutations = this.servedFields(draft.getMutationType(), roots, problems);
     const subscriptions = this.servedFields(draft.getSubscriptionType(), roots, problems);
 
-    const nodes = new Map<GraphQLObjectType, EntityModel>();
     const nodeInterface = createNodeInterface(
       (row) => [...nodes].find(([, { entity }]) => row instanceof entity)?.[0].name,
     );
@@ -127,9 +133,9 @@ export class SchemaAssembler {
     const types = Object.values(schemaWith([...listed, ...implementations]).getTypeMap());
     for (const type of types.filter(isObjectType)) this.collectNode(type, nodes, problems);
 
-    const required = new RequiredRelations(this.store, this.logger);
+    const required = new RequiredRelations(this.store, needed, this.logger);
     const permissions = new RowPermissions(this.store, this.declared, this.chain);
-    const fields = new NodeFields(this.store, nodes, required, permissions, related, references, problems);
+    const fields = new NodeFields(this.store, nodes, required, permissions, related, references, needed, problems);
     // A type that gave way has another name in the draft.
     const draftNames = new Map(Object.entries(draft.getTypeMap()).map(([name, type]) => [type, name]));
     for (const [type, model] of nodes) {
@@ -161,7 +167,7 @@ export class SchemaAssembler {
     for (const [name, draft] of Object.entries((root?.toConfig().fields ?? {}) as FieldMap)) {
       const declaration = this.declared.all.find(({ draftName }) => draftName === name);
       if (declaration && this.declared.served.get(declaration.webservice.name) === declaration) {
-        fields[declaration.webservice.name] = roots.complete(declaration, draft);
+        fields[declaration.webservice.name] = roots.complete(declaration, draft, isIntercepted(this.nest, declaration));
       } else if (!declaration && name !== PLACEHOLDER_QUERY) {
         problems.push(
           `${root?.name}.${name} does not say who may call it. Declare it with @LysQuery, @LysMutation or another Lys decorator, or name it in the option graphql.adopt.`,

@@ -119,26 +119,31 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
         return resolvers;
       },
     });
+    // What transformSchema wraps around a field may read any column.
+    const narrows = this.#compiles(options) && !this.config.options.graphql.transformSchema;
     return (
-      draft?.then((schema) => this.finisher.finish(this.assembler.assemble(schema, ownResolvers))) ?? null
+      draft?.then((schema) => this.finisher.finish(this.assembler.assemble(schema, ownResolvers, narrows))) ?? null
     );
   }
 
-  override async registerServer({ schema, plugins = [] }: ApolloDriverConfig): Promise<void> {
+  /** A plugin that follows requests, as usage reporting does, must see each step of each. */
+  #compiles({ plugins = [] }: ApolloDriverConfig): boolean {
+    const isFollowed =
+      !!process.env.APOLLO_KEY ||
+      plugins.some((plugin) => plugin.requestDidStart && !this.#nestPlugins.includes(plugin));
+    return this.config.options.graphql.fastPath && !isFollowed && !this.resolverDecoratorHost?.hasRequestHooks();
+  }
+
+  override async registerServer(options: ApolloDriverConfig): Promise<void> {
+    const { schema, plugins = [] } = options;
     const { config } = this;
     if (schema)
       for (const reader of [this.tools, this.exports, ...this.discovery.all(JobOperations)])
         reader.describe(schema);
-    // A plugin that follows requests, as usage reporting does, must see each step of each.
-    const isFollowed =
-      !!process.env.APOLLO_KEY ||
-      plugins.some((plugin) => plugin.requestDidStart && !this.#nestPlugins.includes(plugin));
-    const compiles =
-      config.options.graphql.fastPath && !isFollowed && !this.resolverDecoratorHost?.hasRequestHooks();
     const apollo = new ApolloServer<GraphqlContext>({
       schema,
       plugins: [
-        requestPlugin(config, this.reporter, this.known, this.executor, compiles),
+        requestPlugin(config, this.reporter, this.known, this.executor, this.#compiles(options)),
         ApolloServerPluginCacheControlDisabled(),
         // Apollo would turn it on for any subgraph, and give timings to whoever asks.
         ...(plugins.some(isInlineTrace) ? [] : [ApolloServerPluginInlineTraceDisabled()]),

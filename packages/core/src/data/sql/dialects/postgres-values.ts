@@ -45,16 +45,14 @@ function timeOf(text: string): Date {
 export function textOf(value: unknown): string | null {
   if (typeof value === 'string') return value;
   if (value === null || value === undefined) return null;
-  if (Array.isArray(value))
-    return `{${value
-      .map(
-        (item) =>
-          textOf(item)
-            ?.replace(/["\\]/g, '\\$&')
-            .replace(/^[^]*$/, '"$&"') ?? 'NULL',
-      )
-      .join()}}`;
+  if (Array.isArray(value)) return `{${value.map(elementOf).join()}}`;
   if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint')
     return String(value);
   throw new TypeError(`A ${typeof value} cannot be bound.`);
+}
+
+function elementOf(item: unknown): string {
+  const text = textOf(item);
+  if (text === null) return 'NULL';
+  return `"${/["\\]/.test(text) ? text.replace(/["\\]/g, '\\$&') : text}"`;
 }

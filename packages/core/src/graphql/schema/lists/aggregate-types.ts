@@ -81,8 +81,8 @@ export function aggregatesField(
           description: 'In which a time has its day, such as Europe/Paris. Default UTC.',
         },
       },
-      async resolve({ list, totals }, args: Arguments, { lys }, info) {
-        const found = await resolveTotals(wire, list, args, (request) => totals(request, info));
+      async resolve(connection, args: Arguments, { lys }, info) {
+        const found = await resolveTotals(wire, connection.list, args, (request) => connection.totals(request, info));
         if ((lys.relatedRows += found.length) > limits.cost)
           throw tooComplex('The totals of this operation have too many groups', limits, 'cost');
         return found;

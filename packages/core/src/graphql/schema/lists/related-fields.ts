@@ -19,11 +19,13 @@ import type { Store } from '../../../data/store.js';
 import { pascalCase } from '../../../runtime/names.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
 import { ENTITY_EXTENSION } from '../nodes/node.js';
-import type { Totalled } from './aggregate-types.js';
 import { RELATED_EXTENSION, type RelatedDeclaration } from './field-decorators.js';
 import { historyEntryType } from './history-types.js';
 import type { ListArguments, Lists, ServedList } from './lists.js';
 import { ShownHistory } from './shown-history.js';
+import { keepingArguments } from '../../execution/readers.js';
+import type { NeededColumns } from '../nodes/needed-columns.js';
+import { type ConnectionLoaders, RelatedConnection } from './related-connection.js';
 
 type Field = GraphQLField<Fields, GraphqlContext>;
 type Resolve = GraphQLFieldResolver<Fields, GraphqlContext>;
@@ -40,11 +42,13 @@ interface Source {
 /** The connections, counts and histories that nodes declare. It gives them their types before the schema is walked. */
 export class RelatedFields {
   readonly #resolvers = new Map<Field, Resolve>();
+  readonly #relations = new Map<Field, RelationModel>();
   #historyEntry: GraphQLObjectType | undefined;
 
   constructor(
     private readonly store: Store,
     private readonly lists: Lists,
+    private readonly needed: NeededColumns,
     problems: string[],
   ) {
     for (const [model, nodes] of lists.wire.nodes) {
@@ -70,6 +74,11 @@ export class RelatedFields {
     return this.#resolvers.get(field);
   }
 
+  /** Of a count or a connection. */
+  relationOf(field: Field): RelationModel | undefined {
+    return this.#relations.get(field);
+  }
+
   #related(
     owner: GraphQLObjectType,
     model: EntityModel,
@@ -88,6 +97,7 @@ export class RelatedFields {
     } catch (error) {
       return complain(`has a wrong where. ${(error as Error).message}`);
     }
+    this.#relations.set(field, relation);
     if (kind === 'count') {
       return (row, _args, { lys }, info) => {
         const ctx = lys.contextAt(info);
@@ -139,55 +149,39 @@ export class RelatedFields {
     }).getFields().config as Field;
     Object.assign(field, { type, args, extensions: { ...field.extensions, ...extensions } });
 
-    return (row, given: ListArguments, { lys }, info) => {
-      // A row in the trash, which only a query for it shows, has its history with it.
-      const ctx = history ? lys.contextAt(info).withDeleted : lys.contextAt(info);
-      const { lists, pages, counts } = shared(ctx, field, info, () => {
-        const asked = list?.refinementOf(given, ctx.viewer) ?? {};
-        const lists = new RelatedLists(this.store, ctx, relation, {
-          filter: all(filter(ctx), asked.filter ?? ALWAYS),
-          isAdHoc: asked.isAdHoc,
-        });
-        return {
-          lists,
-          pages: lists.pages(paging(relation.target, asked.order ?? order, given, this.store.limits)),
-          counts: lists.counts(),
-        };
+    const listsOf = (ctx: Context, given: ListArguments, info: GraphQLResolveInfo): ConnectionLoaders => {
+      const asked = list?.refinementOf(given, ctx.viewer) ?? {};
+      const lists = new RelatedLists(this.store, ctx, relation, {
+        filter: all(filter(ctx), asked.filter ?? ALWAYS),
+        needed: history ? undefined : this.needed.of(info, relation.target),
+        isAdHoc: asked.isAdHoc,
       });
-      const totals: Totalled['totals'] = (request, inner) =>
-        shared(ctx, lists, inner, () => lists.totals(request))(row);
-      const load = async (): Promise<Page<Row>> => {
+      const pages = lists.pages(paging(relation.target, asked.order ?? order, given, this.store.limits));
+      const masked = async (row: Fields): Promise<Page<Row>> => {
         const page = await pages(row);
         await history?.mask(ctx, row, page.rows as HistoryEntry[]);
         return page;
       };
-      return { ...lazyConnection(load, () => counts(row)), list, totals };
+      return {
+        list,
+        pages: history ? masked : pages,
+        counts: lists.counts(),
+        totals: (request, inner) => shared(ctx, lists, inner, () => lists.totals(request)),
+      };
     };
+    return keepingArguments<Resolve>((row, given: ListArguments, { lys }, info) => {
+      // A row in the trash, which only a query for it shows, has its history with it.
+      const ctx = history ? lys.contextAt(info).withDeleted : lys.contextAt(info);
+      return new RelatedConnection(row, shared(ctx, field, info, () => listsOf(ctx, given, info)));
+    });
   }
 }
 
 /** What all the rows that have a field at one place of an operation share, and so one statement. */
 function shared<T>(ctx: Context, owner: object, { fieldNodes }: GraphQLResolveInfo, make: () => T): T {
-  const byPlace = (ctx.loaders.get(owner) ?? new Map()) as Map<FieldNode | undefined, T>;
-  const known = byPlace.get(fieldNodes[0]) ?? make();
-  ctx.loaders.set(owner, byPlace.set(fieldNodes[0], known));
+  let byPlace = ctx.loaders.get(owner) as Map<FieldNode | undefined, T> | undefined;
+  if (!byPlace) ctx.loaders.set(owner, (byPlace = new Map()));
+  let known = byPlace.get(fieldNodes[0]);
+  if (!known) byPlace.set(fieldNodes[0], (known = make()));
   return known;
-}
-
-// GraphQL calls a function only if its field is selected, so a count alone reads no rows.
-function lazyConnection(load: () => Promise<Page<Row>>, totalCount: () => Promise<number>): object {
-  let page: Promise<Page<Row>> | undefined;
-  const ofPage = (read: (page: Page<Row>) => unknown) => (): Promise<unknown> => (page ??= load()).then(read);
-  const cursorAt = (index: number): (() => Promise<unknown>) =>
-    ofPage(({ rows, cursorOf }) => (rows.length > 0 ? cursorOf(rows.at(index) as Row) : null));
-  return {
-    edges: ofPage(({ rows, cursorOf }) => rows.map((node) => ({ node, cursor: () => cursorOf(node) }))),
-    pageInfo: {
-      hasNextPage: ofPage(({ hasNextPage }) => hasNextPage),
-      hasPreviousPage: ofPage(({ hasPreviousPage }) => hasPreviousPage),
-      startCursor: cursorAt(0),
-      endCursor: cursorAt(-1),
-      totalCount,
-    },
-  };
 }

@@ -24,6 +24,7 @@ import { toGlobalId } from './global-id.js';
 import type { ReferenceFields } from './reference-fields.js';
 import type { RequiredRelations } from './required-relations.js';
 import type { RowPermissions } from './row-permissions.js';
+import type { NeededColumns } from './needed-columns.js';
 
 type Field = GraphQLField<Fields, GraphqlContext>;
 type Resolve = GraphQLFieldResolver<Fields, GraphqlContext>;
@@ -37,6 +38,7 @@ export class NodeFields {
     private readonly permissions: RowPermissions,
     private readonly related: RelatedFields,
     private readonly references: ReferenceFields,
+    private readonly needed: NeededColumns,
     private readonly problems: string[],
   ) {}
 
@@ -52,6 +54,8 @@ export class NodeFields {
         `Field ${label} has select: false, so only a query with addSelect has it. Make it nullable.`,
       );
     if (model.embeddeds.has(property)) this.checkEmbedded(model, property, field, label);
+
+    if (!hasMiddleware(field)) this.declareNeeds(model, field, property);
 
     const resolve =
       this.related.resolverOf(field) ??
@@ -78,6 +82,16 @@ export class NodeFields {
       );
     }
     field.resolve ??= defaultFieldResolver;
+  }
+
+  /** A getter or a setter of the entity may read any column. */
+  private declareNeeds(model: EntityModel, field: Field, property: string): void {
+    const { name } = field;
+    const relation = this.related.resolverOf(field) ? this.related.relationOf(field) : model.relations.get(name);
+    const column = name === 'code' && model.parametric ? model.id : model.columns.get(name);
+    if (this.references.resolverOf(field)) return;
+    if (relation) this.needed.declareRelation(field, relation);
+    else if (column && property === name && !(column.property in model.entity.prototype)) this.needed.declare(field, column);
   }
 
   private checkEmbedded(model: EntityModel, property: string, { type }: Field, label: string): void {
@@ -123,9 +137,9 @@ export class NodeFields {
     const isRequired = isNonNullType(field.type);
     if (isRequired) this.required.add(field as GraphQLField<unknown, GraphqlContext>, relation);
     const follower: Follower<Fields> = {
-      rows: isRequired
-        ? (row, ctx) => this.required.rowsOf(ctx, relation, row)
-        : (row, ctx) => relatedRows(this.store, ctx, relation, row),
+      rows: (row, ctx, operation) =>
+        (isRequired && this.required.loadedFor(ctx, relation, row)) ||
+        relatedRows(this.store, ctx, relation, row, this.needed.readingOf(operation, relation)),
       only(rows) {
         const row = theOne(relation, rows as readonly Row[]);
         if (isRequired && !row) throw notFound(relation.target);
@@ -133,7 +147,7 @@ export class NodeFields {
       },
     };
     return following<Resolve, Fields>(follower, async (row, _args, { lys }, info) =>
-      follower.only(await follower.rows(row, lys.contextAt(info))),
+      follower.only(await follower.rows(row, lys.contextAt(info), info)),
     );
   }
 
@@ -145,7 +159,8 @@ export class NodeFields {
     };
     return async (row, _args, { lys }, info) => {
       if (lys.relatedRows > limit.rows) throw limit.error();
-      const rows = await relatedRows(this.store, lys.contextAt(info), relation, row, limit);
+      const reading = this.needed.readingOf(info, relation, limit);
+      const rows = await relatedRows(this.store, lys.contextAt(info), relation, row, reading);
       if ((lys.relatedRows += rows.length) > limit.rows) throw limit.error();
       return [...rows];
     };

@@ -12,11 +12,12 @@ import {
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Context } from '../../../access/context.js';
 import type { Fields, RelationModel } from '../../../data/model/entity-model.js';
-import { relatedRows, theOne } from '../../../data/query/relation-loader.js';
+import { type Reading, relatedRows, theOne } from '../../../data/query/relation-loader.js';
 import type { Store } from '../../../data/store.js';
 import type { LysLogger } from '../../../runtime/lys-logger.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
 import { CONNECTION_EXTENSION } from '../lists/connection-types.js';
+import type { NeededColumns } from './needed-columns.js';
 
 type Field = GraphQLField<unknown, GraphqlContext>;
 type Rows = readonly object[];
@@ -27,6 +28,7 @@ type Loaded = Map<object, Rows>;
 interface Need {
   readonly label: string;
   readonly relation?: RelationModel;
+  readonly reading?: Reading;
   readonly below: readonly Need[];
 }
 
@@ -41,6 +43,7 @@ export class RequiredRelations {
 
   constructor(
     private readonly store: Store,
+    private readonly needed: NeededColumns,
     private readonly logger: LysLogger,
   ) {}
 
@@ -48,13 +51,13 @@ export class RequiredRelations {
     this.#relations.set(field, relation);
   }
 
-  /** What a list has loaded for this row, or else a promise of it. */
-  rowsOf(ctx: Context, relation: RelationModel, row: Fields): Rows | Promise<Rows> {
+  /** What a list has loaded for this row, if one has. */
+  loadedFor(ctx: Context, relation: RelationModel, row: Fields): Rows | undefined {
     const loaded = ctx.loaders.get(relation) as Loaded | undefined;
     const rows = loaded?.get(row);
     // A subscription's context lasts, and must not hold its events.
     loaded?.delete(row);
-    return rows ?? relatedRows(this.store, ctx, relation, row);
+    return rows;
   }
 
   guardLists(types: readonly GraphQLObjectType[]): void {
@@ -96,7 +99,8 @@ export class RequiredRelations {
       const relation = this.#relations.get(field);
       const below = this.needsOf(getNullableType(field.type) as GraphQLObjectType, fieldNodes, info);
       const mayLack = below.length > 0 || relation?.source.policy.mayHideTarget(relation);
-      return mayLack ? { label: `${type.name}.${field.name}`, relation, below } : [];
+      const reading = relation && this.needed.readingOf(info, relation);
+      return mayLack ? { label: `${type.name}.${field.name}`, relation, reading, below } : [];
     });
   }
 
@@ -106,9 +110,9 @@ export class RequiredRelations {
     needs: readonly Need[],
   ): Promise<Set<object>> {
     const lacking = new Set<object>();
-    const check = async ({ label, relation, below }: Need): Promise<void> => {
+    const check = async ({ label, relation, reading, below }: Need): Promise<void> => {
       const targets = relation
-        ? await this.load(ctx, relation, items)
+        ? await this.load(ctx, relation, items, reading)
         : items.map(({ node }) => node as Fields);
       const lackingBelow =
         below.length > 0 && (await this.lacking(ctx, [...new Set(targets.filter(isRow))], below));
@@ -127,8 +131,9 @@ export class RequiredRelations {
     ctx: Context,
     relation: RelationModel,
     rows: readonly Fields[],
+    reading: Reading | undefined,
   ): Promise<(Fields | undefined)[]> {
-    const found = await Promise.all(rows.map((row) => relatedRows(this.store, ctx, relation, row)));
+    const found = await Promise.all(rows.map((row) => relatedRows(this.store, ctx, relation, row, reading)));
     let loaded = ctx.loaders.get(relation) as Loaded | undefined;
     if (!loaded) ctx.loaders.set(relation, (loaded = new Map()));
     return found.map((targets, index) => {

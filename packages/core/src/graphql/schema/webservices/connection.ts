@@ -8,7 +8,11 @@ import { type RequestState, resolverArguments } from '../../execution/request-st
 import type { Totalled } from '../lists/aggregate-types.js';
 import { listOf } from '../lists/list.js';
 import type { ListArguments, ServedList } from '../lists/lists.js';
+import type { NeededColumns } from '../nodes/needed-columns.js';
 import type { Declaration } from './declaration.js';
+
+/** On a connection whose rows no code of the host's sees before their fields do. */
+export const NEEDED_EXTENSION = 'lysNeeded';
 
 /** Turns the query that a connection's method returns into a page, before the host's interceptors see it. */
 export class PaginationInterceptor implements NestInterceptor {
@@ -29,7 +33,9 @@ export class PaginationInterceptor implements NestInterceptor {
           );
         // A row in the trash is shown with its relations, and its children are hidden there with it.
         if (query.seesDeleted) lys.authorize(info, lys.contextAt(info).withDeleted);
-        return this.paginate(query as Query<Row>, args, lys.contextAt(info), list, lys.takeRows);
+        const needed = field?.extensions[NEEDED_EXTENSION] as NeededColumns | undefined;
+        const narrowed = needed && !lys.takeRows ? query.narrowed((model) => needed.of(info, model)) : query;
+        return this.paginate(narrowed as Query<Row>, args, lys.contextAt(info), list, lys.takeRows);
       }),
     );
   }

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type Type } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { type AppDefinition, definitionOf, prerequisitesOf } from '../../../app/lys-app.js';
 import { webserviceCode } from '../../../access/webservice.js';
@@ -13,6 +13,8 @@ import { type Declaration, declarationsOf } from './declaration.js';
 export interface PlacedDeclaration extends Declaration {
   /** Undefined in a module that is not an app. */
   readonly app: AppDefinition | undefined;
+  /** The class that serves it, which may have inherited it. */
+  readonly provider: Type;
   /** Of one that gives way: the name that no host takes from it. */
   readonly lastingName?: string;
 }
@@ -42,6 +44,7 @@ export class DeclaredWebservices {
       [...declarationsOf(resolver), ...adoptedBy(resolver, config)].map((each) => ({
         ...each,
         app,
+        provider: resolver as Type,
         webservice: { ...each.webservice, app: app && composition.nameOf(app) },
       })),
     );

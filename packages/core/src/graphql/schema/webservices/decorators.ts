@@ -8,7 +8,7 @@ import type { NodeClass } from '../nodes/node.js';
 import { PaginationInterceptor } from './connection.js';
 import { type Declaration, declare, type ExportOption, type WebserviceKind } from './declaration.js';
 import { InputPipe } from './input-pipe.js';
-import { RollbackInterceptor } from './mutation.js';
+import { notingResult, RollbackInterceptor } from './mutation.js';
 import { SuccessNode } from './success.node.js';
 import type { ToolOptions } from '../../tools/tool.js';
 import { proofOptions } from '../../../access/proof.js';
@@ -175,6 +175,10 @@ function webservice(
       draftName: `${name}_draft${++drafts}`,
     };
     declare(declaration);
+    if (kind === 'creation' && declaration.transaction) {
+      (descriptor as PropertyDescriptor).value = notingResult(descriptor.value as never, declaration);
+      Object.defineProperty(prototype, key, descriptor);
+    }
 
     const field = { name: declaration.draftName, description, deprecationReason, nullable } as QueryOptions;
     const decorators = [(ROOT_DECORATORS[operation] as typeof Query)(returns, field)];

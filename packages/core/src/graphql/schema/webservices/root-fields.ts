@@ -16,6 +16,8 @@ import type { Lists } from '../lists/lists.js';
 import type { Declaration } from './declaration.js';
 import { allowFieldsOf, inputClassOf } from './input-classes.js';
 import { inTransaction } from './mutation.js';
+import type { NeededColumns } from '../nodes/needed-columns.js';
+import { NEEDED_EXTENSION } from './connection.js';
 
 export type RootField = GraphQLFieldConfig<unknown, GraphqlContext>;
 
@@ -24,11 +26,13 @@ export class RootFields {
   constructor(
     private readonly store: Store,
     private readonly lists: Lists,
+    private readonly needed: NeededColumns,
     private readonly accessLevels: readonly string[],
     private readonly problems: string[],
   ) {}
 
-  complete(declaration: Declaration, draft: RootField): RootField {
+  /** `isIntercepted` says that code of the host's runs after the method, with its result. */
+  complete(declaration: Declaration, draft: RootField, isIntercepted: boolean): RootField {
     const { kind, webservice, transaction } = declaration;
     this.check(declaration, draft);
     for (const argument of declaration.isAdopted ? [] : [undefined, ...Object.keys(draft.args ?? {})])
@@ -41,12 +45,13 @@ export class RootFields {
     const extensions = {
       ...draft.extensions,
       ...(webservice.xsrf === false && { [NO_XSRF_EXTENSION]: true }),
+      ...(kind === 'connection' && !isIntercepted && { [NEEDED_EXTENSION]: this.needed }),
     };
     // An event is the field's value, unless Nest's own decorator says how to read it. The guard ran when the stream was opened.
     if (webservice.operation === 'subscription')
       return { ...draft, astNode, resolve: declaration.isAdopted ? draft.resolve : (event) => event };
     const resolve = this.withResultOf(declaration, draft.resolve ?? defaultFieldResolver);
-    const transacted = transaction ? inTransaction(this.store.connections, resolve) : resolve;
+    const transacted = transaction ? inTransaction(this.store.connections, resolve, isIntercepted ? undefined : declaration.draftName) : resolve;
     const limited =
       webservice.public && webservice.operation === 'mutation' ? rateLimited(transacted) : transacted;
     const field = { ...draft, astNode, extensions, resolve: this.measured(declaration, limited) };
