@@ -77,6 +77,7 @@ import { Trial } from './trial/trial.entity.js';
 import { TrialService } from './trial/trial.service.js';
 import { TrialWebservices } from './trial/trial.webservices.js';
 import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
+import { watchGrantTables } from './migrations/0007-watch-grants.js';
 
 /** Plans, subscriptions, trials, seats and the ledger of payments. */
 @LysApp({
@@ -143,6 +144,7 @@ import { ProviderDiagnostic } from './provider/provider-diagnostic.js';
     createDiscountTerms,
     createPausedRenewals,
     addTrialsAndSeatPrices,
+    watchGrantTables,
   ],
 })
 export class LicensingModule {

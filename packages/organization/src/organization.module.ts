@@ -30,6 +30,7 @@ import { OwnerDeletion } from './client/owner-deletion.js';
 import { addSignInRules } from './migrations/0003-add-sign-in-rules.js';
 import { SignInRuleWebservices } from './sign-in/sign-in-rule.webservices.js';
 import { SignInRules } from './sign-in/sign-in-rules.js';
+import { watchGrantTables } from './migrations/0004-watch-grants.js';
 
 /** Clients, their members, and the roles that members hold in them. */
 @LysApp({
@@ -62,7 +63,7 @@ import { SignInRules } from './sign-in/sign-in-rules.js';
     SignInRules,
     { provide: OrganizationSettings, useValue: new OrganizationSettings({}) },
   ],
-  migrations: [createClients, addSeveralClients, addSignInRules],
+  migrations: [createClients, addSeveralClients, addSignInRules, watchGrantTables],
 })
 export class OrganizationModule {
   static forRoot(options: OrganizationOptions = {}): DynamicModule {

@@ -36,7 +36,13 @@ export { PasswordPolicy } from './password/password-policy.js';
 
 export { CredentialSource, type Delegation } from './session/credential-source.js';
 export type { OpenSession } from './session/session-cookies.js';
-export { type DemandingShare, GrantContributor, type GrantShare } from './session/session-grants.js';
+export {
+  type DemandingShare,
+  GrantContributor,
+  type GrantShare,
+  type WatchedShare,
+} from './grants/grant-contributor.js';
+export { watchGrants } from './grants/watch-grants.js';
 export type { ProofDemand } from './session/proof-demands.js';
 export { LoginNode } from './session/session.node.js';
 export { SessionService } from './session/session.service.js';

@@ -14,6 +14,8 @@ export interface UserAuthOptions {
     singleUseRefresh?: boolean;
     /** Ending one of one's other sessions takes a recent proof. Default `false`. */
     revokeNeedsProof?: boolean;
+    /** On PostgreSQL, for how many sessions a process keeps the grants until they change. Default 200,000. */
+    keptInMemory?: number;
   };
   passwords?: {
     /** Refuses some 18,000 common and leaked passwords. Default `false`. */
@@ -56,6 +58,7 @@ const sessions = z
     lifetimeSeconds: lifetime.default(30 * DAY),
     singleUseRefresh: option.flag.default(true),
     revokeNeedsProof: option.flag.default(false),
+    keptInMemory: option.whole(0, 10_000_000).default(200_000),
   })
   .transform(({ accessTokenSeconds, idleSeconds, ...rest }, context) => {
     const idle = idleSeconds ?? Math.min(DAY, rest.lifetimeSeconds);

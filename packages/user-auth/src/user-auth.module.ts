@@ -51,7 +51,7 @@ import { Credentials } from './session/credentials.js';
 import { GrantWebservices } from './session/grant.webservices.js';
 import { LoginService } from './session/login.service.js';
 import { SessionCookies } from './session/session-cookies.js';
-import { SessionGrants } from './session/session-grants.js';
+import { SessionGrants } from './grants/session-grants.js';
 import { UserSession } from './session/session.entity.js';
 import { UserSessionFields, UserSessionNode } from './session/session.node.js';
 import { SessionService } from './session/session.service.js';
@@ -88,6 +88,9 @@ import { SignInNode } from './sign-in/sign-in.node.js';
 import { SignInWebservices } from './sign-in/sign-in.webservices.js';
 import { SingleUseTokens } from './token/single-use-tokens.js';
 import { SpentToken } from './token/spent-token.entity.js';
+import { GrantChanges } from './grants/grant-changes.js';
+import { KeptSessions } from './grants/kept-sessions.js';
+import { noteGrantChanges } from './migrations/0006-note-grant-changes.js';
 
 /** Users, their passwords, their sessions and their notifications. */
 @LysApp({
@@ -130,6 +133,8 @@ import { SpentToken } from './token/spent-token.entity.js';
     SessionCookies,
     SessionService,
     SessionGrants,
+    GrantChanges,
+    KeptSessions,
     SecondFactors,
     SignInMethods,
     SingleUseTokens,
@@ -184,7 +189,14 @@ import { SpentToken } from './token/spent-token.entity.js';
     { provide: UserAuthSettings, useValue: new UserAuthSettings({}) },
   ],
   aliases: PYTHON_ALIASES,
-  migrations: [createUsers, createAccountRecords, createNotifications, addClientsAndWithdrawals, addProofs],
+  migrations: [
+    createUsers,
+    createAccountRecords,
+    createNotifications,
+    addClientsAndWithdrawals,
+    addProofs,
+    noteGrantChanges,
+  ],
 })
 export class UserAuthModule {
   static forRoot(options: UserAuthOptions = {}): DynamicModule {

@@ -18,6 +18,7 @@ import { UserAdministrationRoles, UserSupervisionRoles } from './user-role/user-
 import { UserRoleFields } from './user-role/user-role.node.js';
 import { UserRoleService } from './user-role/user-role.service.js';
 import { UserRoleWebservices } from './user-role/user-role.webservices.js';
+import { watchGrantTables } from './migrations/0003-watch-grants.js';
 
 /** Roles, and the webservices that they open. */
 @LysApp({
@@ -29,7 +30,7 @@ import { UserRoleWebservices } from './user-role/user-role.webservices.js';
   nodes: [RoleNode, RoleFields, UserRoleFields],
   webservices: [RoleAdministrationWebservices, UserRoleWebservices],
   providers: [UserRoleEraser, StaffAudience],
-  migrations: [createRoles, createNotificationRoles],
+  migrations: [createRoles, createNotificationRoles, watchGrantTables],
 })
 export class UserRoleModule {
   static forRoot(): DynamicModule {

@@ -1,6 +1,5 @@
-import type { KeyObject } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { JwtService, type JwtVerifyOptions } from '@nestjs/jwt';
+import { createSigner, createVerifier } from 'fast-jwt';
 import { Clock } from '../runtime/clock.js';
 import { KeyRing } from './key-ring.js';
 
@@ -14,13 +13,16 @@ export interface SignedToken {
 /** What a token says. Whoever holds it can read them. */
 export type TokenClaims = Readonly<Record<string, string | number>>;
 
-type Signers = readonly [current: JwtService, ...earlier: JwtService[]];
+interface Keys {
+  readonly sign: (claims: TokenClaims) => string;
+  /** The current secret's comes first. */
+  readonly verifiers: readonly ((token: string) => unknown)[];
+}
 
 /** Signs and verifies tokens. Each purpose has its own key, so one kind never passes for another. */
 @Injectable()
 export class Tokens {
-  /** By purpose, the current secret's first. A host's own JwtModule is left alone. */
-  readonly #signers = new Map<string, Signers>();
+  readonly #byPurpose = new Map<string, Keys>();
 
   constructor(
     private readonly ring: KeyRing,
@@ -29,28 +31,25 @@ export class Tokens {
 
   sign(purpose: string, claims: TokenClaims, lifetimeSeconds: number): SignedToken {
     const expiresAtSeconds = this.nowInSeconds() + lifetimeSeconds;
-    const [signer] = this.signersFor(purpose);
-    return { token: signer.sign({ ...claims, exp: expiresAtSeconds }), expiresAtSeconds };
+    return { token: this.keysFor(purpose).sign({ ...claims, exp: expiresAtSeconds }), expiresAtSeconds };
   }
 
   /** The claims, or undefined if the token is malformed, forged, expired or made for another purpose. */
   verify<Claims extends TokenClaims>(purpose: string, token: string): (Claims & { exp: number }) | undefined {
-    return this.read(purpose, token, { clockTimestamp: this.nowInSeconds() });
+    const claims = this.read<Claims & { exp: number }>(purpose, token);
+    return claims && claims.exp > this.nowInSeconds() ? claims : undefined;
   }
 
   /** @internal Whether it was ever valid. */
   isGenuine(purpose: string, token: string): boolean {
-    return !!this.read(purpose, token, { ignoreExpiration: true });
+    return !!this.read(purpose, token);
   }
 
-  private read<Claims extends object>(
-    purpose: string,
-    token: string,
-    options: JwtVerifyOptions,
-  ): Claims | undefined {
-    for (const signer of this.signersFor(purpose)) {
+  /** Whether it has expired is not asked here, since the library would not go by Lys's clock. */
+  private read<Claims extends object>(purpose: string, token: string): Claims | undefined {
+    for (const verify of this.keysFor(purpose).verifiers) {
       try {
-        return signer.verify<Claims>(token, options);
+        return verify(token) as Claims;
       } catch {
         // An earlier secret may have signed it.
       }
@@ -58,20 +57,19 @@ export class Tokens {
     return undefined;
   }
 
-  private signersFor(purpose: string): Signers {
-    let signers = this.#signers.get(purpose);
-    if (!signers) {
-      // Given bytes, the library would build a key from them for every token.
-      const signerOf = (secret: KeyObject): JwtService =>
-        new JwtService({
-          secret,
-          signOptions: { noTimestamp: true },
-          verifyOptions: { algorithms: ['HS256'] },
-        });
-      const [current, ...earlier] = this.ring.keysFor(`token:${purpose}`);
-      this.#signers.set(purpose, (signers = [signerOf(current), ...earlier.map(signerOf)]));
+  private keysFor(purpose: string): Keys {
+    let keys = this.#byPurpose.get(purpose);
+    if (!keys) {
+      const secrets = this.ring.keysFor(`token:${purpose}`);
+      keys = {
+        sign: createSigner({ key: secrets[0].export(), algorithm: 'HS256', noTimestamp: true }),
+        verifiers: secrets.map((secret) =>
+          createVerifier({ key: secret.export(), algorithms: ['HS256'], ignoreExpiration: true }),
+        ),
+      };
+      this.#byPurpose.set(purpose, keys);
     }
-    return signers;
+    return keys;
   }
 
   private nowInSeconds(): number {

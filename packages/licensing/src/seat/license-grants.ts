@@ -1,6 +1,6 @@
 import { type Context, Database, type Grants, type LicenseProblem } from '@lys/core';
 import { type Membership, MembershipService } from '@lys/organization';
-import { GrantContributor, type GrantShare } from '@lys/user-auth';
+import { GrantContributor, type WatchedShare } from '@lys/user-auth';
 import { Injectable } from '@nestjs/common';
 import { Subscription } from '../subscription/subscription.entity.js';
 import { Seat } from './seat.entity.js';
@@ -14,11 +14,16 @@ const DETAILS: Readonly<Record<LicenseProblem, string>> = {
 /** Puts the licence into the grants, which are cached, so that checking it costs a request nothing. */
 @Injectable()
 export class LicenseGrants extends GrantContributor {
+  override readonly watchedTables: readonly string[] | undefined;
+
   constructor(
     private readonly memberships: MembershipService,
     private readonly database: Database,
   ) {
     super();
+    // A subclass may decide by anything which client a user acts in.
+    if (memberships.constructor === MembershipService)
+      this.watchedTables = ['membership', 'lys_client_closure', 'license_subscription', 'license_seat'];
   }
 
   async grantsOf(
@@ -26,12 +31,14 @@ export class LicenseGrants extends GrantContributor {
     userId: string,
     _withDormant: boolean,
     clientId?: string,
-  ): Promise<GrantShare & Pick<Grants, 'unlicensedDetail'>> {
+  ): Promise<WatchedShare & Pick<Grants, 'unlicensedDetail'>> {
     const membership = await this.memberships.ofUser(ctx, userId, clientId).first();
-    const problem = membership && (await this.problemOf(ctx, membership));
-    return problem
-      ? { unlicensed: { [membership.clientId]: problem }, unlicensedDetail: DETAILS[problem] }
-      : {};
+    if (!membership) return {};
+    const problem = await this.problemOf(ctx, membership);
+    return {
+      dependsOn: [membership.id, membership.clientId],
+      ...(problem && { unlicensed: { [membership.clientId]: problem }, unlicensedDetail: DETAILS[problem] }),
+    };
   }
 
   private async problemOf(

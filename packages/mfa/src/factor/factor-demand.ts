@@ -5,6 +5,8 @@ import { MfaSettings } from '../mfa-settings.js';
 /** Applies the option `requiredOf`. The session says what it has shown, so this reads nothing. */
 @Injectable()
 export class FactorDemand extends GrantContributor {
+  override readonly watchedTables = [];
+
   constructor(private readonly settings: MfaSettings) {
     super();
   }

@@ -1,19 +1,34 @@
 import { type ClientGrant, type Context, Database, type Grants } from '@lys/core';
-import { type DemandingShare, GrantContributor } from '@lys/user-auth';
+import { GrantContributor, type WatchedShare } from '@lys/user-auth';
 import { RoleService } from '@lys/user-role';
 import { Injectable } from '@nestjs/common';
 import { ClientRole, ClientRoleHolder } from '../role/client-role.entity.js';
 import { Membership, MembershipRole } from './membership.entity.js';
 import { openMemberships } from './open-memberships.js';
 
+const TABLES = [
+  'membership',
+  'client',
+  'lys_client_closure',
+  'membership_role',
+  'role',
+  'role_webservice',
+  'lys_client_role_holder',
+  'lys_client_role',
+];
+
 /** Grants what a user holds in the one client that they act in, so a request costs the same however many they have. */
 @Injectable()
 export class MembershipGrants extends GrantContributor {
+  override readonly watchedTables: readonly string[] | undefined;
+
   constructor(
     private readonly roles: RoleService,
     private readonly database: Database,
   ) {
     super();
+    // A subclass may decide by anything what a role opens.
+    if (roles.constructor === RoleService) this.watchedTables = TABLES;
   }
 
   async grantsOf(
@@ -21,7 +36,7 @@ export class MembershipGrants extends GrantContributor {
     userId: string,
     withDormant: boolean,
     clientId?: string,
-  ): Promise<DemandingShare & Pick<Grants, 'confinedTo'>> {
+  ): Promise<WatchedShare & Pick<Grants, 'confinedTo'>> {
     const memberships = this.database.query(ctx, Membership).where({ userId });
     if (withDormant) {
       const clients: ClientGrant[] = [];
@@ -36,6 +51,7 @@ export class MembershipGrants extends GrantContributor {
       const { lysRequiresSecondFactor: secondFactor, lysSignInMethod: method } = acting.client;
       return {
         clients: [await this.grantOf(ctx, acting, false)],
+        dependsOn: [acting.id, acting.clientId],
         ...((secondFactor || method) && {
           demands: [{ of: 'client', secondFactor, method: method ?? undefined }],
         }),

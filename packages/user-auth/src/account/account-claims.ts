@@ -9,7 +9,7 @@ import { type User, UserEmailAddress } from '../user/user.entity.js';
 import { UserService } from '../user/user.service.js';
 import { AccountService, type NewAccount } from './account.service.js';
 import { Withdrawals } from './withdrawals.js';
-import { SessionGrants } from '../session/session-grants.js';
+import { SessionGrants } from '../grants/session-grants.js';
 
 /** Accounts that somebody was invited to, and has yet to make their own. */
 @Injectable()

@@ -1,6 +1,6 @@
 import { type Context, type Grants, LysError, type UserCaller } from '@lys/core';
 import { Injectable } from '@nestjs/common';
-import { SessionGrants } from '../session/session-grants.js';
+import { SessionGrants } from '../grants/session-grants.js';
 import { holdsAllOf } from './authority.js';
 
 /** Says whether the caller may take a hand in someone else's account. */

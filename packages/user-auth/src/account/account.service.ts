@@ -3,7 +3,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { UserCreated } from '../events.js';
 import { PasswordHasher } from '../password/password-hasher.js';
 import { PasswordPolicy } from '../password/password-policy.js';
-import { SessionGrants } from '../session/session-grants.js';
+import { SessionGrants } from '../grants/session-grants.js';
 import { OneTimeTokenService } from '../token/one-time-token.service.js';
 import { checkAddress } from '../user/email-address.js';
 import { User, UserEmailAddress, UserPrivateData } from '../user/user.entity.js';

@@ -1,7 +1,7 @@
 import { Clock, type Context, Database } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { IsNull, Not } from 'typeorm';
-import { SessionGrants } from '../session/session-grants.js';
+import { SessionGrants } from '../grants/session-grants.js';
 import { UserSession } from '../session/session.entity.js';
 import { UserOneTimeToken } from '../token/one-time-token.entity.js';
 import { OneTimeTokenService } from '../token/one-time-token.service.js';

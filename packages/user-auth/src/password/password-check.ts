@@ -1,7 +1,7 @@
 import { Clock, type Context, GivesWay, LysError, requireRecentProof } from '@lys/core';
 import { Injectable } from '@nestjs/common';
 import { Lockout } from '../lockout/lockout.js';
-import { SessionGrants } from '../session/session-grants.js';
+import { SessionGrants } from '../grants/session-grants.js';
 import { SignInMethods } from '../sign-in/sign-in-methods.js';
 import { UserService } from '../user/user.service.js';
 import { PasswordHasher } from './password-hasher.js';

@@ -1,6 +1,6 @@
 import { type Grants, INTERNAL_SERVICE, Json, LysQuery, type SessionReference } from '@lys/core';
 import { Args, Resolver } from '@nestjs/graphql';
-import { SessionGrants } from './session-grants.js';
+import { SessionGrants } from '../grants/session-grants.js';
 
 @Resolver()
 export class GrantWebservices {

@@ -10,7 +10,10 @@ export interface ProofDemand {
   readonly method?: string;
 }
 
-type Shown = Pick<UserSession, 'method' | 'secondFactor' | 'provedAt' | 'createdAt' | 'confinedTo'>;
+/** How a session was opened, and when its user last proved who they are. */
+export interface ShownProof extends Pick<UserSession, 'method' | 'secondFactor' | 'confinedTo'> {
+  readonly provedAt: number;
+}
 
 const NOT_STAFF = { superUser: false, webservices: [] };
 // Even their own rows, such as a conversation with the assistant, may quote other clients.
@@ -22,17 +25,13 @@ const NOT_FOR_STAFF = {
 /** What a session has of its user's grants, given how it was opened. `named` is the client that the request names. */
 export function withinProof(
   all: Grants,
-  session: Shown,
+  session: ShownProof,
   demands: readonly ProofDemand[],
   named?: string,
 ): Grants {
-  const { confinedTo, provedAt, createdAt } = session;
+  const { confinedTo, provedAt } = session;
   const isStaff = all.superUser || all.webservices.length > 0;
-  const grants: Grants = {
-    ...all,
-    provedAt: (provedAt ?? createdAt).getTime(),
-    ...(confinedTo && onlyIn(all, confinedTo)),
-  };
+  const grants: Grants = Object.assign({ provedAt }, all, confinedTo ? onlyIn(all, confinedTo) : undefined);
   const unmet = demands.filter((demand) => (demand.of !== 'staff' || isStaff) && shortfall(demand, session));
   // The way in comes first, since a factor that is added in this session would not help.
   const first = unmet.find(({ method }) => method && method !== session.method) ?? unmet[0];
@@ -59,7 +58,7 @@ function onlyIn({ clients }: Grants, confinedTo: string): Partial<Grants> {
   };
 }
 
-function shortfall({ method, secondFactor }: ProofDemand, session: Shown): Grants['withheld'] {
+function shortfall({ method, secondFactor }: ProofDemand, session: ShownProof): Grants['withheld'] {
   if (method && method !== session.method) {
     const detail = 'This client accepts only its own single sign-on. Sign in through that.';
     return { code: 'SIGN_IN_METHOD_REQUIRED', detail, more: { method } };

@@ -6,11 +6,15 @@ import { RoleService } from '../role/role.service.js';
 
 @Injectable()
 export class RoleGrants extends GrantContributor {
+  override readonly watchedTables: readonly string[] | undefined;
+
   constructor(
     private readonly roles: RoleService,
     private readonly database: Database,
   ) {
     super();
+    // A subclass may decide by anything what a role opens.
+    if (roles.constructor === RoleService) this.watchedTables = ['user_role', 'role', 'role_webservice'];
   }
 
   async grantsOf(ctx: Context, userId: string, withDormant: boolean): Promise<GrantShare> {
