@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createMollieClient, MollieApiError, type MollieClient } from '@mollie/api-client';
+import type { MollieClient } from '@mollie/api-client';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
+import { clientLibrary } from './client-library.js';
 import { MollieSettings } from './mollie-settings.js';
 import { RetryAfter } from './retry-after.js';
 
@@ -17,7 +18,7 @@ export class MollieApi implements OnApplicationShutdown {
   readonly #retryAfter: RetryAfter;
 
   constructor(private readonly settings: MollieSettings) {
-    this.#client = createMollieClient(settings.client);
+    this.#client = clientLibrary().createMollieClient(settings.client);
     this.#retryAfter = new RetryAfter(settings.client.apiKey ?? settings.client.accessToken ?? '');
   }
 
@@ -69,14 +70,14 @@ export class MollieApi implements OnApplicationShutdown {
 }
 
 export const statusOf = (error: unknown): number | undefined =>
-  error instanceof MollieApiError ? error.statusCode : undefined;
+  error instanceof clientLibrary().MollieApiError ? error.statusCode : undefined;
 
 export const isDuplicateRefund = (error: unknown): boolean =>
   statusOf(error) === 409 && /duplicate refund/i.test((error as Error).message);
 
 /** Any other 409 means that the key's first request is still running. The client has retried a 5xx already. */
 function isRetryable(error: unknown): boolean {
-  if (!(error instanceof MollieApiError))
+  if (!(error instanceof clientLibrary().MollieApiError))
     return error instanceof NoAnswerError || (error as Error).name === 'FetchError';
   // With no status it is a network error, unless the client itself has refused an id.
   return error.statusCode

@@ -1,6 +1,6 @@
 import { LysError } from '@lys/core';
 import { type CheckoutRequest, decimalOf, type Money } from '@lys/licensing';
-import { type Method, PaymentMethod, SequenceType } from '@mollie/api-client';
+import type { Method, PaymentMethod, SequenceType } from '@mollie/api-client';
 import { Injectable } from '@nestjs/common';
 import { MollieMandates } from './mollie-mandates.js';
 import { MollieRequests } from './mollie-requests.js';
@@ -39,11 +39,11 @@ export class MollieMethods {
   ): Promise<{ sequenceType: SequenceType; method?: PaymentMethod | PaymentMethod[] }> {
     const { customerId, money, renewal, givesMandate, cardToken } = request;
     const isLimited = renewal && renewal.amount >= ABOVE_MINIMUMS;
-    const renewing = isLimited ? await this.idsFor(SequenceType.recurring, renewal) : undefined;
+    const renewing = isLimited ? await this.idsFor('recurring' as SequenceType, renewal) : undefined;
     // An upgrade may be more than the customer's mandate can renew. It then asks for another.
     const mandate = !givesMandate && renewing ? await this.mandates.newest(customerId) : undefined;
     const needsMandate = givesMandate || (!!mandate && !renewing?.includes(mandate.method));
-    const sequenceType = needsMandate ? SequenceType.first : SequenceType.oneoff;
+    const sequenceType = needsMandate ? ('first' as SequenceType) : ('oneoff' as SequenceType);
 
     const offered = await this.idsFor(sequenceType, { ...money, amount: money.amount || ABOVE_MINIMUMS });
     const fitting = offered.filter(
@@ -52,7 +52,7 @@ export class MollieMethods {
         (money.amount > 0 || CARDS_AND_WALLETS.includes(id)) &&
         (!needsMandate || !renewing || renewing.includes(MANDATES[id] ?? 'directdebit')),
     ) as PaymentMethod[];
-    if (cardToken ? !fitting.includes(PaymentMethod.creditcard) : fitting.length === 0) {
+    if (cardToken ? !fitting.includes('creditcard' as PaymentMethod) : fitting.length === 0) {
       const later = needsMandate && isLimited ? ` and then ${inWords(renewal)} for each period` : '';
       const which = cardToken ? 'A card cannot' : 'None of our payment methods can';
       throw new LysError(
@@ -63,14 +63,14 @@ export class MollieMethods {
         },
       );
     }
-    if (cardToken) return { sequenceType, method: PaymentMethod.creditcard };
+    if (cardToken) return { sequenceType, method: 'creditcard' as PaymentMethod };
     return fitting.length < offered.length ? { sequenceType, method: fitting } : { sequenceType };
   }
 
   async isTooSmall(money: Money): Promise<boolean> {
     if (money.amount < WORTH_A_FEE || money.amount >= ABOVE_MINIMUMS) return money.amount < WORTH_A_FEE;
     const canPay = async (amount: number): Promise<boolean> =>
-      (await this.idsFor(SequenceType.oneoff, { ...money, amount })).some((id) => !SLOW.includes(id));
+      (await this.idsFor('oneoff' as SequenceType, { ...money, amount })).some((id) => !SLOW.includes(id));
     // If a larger amount has no method either, the size is not what is wrong.
     return !(await canPay(money.amount)) && canPay(ABOVE_MINIMUMS);
   }
@@ -78,7 +78,9 @@ export class MollieMethods {
   /** The least that every method which gives a mandate takes. Outside the euro, those are cards and wallets. */
   async leastForMandate(currencyId: string): Promise<number> {
     if (currencyId !== 'EUR') return 0;
-    const banks = (await this.list(SequenceType.first)).filter(({ id }) => !CARDS_AND_WALLETS.includes(id));
+    const banks = (await this.list('first' as SequenceType)).filter(
+      ({ id }) => !CARDS_AND_WALLETS.includes(id),
+    );
     return Math.max(0, ...banks.map(({ minimumAmount }) => minorUnitsOf(minimumAmount)));
   }
 

@@ -9,7 +9,7 @@ import {
   PaymentProvider,
   type ProviderPayment,
 } from '@lys/licensing';
-import { type Payment, PaymentEmbed } from '@mollie/api-client';
+import type { Payment, PaymentEmbed } from '@mollie/api-client';
 import { Injectable } from '@nestjs/common';
 import { isDuplicateRefund } from './mollie-api.js';
 import { MollieMandates } from './mollie-mandates.js';
@@ -79,7 +79,7 @@ export class MollieProvider extends PaymentProvider {
     // The id comes from anyone, and the client would put it into a path as it is.
     const payment = /^tr_\w{1,100}$/.test(id)
       ? await this.requests.unlessGone(({ payments }) =>
-          payments.get(id, { embed: [PaymentEmbed.chargebacks] }),
+          payments.get(id, { embed: ['chargebacks' as PaymentEmbed] }),
         )
       : undefined;
     return payment && toPayment(payment);

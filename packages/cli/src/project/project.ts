@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
@@ -7,6 +6,7 @@ import type { DynamicModule, Type } from '@nestjs/common';
 import { CommandError } from '../command-error.js';
 import { loadEnv } from '../files/env-file.js';
 import { readJson } from '../files/json-file.js';
+import { Compiler } from './compiler.js';
 import { requireOwnCommand } from './own-command.js';
 
 export interface ProjectOptions {
@@ -17,6 +17,7 @@ export interface ProjectOptions {
 
 interface Manifest {
   readonly lys?: { readonly module?: string; readonly main?: string; readonly directory?: string };
+  readonly dependencies?: Readonly<Record<string, string>>;
   readonly devDependencies?: Readonly<Record<string, string>>;
 }
 
@@ -28,8 +29,10 @@ export class Project {
   readonly main: string;
   /** The folder that has its `src`. */
   readonly directory: string | undefined;
-  /** The arguments with which Node runs its `tsc`. A production image has none. */
-  readonly compiler: string[] | undefined;
+  /** A production image has none. */
+  readonly compiler: Compiler | undefined;
+  /** The names of the packages that it depends on. */
+  readonly dependencies: readonly string[];
 
   constructor({ module, env, build }: ProjectOptions) {
     if (!existsSync('package.json'))
@@ -38,20 +41,19 @@ export class Project {
       );
     requireOwnCommand();
     loadEnv(env);
-    const { lys = {}, devDependencies = {} } = readJson('package.json').value as Manifest;
+    const { lys = {}, dependencies = {}, devDependencies = {} } = readJson('package.json').value as Manifest;
     this.module = module ?? lys.module ?? 'dist/app.module.js';
     this.main = lys.main ?? join(dirname(this.module), 'main.js');
     this.directory = lys.directory;
+    this.dependencies = Object.keys(dependencies);
     // After `npm prune`, TypeScript may stay as some package's peer, without the types that it needs.
     const devTools = Object.keys(devDependencies);
     const isPruned = devTools.filter(isInstalled).length < devTools.length / 2;
-    this.compiler = build && !isPruned ? findCompiler(lys.directory ?? '.') : undefined;
+    this.compiler = build && !isPruned ? Compiler.find(lys.directory ?? '.') : undefined;
   }
 
   build(): void {
-    // Standard output is for what the command prints.
-    if (this.compiler && spawnSync(process.execPath, this.compiler, { stdio: ['ignore', 2, 2] }).status !== 0)
-      throw new CommandError('The project does not compile.');
+    this.compiler?.build();
   }
 
   async load(): Promise<Application> {
@@ -86,17 +88,4 @@ function explainCycle(error: unknown): never {
 function isInstalled(name: string): boolean {
   const folders = createRequire(resolve('package.json')).resolve.paths(name) ?? [];
   return folders.some((folder) => existsSync(join(folder, name)));
-}
-
-function findCompiler(directory: string): string[] | undefined {
-  const config = ['tsconfig.build.json', 'tsconfig.json']
-    .map((name) => join(directory, name))
-    .find((path) => existsSync(path));
-  try {
-    return config
-      ? [createRequire(resolve('package.json')).resolve('typescript/bin/tsc'), '--build', config]
-      : undefined;
-  } catch {
-    return undefined;
-  }
 }
