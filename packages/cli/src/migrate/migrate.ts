@@ -45,7 +45,9 @@ export async function generate(
   options: { name?: string; drop?: boolean; check?: boolean },
 ): Promise<void> {
   const { name = 'update-schema', drop = false, check } = options;
-  const drafts = await draftMigrations(await inspect(await project.load()), drop, ownApps(project.directory));
+  // The next build checks the types, which is before the migration can be applied.
+  const application = await project.load({ checksTypes: false });
+  const drafts = await draftMigrations(await inspect(application), drop, ownApps(project.directory));
   for (const [, { notes }] of drafts) for (const note of notes) console.log(note);
   const problems = drafts.flatMap(([, draft]) => draft.problems);
   if (problems.length > 0) throw new CommandError(problems.join('\n'));

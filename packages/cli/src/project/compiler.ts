@@ -40,8 +40,15 @@ export class Compiler {
     }
   }
 
-  build(): void {
-    const args = [...FOR_ONE_BUILD, '--max-semi-space-size=64', this.tsc, '--build', this.config];
+  build({ checksTypes = true } = {}): void {
+    const args = [
+      ...FOR_ONE_BUILD,
+      '--max-semi-space-size=64',
+      this.tsc,
+      '--build',
+      this.config,
+      ...(checksTypes ? [] : ['--noCheck']),
+    ];
     // Standard output is for what the command prints.
     if (spawnSync(process.execPath, args, { stdio: ['ignore', 2, 2] }).status !== 0)
       throw new CommandError('The project does not compile.');

@@ -56,8 +56,8 @@ export class Project {
     this.compiler?.build();
   }
 
-  async load(): Promise<Application> {
-    this.build();
+  async load(options?: { readonly checksTypes: boolean }): Promise<Application> {
+    this.compiler?.build(options);
     const exported = (await import(this.urlOf(this.module)).catch(explainCycle)) as Record<
       string,
       Record<string, unknown> | undefined

@@ -30,7 +30,14 @@ export interface Paging {
   readonly pageOf: (found: Found) => Page<Row>;
 }
 
-export function paging(model: EntityModel, order: Order, request: PageRequest, limits: Limits): Paging {
+/** Unless it `looksAhead`, a page does not know whether rows lie beyond it. */
+export function paging(
+  model: EntityModel,
+  order: Order,
+  request: PageRequest,
+  limits: Limits,
+  looksAhead = true,
+): Paging {
   const size = pageSize(request, limits);
   const [after, before] = (['after', 'before'] as const).map((name) =>
     request[name] ? decodeCursor(model, order, request[name], name) : undefined,
@@ -42,7 +49,7 @@ export function paging(model: EntityModel, order: Order, request: PageRequest, l
   return {
     stretch: {
       ...(backward ? { order: reversed(order), after: before, before: after } : { order, after, before }),
-      limit: size + 1,
+      limit: looksAhead ? size + 1 : size,
       isPage: true,
       selectsKeys,
     },

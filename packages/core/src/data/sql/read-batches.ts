@@ -7,6 +7,8 @@ import { whenOverdue } from '../../runtime/when-overdue.js';
 import type { Result, Statement } from './dialects/dialect.js';
 
 const MAX_SIZE = 16;
+// The rows of a batch all wait for its last, and the collector has to move those that wait.
+const MAX_ROWS = 600;
 // The statements of a batch run in turn. Past either of these, they do better side by side.
 const MAX_IDLE_MS = 10;
 const MAX_TOTAL_MS = 100;
@@ -67,7 +69,8 @@ export class ReadBatches {
       const wasQuick =
         performance.nodeTiming.idleTime - idle < MAX_IDLE_MS && performance.now() - started < MAX_TOTAL_MS;
       const earned = Math.max(this.#sizes.get(text) ?? 1, Math.min(2 * reads.length, MAX_SIZE));
-      this.#sizes.set(text, wasQuick ? earned : 1);
+      const fitting = Math.ceil(MAX_ROWS / (results[0]?.rows.length || 1));
+      this.#sizes.set(text, wasQuick ? Math.min(earned, fitting) : 1);
       results.forEach((result, index) => reads[index]?.resolve(result));
     } catch (error) {
       this.#sizes.delete(text);

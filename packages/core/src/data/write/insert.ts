@@ -1,6 +1,8 @@
 import type { Dialect, Statement } from '../sql/dialects/dialect.js';
 import type { ColumnModel, EntityModel, Fields } from '../model/entity-model.js';
 import { Sql } from '../sql/sql.js';
+import type { Predicate } from '../policy/predicate.js';
+import { toSql } from '../policy/to-sql.js';
 
 // SQLite binds 32,766 values at most.
 const MAX_VALUES = 32_000;
@@ -37,8 +39,31 @@ export function* insertStatements(
     const tuples = rows
       .slice(done, (done += size))
       .map((row) => `(${columns.map((column) => sql.value(column, row[column.property])).join(', ')})`);
-    yield sql.statement(into + tuples.join(', ') + ending);
+    yield sql.statement(`${into} VALUES ${tuples.join(', ')}${ending}`);
   }
+}
+
+/** A row that must exist for another to be inserted. */
+export interface Referred {
+  readonly target: EntityModel;
+  readonly rows: Predicate;
+}
+
+/** Inserts the row if each that it refers to is found, and otherwise matches none. */
+export function conditionalInsert(
+  dialect: Dialect,
+  model: EntityModel,
+  row: Fields,
+  referred: readonly Referred[],
+): Statement {
+  const { columns, into } = headOf(dialect, model);
+  const sql = new Sql(dialect);
+  const values = columns.map((column) => sql.value(column, row[column.property]));
+  const found = referred.map(({ target, rows }) => {
+    const source = sql.nested(target);
+    return `EXISTS (SELECT 1 FROM ${sql.from(source)} WHERE ${toSql(sql, source, rows)})`;
+  });
+  return sql.statement(`${into} SELECT ${values.join(', ')} WHERE ${found.join(' AND ')}`);
 }
 
 interface Head {
@@ -53,10 +78,7 @@ function headOf(dialect: Dialect, model: EntityModel): Head {
   if (!head) {
     const columns = [...model.columns.values()];
     const names = columns.map(({ name }) => dialect.quote(name)).join(', ');
-    heads.set(
-      model,
-      (head = { columns, into: `INSERT INTO ${dialect.quote(model.name)} (${names}) VALUES ` }),
-    );
+    heads.set(model, (head = { columns, into: `INSERT INTO ${dialect.quote(model.name)} (${names})` }));
   }
   return head;
 }

@@ -9,16 +9,19 @@ import { selectWhere } from '../query/look-ups.js';
 import { unknownReference } from './refusals.js';
 import { groupByHome, RowHomes } from './row-homes.js';
 import type { Write } from './write.js';
+import type { Referred } from './insert.js';
 
 /**
  * Checks that the caller may refer to what some properties of the rows name, and that none of it belongs to
  * another client than the row will. Where that takes the row's home, it must have its placing columns.
+ * For one row, `later` takes the look-ups that only say yes or no, for its own statement to make.
  */
 export async function checkReferences(
   write: Write,
   rows: readonly Fields[],
   properties: readonly string[],
   homes = new RowHomes(write),
+  later?: Referred[],
 ): Promise<void> {
   const { store, ctx, model } = write;
   const { client, owner, parent, madeIn } = model.policy.placement;
@@ -50,6 +53,10 @@ export async function checkReferences(
       while (ids.length > 0) {
         const some = ids.splice(0, MAX_BATCH);
         const visible = all(among(target.id, some), referable(write, column, target));
+        if (later && !isParent) {
+          later.push({ target, rows: all(visible, fits) });
+          continue;
+        }
         const count = async (found: Predicate): Promise<number> =>
           isParent && needsHomes
             ? homes.learn(found)

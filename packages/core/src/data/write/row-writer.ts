@@ -12,7 +12,7 @@ import { isAudited, record } from './audit.js';
 import { authorizeNew, guardsOf, refuseBroken, staysInScope, versionGuard } from './authorize.js';
 import { checkChanges } from './changes.js';
 import { type Given, givenIn, LinkChange, readGiven } from './given.js';
-import { insertStatements } from './insert.js';
+import { conditionalInsert, insertStatements, type Referred } from './insert.js';
 import { differenceOf, owningSideOf, writeLinks } from './links.js';
 import { Listened, listensTo } from './listeners.js';
 import { checkReferences } from './references.js';
@@ -65,8 +65,10 @@ export class RowWriter {
 
   /** `promised` gives what its caller was promised, which the transaction may have for its last step. */
   async insert(inputs: readonly object[], promised?: () => unknown): Promise<Row[]> {
-    const rows = await this.place(inputs);
-    await this.add(rows, !!promised && promised() === this.write.transaction.lastStep);
+    const rows = await this.draft(inputs);
+    const [only] = rows;
+    if (only && this.isOneStatement(rows)) await this.addAlone(only, promised);
+    else await this.add(await this.placed(rows));
     return asShown(
       this.write,
       rows.map(({ stored }) => stored),
@@ -86,7 +88,7 @@ export class RowWriter {
     const key = index.columns;
     if (inputs.some((input) => (input as Fields).id !== undefined) && !model.parametric)
       throw LysError.at('id', 'cannot be chosen');
-    const rows = await this.place(inputs);
+    const rows = await this.placed(await this.draft(inputs));
     const stored = rows.map((row) => row.stored);
 
     const isSimple =
@@ -146,8 +148,8 @@ export class RowWriter {
     return readGiven(this.write.model, input, listensTo(this.write, operation));
   }
 
-  /** New rows with all their columns, each in the caller's scope and referring only to what it may. */
-  private async place(inputs: readonly object[]): Promise<NewRow[]> {
+  /** New rows with all their columns. */
+  private async draft(inputs: readonly object[]): Promise<NewRow[]> {
     const { store, ctx, model } = this.write;
     const givens = inputs.map((input) => this.read(input, 'insert'));
     const listened: Listened[] = [];
@@ -160,8 +162,6 @@ export class RowWriter {
       store.clock.date(),
     );
     if (model.policy.isReadOnlyFor(ctx.viewer)) throw readOnly(model);
-    await checkReferences(this.write, rows, [...model.columns.keys()]);
-    if (rows.some((row) => staysInScope(ctx, model, row) !== ALWAYS)) throw readOnly(model);
     return rows.map((stored, index) => ({
       stored,
       given: givens[index] as Given,
@@ -169,7 +169,39 @@ export class RowWriter {
     }));
   }
 
-  private async add(rows: readonly NewRow[], isLastStep = false): Promise<void> {
+  /** Refuses them unless each is in the caller's scope, and refers only to what it may. */
+  private async placed(rows: NewRow[], later?: Referred[]): Promise<NewRow[]> {
+    const { write } = this;
+    const { ctx, model } = write;
+    const stored = rows.map((row) => row.stored);
+    await checkReferences(write, stored, [...model.columns.keys()], undefined, later);
+    if (stored.some((row) => staysInScope(ctx, model, row) !== ALWAYS)) throw readOnly(model);
+    return rows;
+  }
+
+  /** `placed` and `add`, with the references looked up by the insert itself, and the commit in it if it comes last. */
+  private async addAlone(row: NewRow, promised?: () => unknown): Promise<void> {
+    const { write } = this;
+    const { store, model, transaction } = write;
+    const referred: Referred[] = [];
+    // Whatever is refused goes the long way, which names the first cause.
+    const isPlaced = await this.placed([row], store.dialect.insertsOnCondition ? referred : undefined).catch(
+      (error: unknown) => {
+        if (referred.length === 0) throw error;
+      },
+    );
+    const [plain] = referred.length > 0 ? [] : insertStatements(store.dialect, model, [row.stored]);
+    const isLast = !!promised && promised() === transaction.lastStep;
+    if (plain) return void (await run(write, plain, isLast));
+    if (
+      isPlaced &&
+      (await run(write, conditionalInsert(store.dialect, model, row.stored, referred), isLast)) > 0
+    )
+      return;
+    await this.add(await this.placed([row]));
+  }
+
+  private async add(rows: readonly NewRow[]): Promise<void> {
     const { write } = this;
     const { store, model } = write;
     const [stored, values] = [rows.map((row) => row.stored), rows.map(({ given }) => given.values)];
@@ -178,8 +210,7 @@ export class RowWriter {
       rows.map(({ given }) => given),
     );
     await authorizeNew(write, stored, values, now);
-    const isLast = isLastStep && later === ALWAYS && this.endsWithInsert(rows);
-    for (const statement of insertStatements(store.dialect, model, stored)) await run(write, statement, isLast);
+    for (const statement of insertStatements(store.dialect, model, stored)) await run(write, statement);
     if (model.history) await recordCreations(write, stored);
     if (isAudited(write))
       await record(
@@ -198,11 +229,14 @@ export class RowWriter {
     }
   }
 
-  /** Whether one statement adds the rows, and nothing is then written, read or called for them. */
-  private endsWithInsert([row, another]: readonly NewRow[]): boolean {
-    const { history, isPlain, policy } = this.write.model;
+  /** Whether it is one row that no rule is asked about, and for which nothing more is written, read or called. */
+  private isOneStatement([row, another]: readonly NewRow[]): boolean {
+    const { write } = this;
+    const { history, isPlain, policy } = write.model;
     if (!row || another || row.listened || row.given.links.size > 0) return false;
-    return isPlain && !history && policy.hiddenColumns.length === 0 && !isAudited(this.write);
+    const hasRules =
+      policy.declared.fields.size > 0 || policy.rulesAfter('create', write.ctx.viewer) !== ALWAYS;
+    return isPlain && !history && !hasRules && !isAudited(write);
   }
 
   /** Gives a new row's values to the stored row that has its `key`, and says whether there is one. */

@@ -177,6 +177,8 @@ export interface Dialect {
   readonly seeksByRow: boolean;
   pageLimit(size: number, bind: Bind): string;
   readonly returnsUpdatedRows: boolean;
+  /** Whether `INSERT … SELECT … WHERE` takes bound values as `VALUES` does, and locks nothing that it reads. */
+  readonly insertsOnCondition?: boolean;
   /** A true condition that lets its statement commit without waiting for the disk. */
   readonly withoutFlush?: string;
   /** `into` is the table, its columns and their values. */

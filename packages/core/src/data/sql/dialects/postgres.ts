@@ -100,6 +100,7 @@ export const postgres: Dialect = {
   seeksByRow: true,
   pageLimit: (size, bind) => bind(size),
   returnsUpdatedRows: true,
+  insertsOnCondition: true,
   withoutFlush: "(SELECT set_config('synchronous_commit', 'off', true)) = 'off'",
   insertUnlessDuplicate: (into) => `INSERT INTO ${into} ON CONFLICT DO NOTHING`,
   orUpdate: onConflictUpdate,

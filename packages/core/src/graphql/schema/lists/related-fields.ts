@@ -156,7 +156,15 @@ export class RelatedFields {
         needed: history ? undefined : this.needed.of(info, relation.target),
         isAdHoc: asked.isAdHoc,
       });
-      const pages = lists.pages(paging(relation.target, asked.order ?? order, given, this.store.limits));
+      const pages = lists.pages(
+        paging(
+          relation.target,
+          asked.order ?? order,
+          given,
+          this.store.limits,
+          this.needed.looksAhead(info, relation.target),
+        ),
+      );
       const masked = async (row: Fields): Promise<Page<Row>> => {
         const page = await pages(row);
         await history?.mask(ctx, row, page.rows as HistoryEntry[]);
@@ -172,7 +180,10 @@ export class RelatedFields {
     return keepingArguments<Resolve>((row, given: ListArguments, { lys }, info) => {
       // A row in the trash, which only a query for it shows, has its history with it.
       const ctx = history ? lys.contextAt(info).withDeleted : lys.contextAt(info);
-      return new RelatedConnection(row, shared(ctx, field, info, () => listsOf(ctx, given, info)));
+      return new RelatedConnection(
+        row,
+        shared(ctx, field, info, () => listsOf(ctx, given, info)),
+      );
     });
   }
 }

@@ -1,8 +1,20 @@
 import {
-  getNamedType, type GraphQLField, type GraphQLNamedType, type GraphQLObjectType,
-  isAbstractType, isObjectType, Kind, type OperationDefinitionNode, type SelectionSetNode,
+  getNamedType,
+  type GraphQLField,
+  type GraphQLNamedType,
+  type GraphQLObjectType,
+  isAbstractType,
+  isObjectType,
+  Kind,
+  type OperationDefinitionNode,
+  type SelectionSetNode,
 } from 'graphql';
-import { type ColumnModel, type EntityModel, type RelationModel, stepsOf } from '../../../data/model/entity-model.js';
+import {
+  type ColumnModel,
+  type EntityModel,
+  type RelationModel,
+  stepsOf,
+} from '../../../data/model/entity-model.js';
 import type { Reading, RowLimit } from '../../../data/query/relation-loader.js';
 import type { Needed } from '../../../data/query/row-reader.js';
 import type { Operation } from '../../execution/readers.js';
@@ -15,6 +27,7 @@ interface Needs {
   /** Undefined for an entity that is read whole. */
   readonly columns: Map<EntityModel, Set<ColumnModel> | undefined>;
   readonly readings: Map<object, Reading>;
+  hasPageInfo: boolean;
 }
 
 /**
@@ -46,6 +59,11 @@ export class NeededColumns {
     return this.#needsOf(operation).columns.get(model);
   }
 
+  /** Whether anything may ask a page of this entity if another follows, which takes one more row. */
+  looksAhead(operation: Operation, model: EntityModel): boolean {
+    return this.#needsOf(operation).hasPageInfo || !this.of(operation, model);
+  }
+
   /** The same for all the rows of one operation, which so share a statement. */
   readingOf(operation: Operation, relation: RelationModel, limit?: RowLimit): Reading | undefined {
     const { columns, readings } = this.#needsOf(operation);
@@ -59,15 +77,16 @@ export class NeededColumns {
   #needsOf(operation: Operation): Needs {
     let needs = this.#byOperation.get(operation.operation);
     if (!needs) {
-      needs = { columns: new Map(), readings: new Map() };
-      if (this.narrows) this.#collect(operation, needs.columns);
+      needs = { columns: new Map(), readings: new Map(), hasPageInfo: false };
+      if (this.narrows) this.#collect(operation, needs);
       this.#byOperation.set(operation.operation, needs);
     }
     return needs;
   }
 
   /** It counts a field whatever its directives and its fragment's type, so one answer serves every request. */
-  #collect({ schema, fragments, operation }: Operation, columns: Needs['columns']): void {
+  #collect({ schema, fragments, operation }: Operation, needs: Needs): void {
+    const { columns } = needs;
     const seen = new Map<SelectionSetNode, Set<GraphQLObjectType>>();
     const typesOf = (type: GraphQLNamedType): readonly GraphQLObjectType[] =>
       isAbstractType(type) ? schema.getPossibleTypes(type) : isObjectType(type) ? [type] : [];
@@ -87,6 +106,7 @@ export class NeededColumns {
           continue;
         }
         const field = type.getFields()[node.name.value] as Field | undefined;
+        needs.hasPageInfo ||= node.name.value === 'pageInfo';
         if (field && model) this.#add(columns, model, field);
         if (field && node.selectionSet)
           for (const below of typesOf(getNamedType(field.type))) visit(below, node.selectionSet);
