@@ -36,6 +36,9 @@ try {
       answered += figures.requests;
       return figures;
     };
+    const lys = servers.find(({ isLys }) => isLys);
+    // The crowd is of users who return. What Lys spends on each one's first request is told apart.
+    const first = workload === 'crowd' && lys && (await run(lys)({ requests: dataset.crowd.length }));
     results[workload] = await interleave(
       servers.map((server) => [server.name, run(server)]),
       Number(options.rounds),
@@ -47,6 +50,9 @@ try {
     );
     if (workload === 'create' && count !== answered)
       throw new Error(`${answered} creations were answered, and ${count} are stored.`);
+
+    if (first)
+      results.crowd[lys.name].firstVisitMicros = Math.round(first.cpuMicros + (first.databaseMicros || 0));
 
     const ours = results[workload].lys?.totalMicros;
     console.log(workload);

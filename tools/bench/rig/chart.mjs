@@ -1,23 +1,21 @@
 const [LEFT, WIDTH, ROW] = [110, 460, 20];
 
-/** Bars of CPU per request, with a group for each workload, all on one scale. */
+/** Bars of CPU per request, with a group for each workload, each on its own scale. */
 export function chartOf(results) {
-  const most = Math.max(
-    ...Object.values(results).flatMap((servers) => Object.values(servers).map(({ cpuMicros }) => cpuMicros)),
-  );
   const parts = [
-    '<text x="10" y="22" font-weight="bold">CPU of the server per request, in microseconds (less is better)</text>',
+    '<text x="10" y="22" font-weight="bold">CPU of the server and the database per request, in microseconds (less is better)</text>',
   ];
   let y = 30;
   for (const [workload, servers] of Object.entries(results)) {
+    const most = Math.max(...Object.values(servers).map(({ totalMicros }) => totalMicros));
     parts.push(`<text x="10" y="${(y += ROW + 6)}" font-weight="bold">${workload}</text>`);
-    for (const [name, { cpuMicros }] of Object.entries(servers)) {
-      const length = Math.round((cpuMicros / most) * WIDTH);
+    for (const [name, { totalMicros }] of Object.entries(servers)) {
+      const length = Math.round((totalMicros / most) * WIDTH);
       y += ROW;
       parts.push(
         `<text x="${LEFT - 8}" y="${y}" text-anchor="end">${name}</text>`,
         `<rect x="${LEFT}" y="${y - 12}" width="${length}" height="15" fill="${name === 'lys' ? '#6b46c1' : '#b8bcc6'}"/>`,
-        `<text x="${LEFT + length + 6}" y="${y}">${cpuMicros}</text>`,
+        `<text x="${LEFT + length + 6}" y="${y}">${totalMicros}</text>`,
       );
     }
   }

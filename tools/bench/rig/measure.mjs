@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { median } from './median.mjs';
 import { requirePeer } from './peers.mjs';
 import { workloadFor } from './workloads.mjs';
@@ -16,7 +17,9 @@ export async function measure(server, workload, dataset, extent) {
   async function keepAsking() {
     const client = new Client(server.url);
     while (sent++ < requests && performance.now() - started < seconds * 1000) {
-      const [{ token, body, isRight }, asked] = [next(), performance.now()];
+      const { token, body, isRight, notBefore = 0 } = next();
+      if (notBefore > performance.now()) await sleep(notBefore - performance.now());
+      const asked = performance.now();
       const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
       const response = await client.request({ method: 'POST', path: '/graphql', headers, body });
       const text = await response.body.text();

@@ -4,7 +4,8 @@ import { PASSWORD } from '../../scripts/tenants.mjs';
 import { peerSigner } from './crowd.mjs';
 
 const FIELDS = 'id name price';
-const GRANTS_KEPT_MS = 5000;
+// Longer than Lys caches a caller's grants.
+const PAUSE_MS = 6000;
 const page = (call, category = 'category { code }') =>
   `{ ${call} { edges { node { ${FIELDS} ${category} } } } }`;
 const nested = (call, product, count, deliveries) =>
@@ -50,7 +51,7 @@ const turns = new WeakMap();
 
 /**
  * A function that gives the next request: its token, its body, and a test of its answer against the database's own
- * rows. `crowd` fails if a user returns to Lys while their grants are cached. `regulars` is the same, by a few of them.
+ * rows. In `crowd`, each user pauses between two requests. `regulars` are a few of them, who do not.
  */
 export async function workloadFor(
   server,
@@ -118,12 +119,9 @@ export async function workloadFor(
       turns.set(server, turn);
       return () => {
         const place = turn.next++ % crowd.length;
-        if (server.isLys && performance.now() - turn.cameAt[place] < GRANTS_KEPT_MS)
-          throw new Error(
-            'A user has returned within five seconds. The crowd is too small for this machine.',
-          );
-        turn.cameAt[place] = performance.now();
-        return getBy(crowd[place]);
+        const notBefore = turn.cameAt[place] + PAUSE_MS;
+        turn.cameAt[place] = Math.max(notBefore, performance.now());
+        return { ...getBy(crowd[place]), notBefore };
       };
     },
   };

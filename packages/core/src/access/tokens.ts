@@ -13,6 +13,9 @@ export interface SignedToken {
 /** What a token says. Whoever holds it can read them. */
 export type TokenClaims = Readonly<Record<string, string | number>>;
 
+// The library ignores the last character's spare bits, so a spent token could come back in another spelling.
+const SIGNATURE = /^\.[\w-]{42}[AEIMQUYcgkosw048]$/;
+
 interface Keys {
   readonly sign: (claims: TokenClaims) => string;
   /** The current secret's comes first. */
@@ -47,6 +50,7 @@ export class Tokens {
 
   /** Whether it has expired is not asked here, since the library would not go by Lys's clock. */
   private read<Claims extends object>(purpose: string, token: string): Claims | undefined {
+    if (!SIGNATURE.test(String(token).slice(-44))) return undefined;
     for (const verify of this.keysFor(purpose).verifiers) {
       try {
         return verify(token) as Claims;

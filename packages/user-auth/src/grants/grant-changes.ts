@@ -8,10 +8,12 @@ const WAIT_FOR_EARLIER_MS = 20;
 
 /** How far the changes have been read. */
 interface Position {
-  /** Changes when another server takes over, whose transactions are numbered differently. */
-  readonly server: string;
+  /** Changes with a failover or a restore, after which the data may be older, with no note of it. */
+  readonly origin: string;
   readonly snapshot: string;
 }
+
+const nextTransactionIn = (snapshot: string): number => Number(snapshot.split(':')[1]);
 
 /**
  * What PostgreSQL's triggers have noted about the tables that grants are read from. Changes are read by their
@@ -85,11 +87,15 @@ export class GrantChanges {
   async #read(): Promise<void> {
     const from = this.#position;
     const [found] = await this.#sql`
-      SELECT CAST(txid_current_snapshot() AS text) AS snapshot, CAST(pg_postmaster_start_time() AS text) AS server,
+      SELECT CAST(txid_current_snapshot() AS text) AS snapshot,
+        concat(pg_postmaster_start_time(), ' ', CAST(CAST('lys_grant_change' AS regclass) AS oid)) AS origin,
         to_json(lys_grant_changes_since(${from?.snapshot ?? null}, ${MAX_READ_AT_ONCE})) AS ids`;
-    const { snapshot, server, ids } = found as unknown as Position & { ids: (string | null)[] };
-    this.#note(server !== from?.server || ids.length === MAX_READ_AT_ONCE ? [null] : ids);
-    this.#position = { server, snapshot };
+    const { snapshot, origin, ids } = found as unknown as Position & { ids: (string | null)[] };
+    // After a crash, the server gives out again the numbers that had not reached its disk.
+    const follows =
+      origin === from?.origin && nextTransactionIn(snapshot) >= nextTransactionIn(from.snapshot);
+    this.#note(follows && ids.length < MAX_READ_AT_ONCE ? ids : [null]);
+    this.#position = { origin, snapshot };
   }
 
   /** Null stands for everyone. */

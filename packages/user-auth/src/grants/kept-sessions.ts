@@ -8,6 +8,7 @@ import type { Share } from './grant-contributor.js';
 
 /** It bounds the harm of a change that no trigger saw. */
 const KEPT_MS = 300_000;
+const WATCHED_KNOWN_MS = 60_000;
 const MAX_ALIKE = 10_000;
 
 /** What a session's grants are made from. */
@@ -36,7 +37,7 @@ export class KeptSessions {
   readonly #sessions: LRUCache<string, Kept> | undefined;
   readonly #common = new LRUCache<string, Common>({ maxSize: MAX_ALIKE, sizeCalculation: () => 1 });
   readonly #reported = new Set<string>();
-  #watched: readonly string[] | undefined;
+  #watched: { readonly at: number; readonly tables: readonly string[] } | undefined;
 
   constructor(
     private readonly changes: GrantChanges,
@@ -84,7 +85,8 @@ export class KeptSessions {
     }
 
     const { version } = changes;
-    this.#watched ??= await changes.watchedTables();
+    if (!this.#watched || Math.abs(now - this.#watched.at) > WATCHED_KNOWN_MS)
+      this.#watched = { at: now, tables: await changes.watchedTables() };
     const facts = await read();
     const [isKept, ...keptShares] = sources.map((tables) => this.#areWatched(tables));
     if (!facts || !isKept) return (sessions.delete(key), facts);
@@ -105,7 +107,7 @@ export class KeptSessions {
   }
 
   #areWatched(tables: readonly string[] | undefined): boolean {
-    const missing = tables?.filter((table) => !this.#watched?.includes(table));
+    const missing = tables?.filter((table) => !this.#watched?.tables.includes(table));
     for (const table of missing?.filter((each) => !this.#reported.has(each)) ?? []) {
       this.#reported.add(table);
       this.logger.warn(

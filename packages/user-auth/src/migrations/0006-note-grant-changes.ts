@@ -8,8 +8,9 @@ export const noteGrantChanges: Migration = {
   async up(schema) {
     await onPostgres(
       schema,
+      // A serial key would collide with the rows that replication or a restore brings.
       `CREATE TABLE lys_grant_change (
-         id bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+         id uuid PRIMARY KEY DEFAULT CAST(md5(concat(random(), clock_timestamp(), pg_backend_pid())) AS uuid),
          transaction_id bigint NOT NULL DEFAULT txid_current(),
          concerns text,
          noted_at timestamptz NOT NULL DEFAULT clock_timestamp())`,
@@ -26,12 +27,14 @@ export const noteGrantChanges: Migration = {
          RETURN NULL;
        END $$`,
       'REVOKE ALL ON FUNCTION lys_note_grant_change() FROM PUBLIC',
-      // What has committed since a snapshot. One large transaction would make the planner scan the table at each call.
+      // What has committed since a snapshot, less rows from another server, whose numbers may lie ahead.
+      // One large transaction would make the planner scan the table at each call.
       `CREATE FUNCTION lys_grant_changes_since(seen txid_snapshot, most integer) RETURNS text[]
        LANGUAGE plpgsql STABLE SET enable_seqscan = off SET enable_bitmapscan = off SET plan_cache_mode = force_generic_plan AS $$
        BEGIN
          RETURN ARRAY(
-           SELECT concerns FROM lys_grant_change WHERE transaction_id >= txid_snapshot_xmax(seen)
+           SELECT concerns FROM lys_grant_change
+           WHERE transaction_id >= txid_snapshot_xmax(seen) AND transaction_id < txid_snapshot_xmax(txid_current_snapshot())
            UNION ALL
            SELECT concerns FROM lys_grant_change WHERE transaction_id = ANY(ARRAY(SELECT txid_snapshot_xip(seen)))
            LIMIT most);
