@@ -303,7 +303,7 @@ onEachDatabase('whatever an entity combines', (on) => {
       await verbsOf(
         async () => ({ id } = await db.create(ctx, Purchase, { name: 'a', supplierId: ofAcme.id })),
       ),
-    ).toEqual(['SELECT', 'INSERT']);
+    ).toEqual(db.type === 'postgres' ? ['INSERT'] : ['SELECT', 'INSERT']);
     expect(await verbsOf(() => db.update(ctx, Purchase, id, { amount: 2, supplierId: ofAcme.id }))).toEqual([
       'SELECT',
       'UPDATE',

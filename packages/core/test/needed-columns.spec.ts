@@ -143,6 +143,17 @@ describe('a host that sees every list', () => {
   });
 });
 
+it('answers each of many large operations that come at once', async () => {
+  const app = await startShop({ lys: FAST });
+  const [acme, other] = [await stock(app), await stock(app)];
+  const large = `{ ${list('allShelves(first: 50)', list('jars(first: 20)', 'grams'))} }`;
+  for (const caller of [acme, other, acme]) await caller.get(large);
+  const answers = await Promise.all([...Array(40).fill(acme), other].map((caller) => caller.nodes(large)));
+  expect(new Set(answers.map((shelves) => shelves.flatMap(({ jars }) => jars.edges).length))).toEqual(
+    new Set([4]),
+  );
+});
+
 it('prepares a bounded number of statements, however many choices of columns clients make', async () => {
   const app = await startShop({ lys: FAST });
   const acme = await stock(app);

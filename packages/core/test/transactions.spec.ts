@@ -3,7 +3,7 @@ import { administer, gate, mariadb, onEachDatabase, postgres } from '@lys/test-s
 import { Catch, UseFilters, UseInterceptors } from '@nestjs/common';
 import { Args, Resolver } from '@nestjs/graphql';
 import { map } from 'rxjs';
-import { create, newTenant, startSample } from './sample/callers.js';
+import { newTenant, startSample } from './sample/callers.js';
 import { Project } from './sample/entities.js';
 
 @Catch()
@@ -85,10 +85,8 @@ onEachDatabase('transactions', (on) => {
 
   it('are one for each mutation field, and none for a query', async () => {
     const verbs = async (operation) =>
-      (await app.statementsOf(() => acme.get(operation, { inputs: { name: 'x' } }))).map(
-        ({ text }) => text.split(' ')[0],
-      );
-    expect(await verbs(create('Project'))).toEqual(['BEGIN', 'INSERT', 'COMMIT']);
+      (await app.statementsOf(() => acme.get(operation))).map(({ text }) => text.split(' ')[0]);
+    expect(await verbs('mutation { write(name: "x") }')).toEqual(['BEGIN', 'INSERT', 'INSERT', 'COMMIT']);
     expect(await verbs('{ allProjects { edges { cursor } } }')).toEqual(['SELECT']);
   });
 

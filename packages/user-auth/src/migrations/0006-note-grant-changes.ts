@@ -29,8 +29,9 @@ export const noteGrantChanges: Migration = {
       'REVOKE ALL ON FUNCTION lys_note_grant_change() FROM PUBLIC',
       // What has committed since a snapshot, less rows from another server, whose numbers may lie ahead.
       // One large transaction would make the planner scan the table at each call.
-      `CREATE FUNCTION lys_grant_changes_since(seen txid_snapshot, most integer) RETURNS text[]
+      `CREATE FUNCTION lys_grant_changes_since(snapshot text, most integer) RETURNS text[]
        LANGUAGE plpgsql STABLE SET enable_seqscan = off SET enable_bitmapscan = off SET plan_cache_mode = force_generic_plan AS $$
+       DECLARE seen txid_snapshot := snapshot;
        BEGIN
          RETURN ARRAY(
            SELECT concerns FROM lys_grant_change

@@ -1,26 +1,45 @@
-import DataLoader from 'dataloader';
 import type { Context } from '../../access/context.js';
 
 export const MAX_BATCH = 1024;
 const AS_SYSTEM = {};
 
-/** Values by key. A key that is asked for again before its batch leaves shares the first answer. */
-export class Batch<Value> {
-  readonly #waiting = new Map<unknown, Promise<Value>>();
-  readonly #batches: DataLoader<unknown, Value>;
+/** The keys that one statement will be asked for, each with the promise of its own value. */
+interface Gathering<Value> {
+  readonly byKey: Map<unknown, Promise<Value>>;
+  readonly values: Promise<Value[]>;
+}
 
-  constructor(load: (keys: readonly unknown[]) => Promise<Value[]>) {
-    // Nothing outlasts its batch, so a read after a write is never stale.
-    this.#batches = new DataLoader((keys) => (this.#waiting.clear(), load(keys)), {
-      cache: false,
-      maxBatchSize: MAX_BATCH,
-    });
-  }
+// The promises that are settled now run first, so that what they ask for joins the batch.
+const afterSettledPromises = (): Promise<void> =>
+  new Promise((resolve) => queueMicrotask(() => process.nextTick(resolve)));
+
+/**
+ * Values by key. A key that is asked for again before its batch leaves shares the first answer. Nothing of a batch
+ * is kept once it has left, so a read after a write is never stale, and a context that lasts holds no rows.
+ */
+export class Batch<Value> {
+  #gathering: Gathering<Value> | undefined;
+
+  constructor(private readonly loadAll: (keys: readonly unknown[]) => Promise<Value[]>) {}
 
   load(key: unknown): Promise<Value> {
-    let value = this.#waiting.get(key);
-    if (!value) this.#waiting.set(key, (value = this.#batches.load(key)));
+    const known = this.#gathering?.byKey.get(key);
+    if (known) return known;
+    if (!this.#gathering || this.#gathering.byKey.size === MAX_BATCH) this.#gathering = this.#gather();
+    const { byKey, values } = this.#gathering;
+    const index = byKey.size;
+    const value = values.then((all) => all[index] as Value);
+    byKey.set(key, value);
     return value;
+  }
+
+  #gather(): Gathering<Value> {
+    const byKey = new Map<unknown, Promise<Value>>();
+    const values = afterSettledPromises().then(() => {
+      if (this.#gathering?.byKey === byKey) this.#gathering = undefined;
+      return this.loadAll([...byKey.keys()]);
+    });
+    return { byKey, values };
   }
 }
 

@@ -13,14 +13,14 @@ import { collectFields } from 'graphql/execution/collectFields.js';
 import { fragmentsOf } from './fragments.js';
 import type { GraphqlContext } from './request-state.js';
 import { type Fields, planFields, type Source } from './plan.js';
-import { Run } from './run.js';
+import { answerWith, dataIn, Run } from './run.js';
 
 type Variables = Readonly<Record<string, unknown>>;
 
 /** What an operation gave. */
 export interface Execution {
-  /** As JSON. */
-  readonly data: string;
+  /** The answer's JSON, without the errors. */
+  readonly body: string;
   /** Those of the answer. */
   readonly errors: readonly GraphQLError[];
   /** With those that lay below another, and so are only for the log. */
@@ -63,18 +63,19 @@ export class CompiledOperation {
 
   async #run(plan: Plan, context: GraphqlContext, variables: Variables): Promise<Execution> {
     const [errors, allErrors]: [GraphQLError[], GraphQLError[]] = [[], []];
-    let data = '{}';
+    let body: string | undefined;
     for (const fields of plan) {
       const run = new Run(context, variables).start(fields);
-      const json = await run.ended;
+      const answer = await run.ended;
       for (const error of run.failures?.shown ?? []) errors.push(error);
       for (const error of run.failures?.all ?? []) allErrors.push(error);
-      data = data === '{}' || json === 'null' ? json : `${data.slice(0, -1)},${json.slice(1)}`;
-      if (data === 'null') break;
+      const json = dataIn(answer);
+      body = !body || json === 'null' ? answer : answerWith(`${dataIn(body).slice(0, -1)},${json.slice(1)}`);
+      if (json === 'null') break;
     }
     if (this.#planned.fields > this.#fieldsToKeep)
       [this.#plans, this.#planned] = [new Map<string, Plan>(), { fields: 0 }];
-    return { data, errors, allErrors };
+    return { body: body ?? answerWith('{}'), errors, allErrors };
   }
 
   #planFor(variables: Variables): Plan | undefined {

@@ -9,8 +9,8 @@ import type { SentOperation } from './request-secrets.js';
 import type { GraphqlContext } from './request-state.js';
 
 export interface OperationAnswer {
-  /** As JSON. */
-  readonly data: string;
+  /** As JSON, without the errors. */
+  readonly body: string;
   readonly errors?: readonly GraphQLFormattedError[];
   readonly http: HTTPGraphQLHead;
 }
@@ -33,11 +33,11 @@ export class Executor {
   ): Promise<OperationAnswer | undefined> {
     const execution = await operation?.compiled?.execute(context, sent.variables ?? {});
     if (!execution) return undefined;
-    const { data, errors, allErrors } = execution;
-    if (errors.length === 0) return { data, http: NO_HEAD };
+    const { body, errors, allErrors } = execution;
+    if (errors.length === 0) return { body, http: NO_HEAD };
     await this.reporter.reportOperation(allErrors, context.lys, sent, operation?.compiled?.name);
     return {
-      data,
+      body,
       errors: errors.map((error) => formatError(error, this.config, error.toJSON())),
       http: headOf(errors),
     };

@@ -3,6 +3,13 @@ import { Failures, type Site } from './failures.js';
 import type { GraphqlContext } from './request-state.js';
 import { JsonBytes } from './json-bytes.js';
 
+const [OPENING, CLOSING] = ['{"data":', '}\n'];
+
+/** The body of an answer that has no error. A run writes it whole, since adding to a long text copies it. */
+export const answerWith = (data: string): string => OPENING + data + CLOSING;
+
+export const dataIn = (answer: string): string => answer.slice(OPENING.length, -CLOSING.length);
+
 /** A stretch of the answer's bytes. One ends wherever a value is still to come, and `next` follows it in the answer. */
 class Piece {
   end: number;
@@ -19,7 +26,7 @@ class Piece {
 export class Run {
   failures: Failures | undefined;
   readonly output = new JsonBytes();
-  /** The JSON of `data`. */
+  /** The whole answer, as `answerWith` gives it. */
   readonly ended: Promise<string>;
   #end!: (json: string) => void;
   #pending = 1;
@@ -94,8 +101,11 @@ export class Run {
     if (--this.#pending > 0) return;
     const { output } = this;
     const written = (this.#current.end = output.length);
-    for (let piece: Piece | undefined = this.#first; piece; piece = piece.next) output.repeat(piece.start, piece.end);
-    const json = output.finish(written);
-    this.#end(this.failures?.appliedTo(json) ?? json);
+    output.ascii(OPENING);
+    for (let piece: Piece | undefined = this.#first; piece; piece = piece.next)
+      output.repeat(piece.start, piece.end);
+    output.ascii(CLOSING);
+    const answer = output.finish(written);
+    this.#end(this.failures ? answerWith(this.failures.appliedTo(dataIn(answer))) : answer);
   }
 }

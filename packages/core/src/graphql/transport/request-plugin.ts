@@ -41,8 +41,11 @@ export function requestPlugin(
     async responseForOperation({ operation, contextValue, request, source }) {
       const answer = await executor.answer(known.of(operation), contextValue, { ...request, query: source });
       if (!answer) return null;
-      const { http, errors, data } = answer;
-      const singleResult = { ...(errors && { errors }), data: JSON.parse(data) as Record<string, unknown> };
+      const { http, errors, body } = answer;
+      const singleResult = {
+        ...(errors && { errors }),
+        ...(JSON.parse(body) as { data: Record<string, unknown> }),
+      };
       return { http, body: { kind: 'single', singleResult } };
     },
     didEncounterErrors: ({ errors, contextValue, operationName, request }) =>

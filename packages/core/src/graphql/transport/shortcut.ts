@@ -6,6 +6,8 @@ import type { GraphqlContext } from '../execution/request-state.js';
 import { Executor } from '../execution/executor.js';
 import { KnownOperations } from '../execution/known-operations.js';
 import { PersistedOperations } from './persisted-operations.js';
+import { Pacing } from '../execution/pacing.js';
+import { dataIn } from '../execution/run.js';
 
 export type TextReply = Reply & { readonly body: string };
 type Fields = Readonly<Record<string, unknown>>;
@@ -17,6 +19,7 @@ const isFields = (value: unknown): value is Fields =>
 @Injectable()
 export class Shortcut {
   readonly #headersByAccept = new LRUCache<string, Reply['headers']>({ max: 50 });
+  readonly #pacing = new Pacing();
 
   constructor(
     private readonly known: KnownOperations,
@@ -47,16 +50,18 @@ export class Shortcut {
 
     const text = this.#textOf(body.query, extensions.persistedQuery);
     const operation = text && this.known.find(text, operationName);
-    if (!operation || operation.cost(variables) > this.config.limits.cost) return undefined;
+    const cost = operation ? operation.cost(variables) : Infinity;
+    if (!operation || cost > this.config.limits.cost) return undefined;
+    await this.#pacing.turnOf(context.lys.unauthorized.claimant.tenant, cost);
     const answer = await this.executor.answer(operation, context, { query: text, variables });
     if (!answer) return undefined;
-    const { data, errors, http } = answer;
-    if (!errors) return { status: 200, headers, body: `{"data":${data}}\n` };
+    const { errors, http } = answer;
+    if (!errors) return { status: 200, headers, body: answer.body };
     context.lys.wellFormed = true;
     return {
       status: http.status ?? 200,
       headers: { ...headers, ...Object.fromEntries(http.headers) },
-      body: `{"errors":${JSON.stringify(errors)},"data":${data}}`,
+      body: `{"errors":${JSON.stringify(errors)},"data":${dataIn(answer.body)}}`,
     };
   }
 
