@@ -109,6 +109,14 @@ onEachDatabase('a creation that returns its one insert', (on) => {
     expect([await stored(), effects.includes(theirs.id)]).toEqual([0, false]);
   });
 
+  it('does not take a row that has the id which staff chose for its own', async () => {
+    const { id } = await app.database.create(acme.ctx, Jar, { label: 'jam', shelfId: shelf.id });
+    const again = { id, label: 'other', clientId: acme.clientId, shelfId: randomUUID() };
+    await expect(app.database.create(newStaff(app, ['plain']).ctx, Jar, again)).rejects.toMatchObject({
+      code: 'NOT_FOUND',
+    });
+  });
+
   it('names a duplicate', async () => {
     await call('plain');
     const { errors } = await acme.send(`mutation { plain(on: "${shelf.id}") { label } }`);

@@ -9,7 +9,7 @@ import {
   PaymentProvider,
   type ProviderPayment,
 } from '@lys/licensing';
-import type { Payment, PaymentEmbed } from '@mollie/api-client';
+import type { Payment } from '@mollie/api-client';
 import { Injectable } from '@nestjs/common';
 import { isDuplicateRefund } from './mollie-api.js';
 import { MollieMandates } from './mollie-mandates.js';
@@ -17,6 +17,7 @@ import { CARDS_AND_WALLETS, MollieMethods } from './mollie-methods.js';
 import { MollieRequests } from './mollie-requests.js';
 import { MollieSettings } from './mollie-settings.js';
 import { toAmount, toCollection, toPayment } from './mollie-values.js';
+import { clientLibrary } from './client-library.js';
 
 @Injectable()
 export class MollieProvider extends PaymentProvider {
@@ -79,7 +80,7 @@ export class MollieProvider extends PaymentProvider {
     // The id comes from anyone, and the client would put it into a path as it is.
     const payment = /^tr_\w{1,100}$/.test(id)
       ? await this.requests.unlessGone(({ payments }) =>
-          payments.get(id, { embed: ['chargebacks' as PaymentEmbed] }),
+          payments.get(id, { embed: [clientLibrary().PaymentEmbed.chargebacks] }),
         )
       : undefined;
     return payment && toPayment(payment);

@@ -66,33 +66,32 @@ export class KeptSessions {
 
     const [key, now] = [sessionId + clientId, this.clock.now()];
     const kept = sessions.get(key);
-    if (
-      kept?.ids[0] === userId &&
-      now < kept.until &&
-      kept.until <= now + KEPT_MS &&
-      !changes.haveChanged(kept.version, kept.ids)
-    ) {
-      const { method, secondFactor, confinedTo, superUser, shares } = kept.common;
-      return {
-        method,
-        secondFactor,
-        confinedTo,
-        superUser,
-        shares,
-        provedAt: kept.provedAt,
-        expiresAt: kept.until,
-      };
-    }
+    if (kept?.ids[0] === userId && this.#holds(kept, now)) return factsOf(kept);
 
     const { version } = changes;
     if (!this.#watched || Math.abs(now - this.#watched.at) > WATCHED_KNOWN_MS)
       this.#watched = { at: now, tables: await changes.watchedTables() };
     const facts = await read();
-    const [isKept, ...keptShares] = sources.map((tables) => this.#areWatched(tables));
-    if (!facts || !isKept) return (sessions.delete(key), facts);
-    const { provedAt, expiresAt, ...rest } = facts;
-    const shares = facts.shares.map((share, index) => (keptShares[index] ? share : undefined));
-    sessions.set(key, {
+    const [isWatched, ...watchedShares] = sources.map((tables) => this.#areWatched(tables));
+    if (facts && isWatched) {
+      const shares = facts.shares.map((share, index) => (watchedShares[index] ? share : undefined));
+      sessions.set(key, this.#toKeep({ ...facts, shares }, userId, version, now));
+    } else sessions.delete(key);
+    return facts;
+  }
+
+  /** A clock that is set back must not make it last longer. */
+  #holds({ until, version, ids }: Kept, now: number): boolean {
+    return now < until && until <= now + KEPT_MS && !this.changes.haveChanged(version, ids);
+  }
+
+  #toKeep(
+    { provedAt, expiresAt, shares, ...rest }: SessionFacts,
+    userId: string,
+    version: number,
+    now: number,
+  ): Kept {
+    return {
       common: this.#inCommon({
         ...rest,
         shares: shares.map((share) => share && { ...share, dependsOn: undefined }),
@@ -102,8 +101,7 @@ export class KeptSessions {
       version,
       // A slice has no room to grow, which would double its size.
       ids: [...new Set([userId, ...shares.flatMap((share) => share?.dependsOn ?? [])])].slice(),
-    });
-    return facts;
+    };
   }
 
   #areWatched(tables: readonly string[] | undefined): boolean {
@@ -129,4 +127,9 @@ export class KeptSessions {
       );
     return common;
   }
+}
+
+function factsOf({ common, provedAt, until }: Kept): SessionFacts {
+  const { method, secondFactor, confinedTo, superUser, shares } = common;
+  return { method, secondFactor, confinedTo, superUser, shares, provedAt, expiresAt: until };
 }

@@ -25,9 +25,17 @@ const readers = new WeakMap<EntityModel, RowReader>();
 const narrowReaders = new WeakMap<EntityModel, Map<string, RowReader>>();
 
 /** `added` are the columns with `select: false` to read too. */
-export function rowReader(model: EntityModel, dialect: Dialect, added: readonly ColumnModel[] = []): RowReader {
+export function rowReader(
+  model: EntityModel,
+  dialect: Dialect,
+  added: readonly ColumnModel[] = [],
+): RowReader {
   const create = (): RowReader =>
-    createReader(model, dialect, [...model.columns.values()].filter((column) => !column.unselected || added.includes(column)));
+    createReader(
+      model,
+      dialect,
+      [...model.columns.values()].filter((column) => !column.unselected || added.includes(column)),
+    );
   if (added.some(({ unselected }) => unselected)) return create();
   let reader = readers.get(model);
   if (!reader) readers.set(model, (reader = create()));
@@ -35,10 +43,14 @@ export function rowReader(model: EntityModel, dialect: Dialect, added: readonly 
 }
 
 /** Reads at least the columns that `isNeeded` takes. An entity with listeners or conversions is always read whole. */
-export function narrowReader(model: EntityModel, dialect: Dialect, isNeeded: (column: ColumnModel) => boolean): RowReader | undefined {
+export function narrowReader(
+  model: EntityModel,
+  dialect: Dialect,
+  isNeeded: (column: ColumnModel) => boolean,
+): RowReader | undefined {
   if (!model.isPlain) return undefined;
   let [known, key] = [narrowReaders.get(model), ''];
-  if (!known) narrowReaders.set(model, (known = new Map()));
+  if (!known) narrowReaders.set(model, (known = new Map<string, RowReader>()));
   for (const column of model.columns.values()) key += isNeeded(column) ? '1' : '0';
   if (!known.has(key) && known.size < MAX_NARROW_READERS)
     known.set(key, createReader(model, dialect, [...model.columns.values()].filter(isNeeded)));
@@ -46,7 +58,12 @@ export function narrowReader(model: EntityModel, dialect: Dialect, isNeeded: (co
 }
 
 /** The select list for `read`, in which a hidden value never leaves the database. */
-export function selectList(sql: Sql, source: Source, masks: Masks, reader = rowReader(source.model, sql.dialect)): readonly string[] {
+export function selectList(
+  sql: Sql,
+  source: Source,
+  masks: Masks,
+  reader = rowReader(source.model, sql.dialect),
+): readonly string[] {
   if (masks.size === 0) return reader.selectList;
   return reader.columns.map((column) =>
     sql.dialect.selected(masked(sql, source, sql.column(source, column), masks.get(column)), column),

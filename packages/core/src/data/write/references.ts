@@ -6,10 +6,22 @@ import type { Home } from '../policy/homes.js';
 import { all, ALWAYS, among, any, NEVER, type Predicate } from '../policy/predicate.js';
 import { MAX_BATCH } from '../query/batches.js';
 import { selectWhere } from '../query/look-ups.js';
-import { unknownReference } from './refusals.js';
+import { readOnly, unknownReference } from './refusals.js';
 import { groupByHome, RowHomes } from './row-homes.js';
 import type { Write } from './write.js';
 import type { Referred } from './insert.js';
+import { staysInScope } from './authorize.js';
+
+/** Refuses new rows unless each is in the caller's scope, and refers only to what it may. */
+export async function checkPlacement(
+  write: Write,
+  rows: readonly Fields[],
+  later?: Referred[],
+): Promise<void> {
+  const { ctx, model } = write;
+  await checkReferences(write, rows, [...model.columns.keys()], undefined, later);
+  if (rows.some((row) => staysInScope(ctx, model, row) !== ALWAYS)) throw readOnly(model);
+}
 
 /**
  * Checks that the caller may refer to what some properties of the rows name, and that none of it belongs to

@@ -12,10 +12,10 @@ import { isAudited, record } from './audit.js';
 import { authorizeNew, guardsOf, refuseBroken, staysInScope, versionGuard } from './authorize.js';
 import { checkChanges } from './changes.js';
 import { type Given, givenIn, LinkChange, readGiven } from './given.js';
-import { conditionalInsert, insertStatements, type Referred } from './insert.js';
+import { insertStatements } from './insert.js';
 import { differenceOf, owningSideOf, writeLinks } from './links.js';
 import { Listened, listensTo } from './listeners.js';
-import { checkReferences } from './references.js';
+import { checkPlacement } from './references.js';
 import { leavesRule, readOnly } from './refusals.js';
 import { type Removal, removeRows } from './removal.js';
 import { changesOf, newRows } from './row-values.js';
@@ -23,6 +23,7 @@ import { asShown } from './shown-rows.js';
 import { lockIds, run, storedRows } from './statements.js';
 import { inIndex, isConfinedBy, runsOf, showsSame, uniqueKey } from './upsert.js';
 import type { Write } from './write.js';
+import { insertAlone, takesOneStatement } from './lone-insert.js';
 
 /** A row that is about to be inserted. */
 interface NewRow {
@@ -66,13 +67,18 @@ export class RowWriter {
   /** `promised` gives what its caller was promised, which the transaction may have for its last step. */
   async insert(inputs: readonly object[], promised?: () => unknown): Promise<Row[]> {
     const rows = await this.draft(inputs);
-    const [only] = rows;
-    if (only && this.isOneStatement(rows)) await this.addAlone(only, promised);
-    else await this.add(await this.placed(rows));
-    return asShown(
-      this.write,
-      rows.map(({ stored }) => stored),
-    );
+    const stored = rows.map((row) => row.stored);
+    const only = rows.length === 1 ? rows[0] : undefined;
+    const isLast = (): boolean => !!promised && promised() === this.write.transaction.lastStep;
+    if (
+      !only ||
+      !takesOneStatement(this.write, only.given) ||
+      !(await insertAlone(this.write, only.stored, isLast))
+    ) {
+      await checkPlacement(this.write, stored);
+      await this.add(rows);
+    }
+    return asShown(this.write, stored);
   }
 
   /** Inserts rows, or gives their values to the rows of `filter` that have the same `by`. */
@@ -88,8 +94,9 @@ export class RowWriter {
     const key = index.columns;
     if (inputs.some((input) => (input as Fields).id !== undefined) && !model.parametric)
       throw LysError.at('id', 'cannot be chosen');
-    const rows = await this.placed(await this.draft(inputs));
+    const rows = await this.draft(inputs);
     const stored = rows.map((row) => row.stored);
+    await checkPlacement(this.write, stored);
 
     const isSimple =
       filter === ALWAYS && !isAudited(this.write) && rows.every(({ given }) => given.links.size === 0);
@@ -169,38 +176,6 @@ export class RowWriter {
     }));
   }
 
-  /** Refuses them unless each is in the caller's scope, and refers only to what it may. */
-  private async placed(rows: NewRow[], later?: Referred[]): Promise<NewRow[]> {
-    const { write } = this;
-    const { ctx, model } = write;
-    const stored = rows.map((row) => row.stored);
-    await checkReferences(write, stored, [...model.columns.keys()], undefined, later);
-    if (stored.some((row) => staysInScope(ctx, model, row) !== ALWAYS)) throw readOnly(model);
-    return rows;
-  }
-
-  /** `placed` and `add`, with the references looked up by the insert itself, and the commit in it if it comes last. */
-  private async addAlone(row: NewRow, promised?: () => unknown): Promise<void> {
-    const { write } = this;
-    const { store, model, transaction } = write;
-    const referred: Referred[] = [];
-    // Whatever is refused goes the long way, which names the first cause.
-    const isPlaced = await this.placed([row], store.dialect.insertsOnCondition ? referred : undefined).catch(
-      (error: unknown) => {
-        if (referred.length === 0) throw error;
-      },
-    );
-    const [plain] = referred.length > 0 ? [] : insertStatements(store.dialect, model, [row.stored]);
-    const isLast = !!promised && promised() === transaction.lastStep;
-    if (plain) return void (await run(write, plain, isLast));
-    if (
-      isPlaced &&
-      (await run(write, conditionalInsert(store.dialect, model, row.stored, referred), isLast)) > 0
-    )
-      return;
-    await this.add(await this.placed([row]));
-  }
-
   private async add(rows: readonly NewRow[]): Promise<void> {
     const { write } = this;
     const { store, model } = write;
@@ -227,16 +202,6 @@ export class RowWriter {
         ]);
       if (listened) await listened.after(row);
     }
-  }
-
-  /** Whether it is one row that no rule is asked about, and for which nothing more is written, read or called. */
-  private isOneStatement([row, another]: readonly NewRow[]): boolean {
-    const { write } = this;
-    const { history, isPlain, policy } = write.model;
-    if (!row || another || row.listened || row.given.links.size > 0) return false;
-    const hasRules =
-      policy.declared.fields.size > 0 || policy.rulesAfter('create', write.ctx.viewer) !== ALWAYS;
-    return isPlain && !history && !hasRules && !isAudited(write);
   }
 
   /** Gives a new row's values to the stored row that has its `key`, and says whether there is one. */
