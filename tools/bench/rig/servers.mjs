@@ -12,6 +12,9 @@ const lys = (file) => ({
   isLys: true,
 });
 
+// Those of `tuneHeap()` that save CPU, for the peers that gain by them.
+const v8Flags = ['--no-allocation-site-pretenuring', '--no-parallel-scavenge'];
+
 const COMPARED = {
   lys: lys('purchasing-demo.mjs'),
   mercurius: { file: `${PEERS}mercurius.mjs` },
@@ -19,9 +22,10 @@ const COMPARED = {
     file: `${PEERS}postgraphile/server.mjs`,
     execPath: `${PEERS}postgraphile/node_modules/node/bin/node`,
     own: { GRAPHILE_ENV: 'production' },
+    v8Flags,
   },
-  nest: { file: `${PEERS}dist/nest.js` },
-  'nest-tuned': { file: `${PEERS}dist/nest.js`, own: { TUNED: '1' } },
+  nest: { file: `${PEERS}dist/nest.js`, v8Flags },
+  'nest-tuned': { file: `${PEERS}dist/nest.js`, own: { TUNED: '1' }, v8Flags },
   floor: { file: `${PEERS}floor.mjs` },
 };
 export const NAMES = Object.keys(COMPARED);
@@ -34,7 +38,7 @@ const SERVERS = {
 /** Starts a server on a dataset, in a process that ends with this one. */
 export async function startServer(name, { url, role, dataDir, variables }, flags = []) {
   if (!SERVERS[name]) throw new Error(`There is no server ${name}. Choose among ${NAMES.join(', ')}.`);
-  const { file, own, execPath, isLys, v8Flags = [] } = SERVERS[name];
+  const { file, own, execPath, isLys, v8Flags: usual = [] } = SERVERS[name];
   const env = {
     NODE_ENV: 'production',
     PORT: '0',
@@ -49,7 +53,7 @@ export async function startServer(name, { url, role, dataDir, variables }, flags
   const child = fork(file, {
     env,
     execPath,
-    execArgv: ['--import', METER, ...v8Flags, ...flags],
+    execArgv: ['--import', METER, ...usual, ...flags],
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
   const ended = once(child, 'exit');
