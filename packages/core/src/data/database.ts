@@ -92,7 +92,9 @@ export class Database {
   create<E extends Row>(ctx: Context, entity: EntityClass<E>, values: NoInfer<Changes<E>>): Promise<E> {
     const insert = async (): Promise<E> => {
       const model = this.#store.models.of(entity);
-      return (await RowWriter.run(this.#store, ctx, model, (writer) => writer.insert([values], () => created)))[0] as E;
+      return (
+        await RowWriter.run(this.#store, ctx, model, (writer) => writer.insert([values], () => created))
+      )[0] as E;
     };
     const created = insert();
     return created;

@@ -50,7 +50,11 @@ export async function readRows(
 }
 
 /** Beside what is needed of it, a row has what its cursor is made of, and the key of its parent. */
-function readerFor(dialect: Dialect, { model, added, needed, parents }: Selection, { order, selectsParent }: Stretch): RowReader {
+function readerFor(
+  dialect: Dialect,
+  { model, added, needed, parents }: Selection,
+  { order, selectsParent }: Stretch,
+): RowReader {
   const isNeeded = (column: ColumnModel): boolean =>
     !!needed?.has(column) ||
     column === model.deletedAt ||

@@ -21,7 +21,10 @@ export class RelatedLists {
     private readonly store: Store,
     private readonly ctx: Context,
     private readonly relation: RelationModel,
-    private readonly narrowing: Pick<Selection, 'filter' | 'added' | 'needed' | 'isAdHoc' | 'defersListeners'>,
+    private readonly narrowing: Pick<
+      Selection,
+      'filter' | 'added' | 'needed' | 'isAdHoc' | 'defersListeners'
+    >,
   ) {}
 
   rows(order: Order): Loader<Row[]> {
@@ -62,9 +65,13 @@ export class RelatedLists {
     const batchOf = (route: Predicate): Batch<Answer> => {
       let batch = batches.get(route);
       if (!batch)
-        batches.set(route, (batch = new Batch((keys) => load({ ...selectionOf(ctx, relation, route, keys), ...narrowing }))));
+        batches.set(
+          route,
+          (batch = new Batch((keys) => load({ ...selectionOf(ctx, relation, route, keys), ...narrowing }))),
+        );
       return batch;
     };
-    return (row) => followRoute(store, ctx, relation, row, (route) => batchOf(route).load(row[relation.from.property]));
+    return (row) =>
+      followRoute(store, ctx, relation, row, (route) => batchOf(route).load(row[relation.from.property]));
   }
 }

@@ -29,7 +29,12 @@ export interface Stretch {
 const MAX_VALUES = 32_000;
 
 /** With no `reader`, it leaves the rows' own columns out. */
-export function selectStatement(dialect: Dialect, selection: Selection, stretch: Stretch, reader?: RowReader): Statement {
+export function selectStatement(
+  dialect: Dialect,
+  selection: Selection,
+  stretch: Stretch,
+  reader?: RowReader,
+): Statement {
   const select = (): Select => new Select(new Sql(dialect), selection, stretch, reader);
   if (stretch.perParent) return select().perParent();
   const statement = select().bySeeks();
@@ -98,7 +103,12 @@ class Select {
     // A LATERAL join seeks to each parent's first rows, where a window reads them all.
     if (keyTable && parents?.keys) {
       const keys = keyTable(parents.keys, parents.to.type, sql.bind);
-      const each = new Select(sql, { ...selection, parents: { ...parents, keys: undefined } }, stretch, this.reader);
+      const each = new Select(
+        sql,
+        { ...selection, parents: { ...parents, keys: undefined } },
+        stretch,
+        this.reader,
+      );
       return sql.statement(`SELECT _rows.* FROM ${keys}, LATERAL (${each.#plain()}) _rows`);
     }
     const columns = this.#columns().map((column, index) => `${column} AS _${index}`);
@@ -130,7 +140,9 @@ class Select {
     const { sql, selection, stretch } = this;
     const { model, viewer, readable, parents } = selection;
     const tables = this.#tables;
-    const columns = this.reader ? [...selectList(sql, tables.source, model.policy.masks(viewer, readable), this.reader)] : [];
+    const columns = this.reader
+      ? [...selectList(sql, tables.source, model.policy.masks(viewer, readable), this.reader)]
+      : [];
     for (const key of stretch.selectsKeys ? stretch.order.keys : [])
       columns.push(sql.dialect.selected(tables.shown(key), key.column));
     if (stretch.selectsParent && parents) columns.push(sql.dialect.selected(tables.parentKey, parents.to));

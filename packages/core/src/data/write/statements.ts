@@ -16,7 +16,11 @@ export interface Written {
   readonly ids: readonly unknown[];
 }
 
-export async function run({ transaction, model, progress }: Write, statement: Statement, isLast = false): Promise<number> {
+export async function run(
+  { transaction, model, progress }: Write,
+  statement: Statement,
+  isLast = false,
+): Promise<number> {
   try {
     const { matched } = await (isLast ? transaction.writeLast(statement) : transaction.write(statement));
     progress.hasWritten ||= matched > 0;

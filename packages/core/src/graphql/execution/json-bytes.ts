@@ -31,7 +31,8 @@ export class JsonBytes {
     bytes[at++] = QUOTE;
     for (let index = 0; index < text.length; index++) {
       const code = text.charCodeAt(index);
-      if (code < SPACE || code >= DELETE || code === QUOTE || code === BACKSLASH) return this.json(JSON.stringify(text));
+      if (code < SPACE || code >= DELETE || code === QUOTE || code === BACKSLASH)
+        return this.json(JSON.stringify(text));
       bytes[at++] = code;
     }
     bytes[at++] = QUOTE;

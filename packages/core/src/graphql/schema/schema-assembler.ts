@@ -135,7 +135,16 @@ export class SchemaAssembler {
 
     const required = new RequiredRelations(this.store, needed, this.logger);
     const permissions = new RowPermissions(this.store, this.declared, this.chain);
-    const fields = new NodeFields(this.store, nodes, required, permissions, related, references, needed, problems);
+    const fields = new NodeFields(
+      this.store,
+      nodes,
+      required,
+      permissions,
+      related,
+      references,
+      needed,
+      problems,
+    );
     // A type that gave way has another name in the draft.
     const draftNames = new Map(Object.entries(draft.getTypeMap()).map(([name, type]) => [type, name]));
     for (const [type, model] of nodes) {
@@ -167,7 +176,11 @@ export class SchemaAssembler {
     for (const [name, draft] of Object.entries((root?.toConfig().fields ?? {}) as FieldMap)) {
       const declaration = this.declared.all.find(({ draftName }) => draftName === name);
       if (declaration && this.declared.served.get(declaration.webservice.name) === declaration) {
-        fields[declaration.webservice.name] = roots.complete(declaration, draft, isIntercepted(this.nest, declaration));
+        fields[declaration.webservice.name] = roots.complete(
+          declaration,
+          draft,
+          isIntercepted(this.nest, declaration),
+        );
       } else if (!declaration && name !== PLACEHOLDER_QUERY) {
         problems.push(
           `${root?.name}.${name} does not say who may call it. Declare it with @LysQuery, @LysMutation or another Lys decorator, or name it in the option graphql.adopt.`,

@@ -122,7 +122,8 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     // What transformSchema wraps around a field may read any column.
     const narrows = this.#compiles(options) && !this.config.options.graphql.transformSchema;
     return (
-      draft?.then((schema) => this.finisher.finish(this.assembler.assemble(schema, ownResolvers, narrows))) ?? null
+      draft?.then((schema) => this.finisher.finish(this.assembler.assemble(schema, ownResolvers, narrows))) ??
+      null
     );
   }
 
@@ -131,7 +132,9 @@ export class LysDriver extends ApolloDriver implements OnApplicationShutdown {
     const isFollowed =
       !!process.env.APOLLO_KEY ||
       plugins.some((plugin) => plugin.requestDidStart && !this.#nestPlugins.includes(plugin));
-    return this.config.options.graphql.fastPath && !isFollowed && !this.resolverDecoratorHost?.hasRequestHooks();
+    return (
+      this.config.options.graphql.fastPath && !isFollowed && !this.resolverDecoratorHost?.hasRequestHooks()
+    );
   }
 
   override async registerServer(options: ApolloDriverConfig): Promise<void> {

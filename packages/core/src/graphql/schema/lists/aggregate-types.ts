@@ -82,7 +82,9 @@ export function aggregatesField(
         },
       },
       async resolve(connection, args: Arguments, { lys }, info) {
-        const found = await resolveTotals(wire, connection.list, args, (request) => connection.totals(request, info));
+        const found = await resolveTotals(wire, connection.list, args, (request) =>
+          connection.totals(request, info),
+        );
         if ((lys.relatedRows += found.length) > limits.cost)
           throw tooComplex('The totals of this operation have too many groups', limits, 'cost');
         return found;

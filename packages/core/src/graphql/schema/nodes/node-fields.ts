@@ -87,11 +87,14 @@ export class NodeFields {
   /** A getter or a setter of the entity may read any column. */
   private declareNeeds(model: EntityModel, field: Field, property: string): void {
     const { name } = field;
-    const relation = this.related.resolverOf(field) ? this.related.relationOf(field) : model.relations.get(name);
+    const relation = this.related.resolverOf(field)
+      ? this.related.relationOf(field)
+      : model.relations.get(name);
     const column = name === 'code' && model.parametric ? model.id : model.columns.get(name);
     if (this.references.resolverOf(field)) return;
     if (relation) this.needed.declareRelation(field, relation);
-    else if (column && property === name && !(column.property in model.entity.prototype)) this.needed.declare(field, column);
+    else if (column && property === name && !(column.property in model.entity.prototype))
+      this.needed.declare(field, column);
   }
 
   private checkEmbedded(model: EntityModel, property: string, { type }: Field, label: string): void {

@@ -51,7 +51,9 @@ export class RootFields {
     if (webservice.operation === 'subscription')
       return { ...draft, astNode, resolve: declaration.isAdopted ? draft.resolve : (event) => event };
     const resolve = this.withResultOf(declaration, draft.resolve ?? defaultFieldResolver);
-    const transacted = transaction ? inTransaction(this.store.connections, resolve, isIntercepted ? undefined : declaration.draftName) : resolve;
+    const transacted = transaction
+      ? inTransaction(this.store.connections, resolve, isIntercepted ? undefined : declaration.draftName)
+      : resolve;
     const limited =
       webservice.public && webservice.operation === 'mutation' ? rateLimited(transacted) : transacted;
     const field = { ...draft, astNode, extensions, resolve: this.measured(declaration, limited) };
