@@ -13,6 +13,7 @@ import { inTrash, type Removal } from '../write/removal.js';
 import { RowWriter } from '../write/row-writer.js';
 import { aggregate, type AnyTotal, type TotalsRequest } from './aggregate.js';
 import type { Position } from './cursor.js';
+import type { Joined } from './joined.js';
 import { exposedBy, type Order, orderById, orderKey, orderOf, readSortKeys, type SortKey } from './order.js';
 import { type Page, type PageRequest, paging } from './page.js';
 import { type Found, readPositions, readRows } from './read-rows.js';
@@ -244,11 +245,14 @@ export class Query<E extends Row> {
   }
 
   /** @internal With `whole`, a request that names no size gets every row. */
-  async paged(request: PageRequest, whole: boolean): Promise<Page<E>> {
+  async paged(request: PageRequest, whole: boolean, joined?: readonly Joined[]): Promise<Page<E>> {
     const { limits } = this.#store;
     const sizes = whole ? { ...limits, defaultPageSize: limits.cost } : limits;
+    const own = joined?.filter(({ relation }) => relation.source === this.#model);
     const { stretch, pageOf } = paging(this.#model, this.#order, request, sizes);
-    return pageOf(await this.#read(stretch)) as unknown as Page<E>;
+    return pageOf(
+      await this.#read({ ...stretch, joined: own?.length ? own : undefined }),
+    ) as unknown as Page<E>;
   }
 
   /** Every row, in order, a page of the largest size at a time, so that memory stays flat. */

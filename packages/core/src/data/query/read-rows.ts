@@ -19,7 +19,11 @@ export interface Found {
   readonly parentKeys?: readonly unknown[];
 }
 
-/** Every entity that a caller reads comes from here. */
+// Clients choose the relations, and each choice is one more statement for every connection to keep.
+const MAX_JOINING_TEXTS = 100;
+const joiningTexts = new WeakMap<Store, Set<string>>();
+
+/** Every entity that a caller reads comes from here, or from a `Joined` of its statement. */
 export async function readRows(
   store: Store,
   ctx: Context,
@@ -27,13 +31,18 @@ export async function readRows(
   stretch: Stretch,
 ): Promise<Found> {
   const { dialect } = store;
-  const { model, parents } = selection;
+  const [{ model, parents }, { joined }] = [selection, stretch];
   const reader = readerFor(dialect, selection, stretch);
   const statement = selectStatement(dialect, selection, stretch, reader);
+  if (joined && !mayJoin(store, statement))
+    return readRows(store, ctx, selection, { ...stretch, joined: undefined });
   const { rows: values } = await (stretch.locks ? lock(ctx, statement) : store.select(ctx, statement));
   const { read, columns } = reader;
   const rows = values.map(read);
   noteMasked(ctx, model, rows);
+  joined?.forEach((each, at) =>
+    rows.forEach((row, index) => each.take(row, values[index]?.at(at - joined.length))),
+  );
   if (!model.isPlain && !selection.defersListeners) await runListeners(model, 'after-load', rows);
 
   const keys = stretch.selectsKeys ? stretch.order.keys : [];
@@ -49,10 +58,18 @@ export async function readRows(
   };
 }
 
+/** Planning sub-queries costs more than they save, so only a statement that stays prepared has any. */
+function mayJoin(store: Store, { text, isAdHoc }: Statement): boolean {
+  let texts = joiningTexts.get(store);
+  if (!texts) joiningTexts.set(store, (texts = new Set()));
+  if (!isAdHoc && texts.size < MAX_JOINING_TEXTS) texts.add(text);
+  return texts.has(text);
+}
+
 /** Beside what is needed of it, a row has what its cursor is made of, and the key of its parent. */
-function readerFor(
+export function readerFor(
   dialect: Dialect,
-  { model, added, needed, parents }: Selection,
+  { model, added, needed, parents }: Pick<Selection, 'model' | 'added' | 'needed' | 'parents'>,
   { order, selectsParent }: Stretch,
 ): RowReader {
   const isNeeded = (column: ColumnModel): boolean =>

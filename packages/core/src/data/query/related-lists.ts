@@ -15,16 +15,15 @@ import { type Selection, Tables } from './tables.js';
 /** Answers one question about the rows that a relation leads to from some row. Calls made together share a statement. */
 export type Loader<Answer> = (row: Fields) => Promise<Answer>;
 
+export type Narrowing = Pick<Selection, 'filter' | 'added' | 'needed' | 'isAdHoc' | 'defersListeners'>;
+
 /** A relation's rows, filtered alike for each of many parents. */
 export class RelatedLists {
   constructor(
     private readonly store: Store,
     private readonly ctx: Context,
     private readonly relation: RelationModel,
-    private readonly narrowing: Pick<
-      Selection,
-      'filter' | 'added' | 'needed' | 'isAdHoc' | 'defersListeners'
-    >,
+    private readonly narrowing: Narrowing,
   ) {}
 
   rows(order: Order): Loader<Row[]> {

@@ -79,14 +79,15 @@ export function followRoute<T>(
   return follow(relation.source.policy.routes(relation.through?.toLinks ?? relation, ctx.viewer));
 }
 
-/** The rows that some keys lead to, by a route that `followRoute` gave. */
+/** The rows that some keys lead to, or the SQL of one, by a route that `followRoute` gave. */
 export function selectionOf(
   { viewer }: Context,
   { target: model, to, through }: Destination,
   route: Predicate,
-  keys: readonly unknown[],
+  from: readonly unknown[] | string,
 ): Selection {
-  if (!through) return { model, viewer, readable: route, filter: ALWAYS, parents: { to, keys } };
+  const [keys, outerKey] = typeof from === 'string' ? [undefined, from] : [from];
+  if (!through) return { model, viewer, readable: route, filter: ALWAYS, parents: { to, keys, outerKey } };
   const links = { toTarget: through.toTarget, readable: route };
   // The join applies the target's policy.
   return {
@@ -94,7 +95,7 @@ export function selectionOf(
     viewer,
     readable: ALWAYS,
     filter: ALWAYS,
-    parents: { to: through.toLinks.to, keys, links },
+    parents: { to: through.toLinks.to, keys, outerKey, links },
   };
 }
 

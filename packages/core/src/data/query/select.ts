@@ -1,8 +1,9 @@
 import { fixedBy } from '../policy/evaluate.js';
 import { leavesOf, type Predicate } from '../policy/predicate.js';
-import type { Dialect, Statement } from '../sql/dialects/dialect.js';
+import type { Dialect, RowsAsJson, Statement } from '../sql/dialects/dialect.js';
 import { Sql } from '../sql/sql.js';
 import type { Position } from './cursor.js';
+import type { Joined } from './joined.js';
 import { allSegments, inAnyOf, Key, type Segment, segmentsAfter } from './keyset.js';
 import { type Order, reversed } from './order.js';
 import { type RowReader, selectList } from './row-reader.js';
@@ -23,6 +24,8 @@ export interface Stretch {
   /** After the row's columns: the values of the order's keys, and then the parent's key. */
   readonly selectsKeys?: boolean;
   readonly selectsParent?: boolean;
+  /** After all those: a column for each. */
+  readonly joined?: readonly Joined[];
 }
 
 // SQLite binds 32,766 values at most, and each seek repeats the filter's.
@@ -39,6 +42,17 @@ export function selectStatement(
   if (stretch.perParent) return select().perParent();
   const statement = select().bySeeks();
   return (statement.values?.length ?? 0) > MAX_VALUES ? select().plain() : statement;
+}
+
+/** The same rows as one value of JSON, for a column of another statement. */
+export function subSelect(
+  sql: Sql,
+  selection: Selection,
+  stretch: Stretch,
+  reader: RowReader,
+  json: RowsAsJson,
+): string {
+  return new Select(sql, selection, stretch, reader).asJson(json);
 }
 
 /** Writes one SELECT of rows. Its parts bind their values, so each is written in the order in which it stands. */
@@ -105,7 +119,7 @@ class Select {
       const keys = keyTable(parents.keys, parents.to.type, sql.bind);
       const each = new Select(
         sql,
-        { ...selection, parents: { ...parents, keys: undefined } },
+        { ...selection, parents: { ...parents, keys: undefined, outerKey: '_keys._key' } },
         stretch,
         this.reader,
       );
@@ -119,9 +133,16 @@ class Select {
     );
   }
 
+  asJson(json: RowsAsJson): string {
+    return json.select(this.#columns(), this.reader?.columns ?? [], this.#rest());
+  }
+
   #plain(): string {
-    const columns = this.#columns().join(', ');
-    return `SELECT ${columns} ${this.#tables.clauses(this.#bounds(), this.#fence)} ORDER BY ${this.#terms()}${this.#limit()}`;
+    return `SELECT ${this.#columns().join(', ')} ${this.#rest()}`;
+  }
+
+  #rest(): string {
+    return `${this.#tables.clauses(this.#bounds(), this.#fence)} ORDER BY ${this.#terms()}${this.#limit()}`;
   }
 
   #seek({ conditions, start, hasValue }: Segment): string {
@@ -146,6 +167,7 @@ class Select {
     for (const key of stretch.selectsKeys ? stretch.order.keys : [])
       columns.push(sql.dialect.selected(tables.shown(key), key.column));
     if (stretch.selectsParent && parents) columns.push(sql.dialect.selected(tables.parentKey, parents.to));
+    for (const { select } of stretch.joined ?? []) columns.push(select(sql, tables.source));
     return columns;
   }
 

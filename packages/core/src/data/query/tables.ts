@@ -29,8 +29,9 @@ export interface Selection {
 export interface Parents {
   /** The column that holds a parent's key: the rows' own or, with `links`, the join table's. */
   readonly to: ColumnModel;
-  /** Without them, the key is `_keys._key`, of a LATERAL join around the statement. */
   readonly keys?: readonly unknown[];
+  /** In their place: the SQL of one key, from the statement around this one. */
+  readonly outerKey?: string;
   readonly links?: { readonly toTarget: RelationModel; readonly readable: Predicate };
 }
 
@@ -117,8 +118,8 @@ export class Tables {
   #ofParents(): Predicate {
     const { parents, viewer } = this.selection;
     if (!parents) return ALWAYS;
-    const { to, keys } = parents;
-    const hasKey = keys ? among(to, keys) : matching(to, () => `${this.parentKey} = _keys._key`);
+    const { to, keys, outerKey } = parents;
+    const hasKey = keys ? among(to, keys) : matching(to, () => `${this.parentKey} = ${outerKey}`);
     return all(hasKey, (this.#links ?? this.source).model.policy.field(to, 'read', viewer));
   }
 

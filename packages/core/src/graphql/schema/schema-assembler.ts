@@ -44,6 +44,7 @@ import { RequiredRelations } from './nodes/required-relations.js';
 import { RowPermissions } from './nodes/row-permissions.js';
 import { settleFieldNames } from './yielding-fields.js';
 import { settleTypeNames } from './yielding-types.js';
+import { JoinedFields } from './nodes/joined-fields.js';
 import { NeededColumns } from './nodes/needed-columns.js';
 import { isIntercepted } from './webservices/host-interceptors.js';
 
@@ -74,7 +75,7 @@ export class SchemaAssembler {
     return [...this.composition.listed('nodes').filter((node) => isNode(node)), ...orphanedTypes];
   }
 
-  /** With `narrows`, a list selects only the columns that its operation shows. */
+  /** With `narrows`, a list selects only the columns that its operation shows, and joins its relations. */
   assemble(draft: GraphQLSchema, ownResolvers: readonly OwnResolvers[], narrows: boolean): GraphQLSchema {
     const problems = [...this.declared.problems, ...this.subgraph.problems];
     const isDeclared = (name: string): boolean =>
@@ -89,9 +90,10 @@ export class SchemaAssembler {
     );
     const nodes = new Map<GraphQLObjectType, EntityModel>();
     const needed = new NeededColumns(nodes, narrows);
+    const joins = new JoinedFields(narrows);
     const lists = new Lists(this.store, wire);
-    const related = new RelatedFields(this.store, lists, needed, problems);
-    const roots = new RootFields(this.store, lists, needed, this.chain.accessLevels, problems);
+    const related = new RelatedFields(this.store, lists, needed, joins, problems);
+    const roots = new RootFields(this.store, lists, { needed, joins }, this.chain.accessLevels, problems);
     const queries = this.servedFields(draft.getQueryType(), roots, problems);
     const mutations = this.servedFields(draft.getMutationType(), roots, problems);
     const subscriptions = this.servedFields(draft.getSubscriptionType(), roots, problems);
@@ -143,6 +145,7 @@ export class SchemaAssembler {
       related,
       references,
       needed,
+      joins,
       problems,
     );
     // A type that gave way has another name in the draft.

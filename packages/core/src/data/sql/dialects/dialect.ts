@@ -125,6 +125,15 @@ export interface Redefinition {
   readonly references?: string | null;
 }
 
+/** A sub-query whose value is a list of rows, each a list of values. */
+export interface RowsAsJson {
+  /** `rest` is what follows the select list. */
+  select(expressions: readonly string[], columns: readonly ColumnShape[], rest: string): string;
+  /** For the types that travel as text: each gives what the driver would have. */
+  readonly parsers: Partial<Record<ColumnType, (text: string) => unknown>>;
+  readonly maxColumns: number;
+}
+
 /** Everything that differs between the databases. No code outside this folder acts on which one is in use. */
 export interface Dialect {
   readonly name: DatabaseType;
@@ -173,6 +182,8 @@ export interface Dialect {
   sortTerm(term: SortTerm): string;
   /** Rows of one column, `_key`, for a LATERAL join. Undefined where there is none. */
   readonly keyTable?: (keys: readonly unknown[], type: ColumnType, bind: Bind) => string;
+  /** Undefined where each relation takes a statement of its own. */
+  readonly rowsAsJson?: RowsAsJson;
   /** Whether `(a, b) > (x, y)` seeks in an index. Where it does not, a page needs more care. */
   readonly seeksByRow: boolean;
   pageLimit(size: number, bind: Bind): string;

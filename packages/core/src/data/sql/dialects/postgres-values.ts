@@ -9,12 +9,16 @@ const BY_TYPE: readonly (readonly [Parser, ...types: number[]])[] = [
   [Number, 21, 23, 700, 701],
   [(text) => text === 't', 16],
   [(text) => JSON.parse(text) as unknown, 114, 3802],
-  [(text) => (IN_UTC.test(text) ? timeOf(text) : anyTimeOf(text)), 1114, 1184],
+  [parseTime, 1114, 1184],
 ];
 const PARSERS = new Map(BY_TYPE.flatMap(([parse, ...types]) => types.map((type) => [type, parse] as const)));
 
 /** For the types that Lys stores. pg's own parsers are global, and a host may have replaced them. */
 export const parserFor = (type: number): Parser | undefined => PARSERS.get(type);
+
+export function parseTime(text: string): Date | number {
+  return IN_UTC.test(text) ? timeOf(text) : anyTimeOf(text);
+}
 
 /** As pg reads it: a time with no zone is local, and an infinite one is a number. */
 function anyTimeOf(text: string): Date | number {

@@ -11,6 +11,7 @@ import {
   standardSortTerm,
 } from './dialect.js';
 import { connectToPostgres, isStale } from './postgres-connection.js';
+import { postgresRowsAsJson } from './postgres-json.js';
 import { postgresText, postgresWordIndex } from './postgres-text.js';
 
 const FAULTS: Record<string, Fault> = {
@@ -97,6 +98,7 @@ export const postgres: Dialect = {
   sortTerm: standardSortTerm,
   keyTable: (keys, type, bind) =>
     `unnest(CAST(${bind(keys)} AS ${type === 'uuid' ? 'uuid' : 'text'}[])) _keys(_key)`,
+  rowsAsJson: postgresRowsAsJson,
   seeksByRow: true,
   pageLimit: (size, bind) => bind(size),
   returnsUpdatedRows: true,

@@ -28,19 +28,23 @@ class Edge {
 
 /** A connection on one row. GraphQL calls a function only if its field is selected, so a count alone reads no rows. */
 export class RelatedConnection implements Totalled {
-  #page: Promise<Page<Row>> | undefined;
+  #page: Page<Row> | Promise<Page<Row>> | undefined;
 
+  /** `page` is given if it came with the row. */
   constructor(
     private readonly row: Fields,
     private readonly loaders: ConnectionLoaders,
-  ) {}
+    page?: Page<Row>,
+  ) {
+    this.#page = page;
+  }
 
   get list(): List | undefined {
     return this.loaders.list;
   }
 
   get pageInfo(): object {
-    const cursorAt = (index: number) => (): Promise<unknown> =>
+    const cursorAt = (index: number) => (): unknown =>
       this.#ofPage(({ rows, cursorOf }) => (rows.length > 0 ? cursorOf(rows.at(index) as Row) : null));
     return {
       hasNextPage: () => this.#ofPage(({ hasNextPage }) => hasNextPage),
@@ -51,7 +55,7 @@ export class RelatedConnection implements Totalled {
     };
   }
 
-  edges(): Promise<Edge[]> {
+  edges(): Edge[] | Promise<Edge[]> {
     return this.#ofPage((page) => page.rows.map((node) => new Edge(node, page)));
   }
 
@@ -59,7 +63,8 @@ export class RelatedConnection implements Totalled {
     return this.loaders.totals(request, info)(this.row);
   }
 
-  #ofPage<T>(read: (page: Page<Row>) => T): Promise<T> {
-    return (this.#page ??= this.loaders.pages(this.row)).then(read);
+  #ofPage<T>(read: (page: Page<Row>) => T): T | Promise<T> {
+    const page = (this.#page ??= this.loaders.pages(this.row));
+    return page instanceof Promise ? page.then(read) : read(page);
   }
 }

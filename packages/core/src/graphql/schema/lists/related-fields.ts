@@ -11,9 +11,10 @@ import type { HistoryEntry } from '../../../data/history/history-entry.js';
 import type { Row } from '../../../data/model/base-entities.js';
 import type { EntityModel, Fields, RelationModel } from '../../../data/model/entity-model.js';
 import { all, ALWAYS, among, any, isNull, type Predicate } from '../../../data/policy/predicate.js';
+import { Joiner } from '../../../data/query/joined.js';
 import { type Order, orderById, reversed } from '../../../data/query/order.js';
-import { type Page, paging } from '../../../data/query/page.js';
-import { RelatedLists } from '../../../data/query/related-lists.js';
+import { type Page, type Paging, paging } from '../../../data/query/page.js';
+import { type Narrowing, RelatedLists } from '../../../data/query/related-lists.js';
 import { whereCondition } from '../../../data/query/where.js';
 import type { Store } from '../../../data/store.js';
 import { pascalCase } from '../../../runtime/names.js';
@@ -23,7 +24,9 @@ import { RELATED_EXTENSION, type RelatedDeclaration } from './field-decorators.j
 import { historyEntryType } from './history-types.js';
 import type { ListArguments, Lists, ServedList } from './lists.js';
 import { ShownHistory } from './shown-history.js';
-import { keepingArguments } from '../../execution/readers.js';
+import { keepingArguments, type Operation } from '../../execution/readers.js';
+import { joinedAnswer, type JoinedFields } from '../nodes/joined-fields.js';
+import { pageJoin } from './page-join.js';
 import type { NeededColumns } from '../nodes/needed-columns.js';
 import { type ConnectionLoaders, RelatedConnection } from './related-connection.js';
 
@@ -49,6 +52,7 @@ export class RelatedFields {
     private readonly store: Store,
     private readonly lists: Lists,
     private readonly needed: NeededColumns,
+    private readonly joins: JoinedFields,
     problems: string[],
   ) {
     for (const [model, nodes] of lists.wire.nodes) {
@@ -99,11 +103,17 @@ export class RelatedFields {
     }
     this.#relations.set(field, relation);
     if (kind === 'count') {
+      this.joins.declare(field, {
+        make: (ctx) => Joiner.of(this.store, ctx, relation, { filter: filter(ctx) })?.count(),
+      });
       return (row, _args, { lys }, info) => {
         const ctx = lys.contextAt(info);
-        return shared(ctx, field, info, () =>
-          new RelatedLists(this.store, ctx, relation, { filter: filter(ctx) }).counts(),
-        )(row);
+        return (
+          joinedAnswer(ctx, field, row) ??
+          shared(ctx, field, info, () =>
+            new RelatedLists(this.store, ctx, relation, { filter: filter(ctx) }).counts(),
+          )(row)
+        );
       };
     }
     const node = getNamedType(field.type) as GraphQLObjectType;
@@ -149,22 +159,25 @@ export class RelatedFields {
     }).getFields().config as Field;
     Object.assign(field, { type, args, extensions: { ...field.extensions, ...extensions } });
 
-    const listsOf = (ctx: Context, given: ListArguments, info: GraphQLResolveInfo): ConnectionLoaders => {
+    const { store, needed } = this;
+    const { target } = relation;
+    const readingOf = (ctx: Context, given: ListArguments, operation: Operation): [Narrowing, Paging] => {
       const asked = list?.refinementOf(given, ctx.viewer) ?? {};
-      const lists = new RelatedLists(this.store, ctx, relation, {
-        filter: all(filter(ctx), asked.filter ?? ALWAYS),
-        needed: history ? undefined : this.needed.of(info, relation.target),
-        isAdHoc: asked.isAdHoc,
-      });
-      const pages = lists.pages(
-        paging(
-          relation.target,
-          asked.order ?? order,
-          given,
-          this.store.limits,
-          this.needed.looksAhead(info, relation.target),
-        ),
-      );
+      return [
+        {
+          filter: all(filter(ctx), asked.filter ?? ALWAYS),
+          needed: history ? undefined : needed.of(operation, target),
+          isAdHoc: asked.isAdHoc,
+        },
+        paging(target, asked.order ?? order, given, store.limits, needed.looksAhead(operation, target)),
+      ];
+    };
+    if (!history) this.joins.declare(field, pageJoin(store, field, relation, readingOf));
+
+    const listsOf = (ctx: Context, given: ListArguments, info: GraphQLResolveInfo): ConnectionLoaders => {
+      const [narrowing, pagesToRead] = readingOf(ctx, given, info);
+      const lists = new RelatedLists(store, ctx, relation, narrowing);
+      const pages = lists.pages(pagesToRead);
       const masked = async (row: Fields): Promise<Page<Row>> => {
         const page = await pages(row);
         await history?.mask(ctx, row, page.rows as HistoryEntry[]);
@@ -183,6 +196,7 @@ export class RelatedFields {
       return new RelatedConnection(
         row,
         shared(ctx, field, info, () => listsOf(ctx, given, info)),
+        joinedAnswer(ctx, info.fieldNodes[0], row),
       );
     });
   }

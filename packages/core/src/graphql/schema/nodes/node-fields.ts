@@ -13,6 +13,8 @@ import { pascalCase } from '../../../runtime/names.js';
 import type { Store } from '../../../data/store.js';
 import type { Row } from '../../../data/model/base-entities.js';
 import type { EntityModel, Fields, Reference, RelationModel } from '../../../data/model/entity-model.js';
+import { Joiner } from '../../../data/query/joined.js';
+import { orderById } from '../../../data/query/order.js';
 import { relatedRows, type RowLimit, theOne } from '../../../data/query/relation-loader.js';
 import { notFound } from '../../../data/write/refusals.js';
 import { tooComplex } from '../../../config/too-complex.js';
@@ -21,6 +23,7 @@ import type { GraphqlContext } from '../../execution/request-state.js';
 import type { RelatedFields } from '../lists/related-fields.js';
 import { hasMiddleware, propertyOf, withinMiddleware } from './field-middleware.js';
 import { toGlobalId } from './global-id.js';
+import { joinedAnswer, type JoinedFields } from './joined-fields.js';
 import type { ReferenceFields } from './reference-fields.js';
 import type { RequiredRelations } from './required-relations.js';
 import type { RowPermissions } from './row-permissions.js';
@@ -39,6 +42,7 @@ export class NodeFields {
     private readonly related: RelatedFields,
     private readonly references: ReferenceFields,
     private readonly needed: NeededColumns,
+    private readonly joins: JoinedFields,
     private readonly problems: string[],
   ) {}
 
@@ -139,8 +143,18 @@ export class NodeFields {
   private toOne(field: Field, relation: RelationModel): Resolve {
     const isRequired = isNonNullType(field.type);
     if (isRequired) this.required.add(field as GraphQLField<unknown, GraphqlContext>, relation);
+    // A few parametric rows serve a whole page, and are better read once each.
+    if (!relation.target.parametric)
+      this.joins.declare(field, {
+        make: (ctx, place) =>
+          Joiner.of(this.store, ctx, relation, { needed: this.needed.of(place, relation.target) })?.rows(
+            { order: orderById(relation.target) },
+            (rows) => rows,
+          ),
+      });
     const follower: Follower<Fields> = {
       rows: (row, ctx, operation) =>
+        joinedAnswer<Row[]>(ctx, field, row) ||
         (isRequired && this.required.loadedFor(ctx, relation, row)) ||
         relatedRows(this.store, ctx, relation, row, this.needed.readingOf(operation, relation)),
       only(rows) {

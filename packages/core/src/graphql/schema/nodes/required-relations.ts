@@ -11,12 +11,14 @@ import {
 } from 'graphql';
 import { collectSubfields } from 'graphql/execution/collectFields.js';
 import type { Context } from '../../../access/context.js';
+import type { Row } from '../../../data/model/base-entities.js';
 import type { Fields, RelationModel } from '../../../data/model/entity-model.js';
 import { type Reading, relatedRows, theOne } from '../../../data/query/relation-loader.js';
 import type { Store } from '../../../data/store.js';
 import type { LysLogger } from '../../../runtime/lys-logger.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
 import { CONNECTION_EXTENSION } from '../lists/connection-types.js';
+import { joinedAnswer } from './joined-fields.js';
 import type { NeededColumns } from './needed-columns.js';
 
 type Field = GraphQLField<unknown, GraphqlContext>;
@@ -27,6 +29,7 @@ type Loaded = Map<object, Rows>;
 /** A selected field that must not be null, and the like below it. With no relation, it is an edge's `node`. */
 interface Need {
   readonly label: string;
+  readonly field: Field;
   readonly relation?: RelationModel;
   readonly reading?: Reading;
   readonly below: readonly Need[];
@@ -100,7 +103,7 @@ export class RequiredRelations {
       const below = this.needsOf(getNullableType(field.type) as GraphQLObjectType, fieldNodes, info);
       const mayLack = below.length > 0 || relation?.source.policy.mayHideTarget(relation);
       const reading = relation && this.needed.readingOf(info, relation);
-      return mayLack ? { label: `${type.name}.${field.name}`, relation, reading, below } : [];
+      return mayLack ? { label: `${type.name}.${field.name}`, field, relation, reading, below } : [];
     });
   }
 
@@ -110,9 +113,10 @@ export class RequiredRelations {
     needs: readonly Need[],
   ): Promise<Set<object>> {
     const lacking = new Set<object>();
-    const check = async ({ label, relation, reading, below }: Need): Promise<void> => {
+    const check = async (need: Need): Promise<void> => {
+      const { label, relation, below } = need;
       const targets = relation
-        ? await this.load(ctx, relation, items, reading)
+        ? await this.load(ctx, relation, items, need)
         : items.map(({ node }) => node as Fields);
       const lackingBelow =
         below.length > 0 && (await this.lacking(ctx, [...new Set(targets.filter(isRow))], below));
@@ -131,14 +135,19 @@ export class RequiredRelations {
     ctx: Context,
     relation: RelationModel,
     rows: readonly Fields[],
-    reading: Reading | undefined,
+    { field, reading }: Need,
   ): Promise<(Fields | undefined)[]> {
+    const only = (targets: readonly Row[] | undefined): Fields | undefined =>
+      (theOne(relation, targets) ?? undefined) as Fields | undefined;
+    const joined = rows.map((row) => joinedAnswer<Row[]>(ctx, field, row));
+    if (!joined.includes(undefined)) return joined.map(only);
+
     const found = await Promise.all(rows.map((row) => relatedRows(this.store, ctx, relation, row, reading)));
     let loaded = ctx.loaders.get(relation) as Loaded | undefined;
     if (!loaded) ctx.loaders.set(relation, (loaded = new Map()));
     return found.map((targets, index) => {
       loaded.set(rows[index] as object, targets);
-      return (theOne(relation, targets) ?? undefined) as Fields | undefined;
+      return only(targets);
     });
   }
 

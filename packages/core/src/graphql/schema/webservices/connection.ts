@@ -2,17 +2,25 @@ import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/com
 import { mergeMap, type Observable } from 'rxjs';
 import type { Context } from '../../../access/context.js';
 import type { Row } from '../../../data/model/base-entities.js';
+import type { Joined } from '../../../data/query/joined.js';
 import { Query } from '../../../data/query/query.js';
 import { LysError } from '../../../errors/lys-error.js';
 import { type RequestState, resolverArguments } from '../../execution/request-state.js';
 import type { Totalled } from '../lists/aggregate-types.js';
 import { listOf } from '../lists/list.js';
 import type { ListArguments, ServedList } from '../lists/lists.js';
+import type { JoinedFields } from '../nodes/joined-fields.js';
 import type { NeededColumns } from '../nodes/needed-columns.js';
 import type { Declaration } from './declaration.js';
 
 /** On a connection whose rows no code of the host's sees before their fields do. */
-export const NEEDED_EXTENSION = 'lysNeeded';
+export const PLANNING_EXTENSION = 'lysPlanning';
+
+/** What fits a list's statement to its operation. */
+export interface ReadPlanning {
+  readonly needed: NeededColumns;
+  readonly joins: JoinedFields;
+}
 
 /** Turns the query that a connection's method returns into a page, before the host's interceptors see it. */
 export class PaginationInterceptor implements NestInterceptor {
@@ -33,9 +41,12 @@ export class PaginationInterceptor implements NestInterceptor {
           );
         // A row in the trash is shown with its relations, and its children are hidden there with it.
         if (query.seesDeleted) lys.authorize(info, lys.contextAt(info).withDeleted);
-        const needed = field?.extensions[NEEDED_EXTENSION] as NeededColumns | undefined;
-        const narrowed = needed && !lys.takeRows ? query.narrowed((model) => needed.of(info, model)) : query;
-        return this.paginate(narrowed as Query<Row>, args, lys.contextAt(info), list, lys.takeRows);
+        const ctx = lys.contextAt(info);
+        const planning = field?.extensions[PLANNING_EXTENSION] as ReadPlanning | undefined;
+        if (!planning || lys.takeRows)
+          return this.paginate(query as Query<Row>, args, ctx, list, lys.takeRows);
+        const narrowed = query.narrowed((model) => planning.needed.of(info, model)) as Query<Row>;
+        return this.paginate(narrowed, args, ctx, list, undefined, planning.joins.below(info, ctx));
       }),
     );
   }
@@ -47,6 +58,7 @@ export class PaginationInterceptor implements NestInterceptor {
     ctx: Context,
     list: ServedList | undefined,
     takeRows: RequestState['takeRows'],
+    joined?: readonly Joined[],
   ): Promise<object> {
     const { viewer } = ctx;
     const asked = (args.filter ?? args.sort) ? list?.refinementOf(args, viewer) : undefined;
@@ -58,7 +70,7 @@ export class PaginationInterceptor implements NestInterceptor {
       );
     }
     if (takeRows) return { edges: (await takeRows(inOrder, ctx)).map((node) => ({ node })) };
-    const { rows, hasNextPage, hasPreviousPage, cursorOf } = await inOrder.paged(args, this.unpaged);
+    const { rows, hasNextPage, hasPreviousPage, cursorOf } = await inOrder.paged(args, this.unpaged, joined);
     const edges = rows.map((node) => ({ node, cursor: () => cursorOf(node) }));
     let total: Promise<number> | undefined;
     const totalCount = (): Promise<number> => (total ??= query.count());

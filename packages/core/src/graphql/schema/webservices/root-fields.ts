@@ -16,8 +16,7 @@ import type { Lists } from '../lists/lists.js';
 import type { Declaration } from './declaration.js';
 import { allowFieldsOf, inputClassOf } from './input-classes.js';
 import { inTransaction } from './mutation.js';
-import type { NeededColumns } from '../nodes/needed-columns.js';
-import { NEEDED_EXTENSION } from './connection.js';
+import { PLANNING_EXTENSION, type ReadPlanning } from './connection.js';
 
 export type RootField = GraphQLFieldConfig<unknown, GraphqlContext>;
 
@@ -26,7 +25,7 @@ export class RootFields {
   constructor(
     private readonly store: Store,
     private readonly lists: Lists,
-    private readonly needed: NeededColumns,
+    private readonly readPlanning: ReadPlanning,
     private readonly accessLevels: readonly string[],
     private readonly problems: string[],
   ) {}
@@ -45,7 +44,7 @@ export class RootFields {
     const extensions = {
       ...draft.extensions,
       ...(webservice.xsrf === false && { [NO_XSRF_EXTENSION]: true }),
-      ...(kind === 'connection' && !isIntercepted && { [NEEDED_EXTENSION]: this.needed }),
+      ...(kind === 'connection' && !isIntercepted && { [PLANNING_EXTENSION]: this.readPlanning }),
     };
     // An event is the field's value, unless Nest's own decorator says how to read it. The guard ran when the stream was opened.
     if (webservice.operation === 'subscription')
