@@ -1,7 +1,8 @@
 const FIRST_BYTES = 4096;
 const MAX_SPARE_BYTES = 256 * 1024;
 const MAX_SPARES = 64;
-const [QUOTE, BACKSLASH, SPACE, DELETE] = [0x22, 0x5c, 0x20, 0x7f];
+const [QUOTE, BACKSLASH, SPACE, DELETE, PADDING] = [0x22, 0x5c, 0x20, 0x7f, 0x3d];
+const BASE64 = Buffer.from('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/');
 
 /** Buffers that an answer has used. Only what the next one writes is read from them. */
 const spares: Buffer[] = [];
@@ -37,6 +38,30 @@ export class JsonBytes {
     }
     bytes[at++] = QUOTE;
     this.length = at;
+  }
+
+  /** The base64 of two texts, as a JSON string. False, with nothing written, unless both are ASCII. */
+  base64(first: string, second: string): boolean {
+    const [split, size] = [first.length, first.length + second.length];
+    const bytes = this.#withRoom(2 * size + 6);
+    let at = this.length;
+    let seen = 0;
+    const codeAt = (index: number): number =>
+      index < split ? first.charCodeAt(index) : index < size ? second.charCodeAt(index - split) : 0;
+    bytes[at++] = QUOTE;
+    for (let index = 0; index < size; index += 3) {
+      const a = codeAt(index);
+      const b = codeAt(index + 1);
+      const c = codeAt(index + 2);
+      seen |= a | b | c;
+      bytes[at++] = BASE64[a >> 2] as number;
+      bytes[at++] = BASE64[((a & 3) << 4) | (b >> 4)] as number;
+      bytes[at++] = index + 1 < size ? (BASE64[((b & 15) << 2) | (c >> 6)] as number) : PADDING;
+      bytes[at++] = index + 2 < size ? (BASE64[c & 63] as number) : PADDING;
+    }
+    bytes[at++] = QUOTE;
+    if (seen <= DELETE) this.length = at;
+    return seen <= DELETE;
   }
 
   /** Writes a stretch of what has been written once more. */

@@ -6,6 +6,7 @@ import {
   getNullableType,
   type GraphQLAbstractType,
   type GraphQLField,
+  GraphQLID,
   type GraphQLObjectType,
   type GraphQLOutputType,
   type GraphQLResolveInfo,
@@ -20,7 +21,7 @@ import { collectSubfields } from 'graphql/execution/collectFields.js';
 import { getFieldDef } from 'graphql/execution/execute.js';
 import type { Site } from './failures.js';
 import { writeLeaf, writeNull } from './leaves.js';
-import { followerOf, keepsArguments, type Operation, readerOf } from './readers.js';
+import { followerOf, idPrefixOf, keepsArguments, type Operation, readerOf } from './readers.js';
 import type { Run } from './run.js';
 
 /** What is the same for every run. `conditions` are the variables of `@skip` and `@include`. */
@@ -138,11 +139,17 @@ function planField(
   if (!read || !isLeafType(named)) return step;
 
   // Most fields only show a column, and need neither a path nor an info.
-  return (run, value, prev) => {
+  const leaf: Fields = (run, value, prev) => {
     const result = read(value);
     if (result === null || result === undefined) writeNull(run, site);
     else if (typeof result === 'object') step(run, value, prev, result);
     else writeLeaf(run, named, result);
+  };
+  const prefix = named === GraphQLID ? idPrefixOf(resolve) : undefined;
+  if (!prefix) return leaf;
+  return (run, value, prev) => {
+    const { id } = value as { id?: unknown };
+    if (typeof id !== 'string' || !run.output.base64(prefix, id)) leaf(run, value, prev);
   };
 }
 

@@ -16,6 +16,7 @@ export interface Follower<Parent = unknown> {
 }
 
 const readers = new WeakSet<Resolver>();
+const idPrefixes = new WeakMap<Resolver, string>();
 const followers = new WeakMap<Resolver, Follower<never>>();
 
 /** Marks a resolver that reads its parent and nothing else. */
@@ -29,6 +30,14 @@ export function readerOf(resolve: Resolver): Reader | undefined {
   const isPlain = readers.has(resolve) || (resolve.name === 'rootFieldResolver' && resolve.length === 1);
   return isPlain ? (resolve as Reader) : undefined;
 }
+
+/** Marks a resolver that gives the base64 of a prefix and its row's id, which can then be written with no text made. */
+export function encodingId<R extends Resolver>(prefix: string, resolve: R): R {
+  idPrefixes.set(resolve, prefix);
+  return resolve;
+}
+
+export const idPrefixOf = (resolve: Resolver): string | undefined => idPrefixes.get(resolve);
 
 /** Marks a resolver that does what `follow` does, and nothing else. */
 export function following<R extends Resolver, Parent>(follow: Follower<Parent>, resolve: R): R {

@@ -6,7 +6,6 @@ import type { GraphqlContext } from '../execution/request-state.js';
 import { Executor } from '../execution/executor.js';
 import { KnownOperations } from '../execution/known-operations.js';
 import { PersistedOperations } from './persisted-operations.js';
-import { Pacing } from '../execution/pacing.js';
 import { dataIn } from '../execution/run.js';
 
 export type TextReply = Reply & { readonly body: string };
@@ -19,7 +18,6 @@ const isFields = (value: unknown): value is Fields =>
 @Injectable()
 export class Shortcut {
   readonly #headersByAccept = new LRUCache<string, Reply['headers']>({ max: 50 });
-  readonly #pacing = new Pacing();
 
   constructor(
     private readonly known: KnownOperations,
@@ -52,7 +50,6 @@ export class Shortcut {
     const operation = text && this.known.find(text, operationName);
     const cost = operation ? operation.cost(variables) : Infinity;
     if (!operation || cost > this.config.limits.cost) return undefined;
-    await this.#pacing.turnOf(context.lys.unauthorized.claimant.tenant, cost);
     const answer = await this.executor.answer(operation, context, { query: text, variables });
     if (!answer) return undefined;
     const { errors, http } = answer;

@@ -18,7 +18,7 @@ import { orderById } from '../../../data/query/order.js';
 import { relatedRows, type RowLimit, theOne } from '../../../data/query/relation-loader.js';
 import { notFound } from '../../../data/write/refusals.js';
 import { tooComplex } from '../../../config/too-complex.js';
-import { type Follower, following, reading } from '../../execution/readers.js';
+import { encodingId, type Follower, following, reading } from '../../execution/readers.js';
 import type { GraphqlContext } from '../../execution/request-state.js';
 import type { RelatedFields } from '../lists/related-fields.js';
 import { hasMiddleware, propertyOf, withinMiddleware } from './field-middleware.js';
@@ -115,7 +115,11 @@ export class NodeFields {
   }
 
   private idResolver(type: GraphQLObjectType, model: EntityModel, name: string): Resolve | undefined {
-    if (name === 'id') return reading(({ id }) => toGlobalId(type.name, id as string));
+    if (name === 'id')
+      return encodingId(
+        `${type.name}:`,
+        reading(({ id }: Fields) => toGlobalId(type.name, id as string)),
+      );
     if (name === 'code' && model.parametric) return reading(({ id }) => id);
     const reference = model.columns.get(name)?.reference;
     if (!reference || reference.target?.parametric) return undefined;
