@@ -20,7 +20,7 @@ const underApollo = {
     'ai/test/providers',
     'helpdesk/test/(command|isolation)',
     'catalog/test/(assistant|awkward-input|command|global-pipe|import|kept-grants|limits|playground|process|query-plans|split)',
-    'core/test/(batch-writes|boot-refusals|connections|contention|entity-habits|fast-path|fixtures|jobs|list-model|migrations|options|policy-model|read-batches|repository|rule-refusals|schema-changes|sealer|tokens|workers)',
+    'core/test/(batch-writes|boot-refusals|connections|contention|entity-habits|fast-path|fixtures|jobs|joined-reads|list-model|migrations|options|policy-model|read-batches|repository|rule-refusals|schema-changes|sealer|tokens|workers)',
     'core/test/(database-servers|fair-shares|health|migrations-under-traffic|type-cost|wakeups)',
     'ai/test/model-quirks|user-auth/test/under-load',
     'file-management/test/(formats|misreads|preview|random-files|round-trip|storage)',

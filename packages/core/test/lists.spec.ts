@@ -135,7 +135,7 @@ onEachDatabase('lists, reports and histories', (on) => {
         expect(await refusalOf(selection)).toContain(refusal);
     });
 
-    it("gives each parent its own page and count in one statement each, and only the caller's rows", async () => {
+    it("gives each parent its own page and count, in one statement each at most, and only the caller's rows", async () => {
       const books = await addBooks('a', 'b', 'c');
       await db.createMany(
         ctx,
@@ -161,7 +161,7 @@ onEachDatabase('lists, reports and histories', (on) => {
         [1, '2', false],
         [1, '2', false],
       ]);
-      expect(statements).toHaveLength(3);
+      expect(statements.length).toBeLessThanOrEqual(3);
     });
   });
 

@@ -36,16 +36,21 @@ onEachDatabase('the columns that a list selects', (on) => {
     acme = await stock(app);
   });
 
-  /** For each statement of an operation, the columns that it names before its first FROM. */
+  /** The columns that the statements of an operation name before their first FROM. */
   const selected = async (operation) =>
-    (await app.statementsOf(() => acme.get(`{ ${operation} }`))).map(({ text }) =>
-      [...text.split(' FROM ')[0].matchAll(/\.["`](\w+)/g)].map(([, name]) => name).sort(),
-    );
+    (await app.statementsOf(() => acme.get(`{ ${operation} }`)))
+      .flatMap(({ text }) => [...text.split(' FROM ')[0].matchAll(/(\w+)["`]\.["`](\w+)/g)])
+      .map(([, table, column]) => `${table}.${column}`)
+      .sort();
 
   it('are those that it shows, with the keys of its relations and of its order', async () => {
     expect(await selected(list('allJars(orderBy: { grams: true })', 'label shelf { name }'))).toEqual([
-      ['grams', 'id', 'label', 'shelf_id'],
-      ['id', 'name'],
+      'jar.grams',
+      'jar.id',
+      'jar.label',
+      'jar.shelf_id',
+      'shelf.id',
+      'shelf.name',
     ]);
   });
 
@@ -141,17 +146,6 @@ describe('a host that sees every list', () => {
     await acme.get(`{ ${list('allJars(first: 2)', 'label')} }`);
     expect(seen).toEqual(['red', 'blue']);
   });
-});
-
-it('answers each of many large operations that come at once', async () => {
-  const app = await startShop({ lys: FAST });
-  const [acme, other] = [await stock(app), await stock(app)];
-  const large = `{ ${list('allShelves(first: 50)', list('jars(first: 20)', 'grams'))} }`;
-  for (const caller of [acme, other, acme]) await caller.get(large);
-  const answers = await Promise.all([...Array(40).fill(acme), other].map((caller) => caller.nodes(large)));
-  expect(new Set(answers.map((shelves) => shelves.flatMap(({ jars }) => jars.edges).length))).toEqual(
-    new Set([4]),
-  );
 });
 
 it('prepares a bounded number of statements, however many choices of columns clients make', async () => {

@@ -1,15 +1,13 @@
 import type { Context } from '../../access/context.js';
-import type { Row } from '../model/base-entities.js';
-import type { Fields, RelationModel } from '../model/entity-model.js';
+import type { RelationModel } from '../model/entity-model.js';
 import { ALWAYS, matching, type Predicate, rewrite } from '../policy/predicate.js';
 import { toSql } from '../policy/to-sql.js';
 import type { Source, Sql } from '../sql/sql.js';
 import type { Store } from '../store.js';
-import { noteMasked } from './hidden-values.js';
-import { readerFor } from './read-rows.js';
+import { type Found, foundIn, readerFor } from './read-rows.js';
 import type { Narrowing } from './related-lists.js';
 import { selectionOf } from './relation-loader.js';
-import { type Stretch, subSelect } from './select.js';
+import { selectParts, type Stretch } from './select.js';
 import { type Selection, Tables } from './tables.js';
 
 /**
@@ -68,26 +66,23 @@ export class Joiner {
     return new Joined(this.relation, select, Number);
   }
 
-  rows<Answer>(stretch: Stretch, answer: (rows: (Row & Fields)[]) => Answer): Joined<Answer> | undefined {
-    const { store, ctx, relation } = this;
-    const { target: model } = relation;
-    const json = store.dialect.rowsAsJson;
-    const reader = readerFor(store.dialect, { model, needed: this.narrowing.needed }, stretch);
-    if (!json || stretch.selectsKeys || reader.columns.length > json.maxColumns) return undefined;
-    const parsers = reader.columns.map(({ type }) => json.parsers[type]);
-    const rowOf = (values: unknown[]): Row & Fields => {
-      for (let at = 0; at < values.length; at++)
-        if (parsers[at] && values[at] !== null) values[at] = parsers[at]?.(values[at] as string);
-      return reader.read(values);
-    };
+  rows<Answer>(stretch: Stretch, answer: (found: Found) => Answer): Joined<Answer> | undefined {
+    const { ctx, relation } = this;
+    const { dialect } = this.store;
+    const json = dialect.rowsAsJson;
+    const target = { model: relation.target, needed: this.narrowing.needed };
+    const reader = readerFor(dialect, target, stretch);
+    const columns = [
+      ...reader.columns,
+      ...(stretch.selectsKeys ? stretch.order.keys.map(({ column }) => column) : []),
+    ];
+    if (!json || columns.length > json.maxColumns) return undefined;
+    const parse = json.parserFor(columns);
     return new Joined(
       relation,
-      (sql, parent) => subSelect(sql, this.#selection(sql, parent), stretch, reader, json),
-      (values: unknown[][]) => {
-        const rows = values.map(rowOf);
-        noteMasked(ctx, model, rows);
-        return answer(rows);
-      },
+      (sql, parent) =>
+        json.select(columns, ...selectParts(sql, this.#selection(sql, parent), stretch, reader)),
+      (values: unknown[][]) => answer(foundIn(parse(values), ctx, dialect, target, stretch, reader)),
     );
   }
 

@@ -31,19 +31,33 @@ export async function readRows(
   stretch: Stretch,
 ): Promise<Found> {
   const { dialect } = store;
-  const [{ model, parents }, { joined }] = [selection, stretch];
+  const [{ model }, { joined }] = [selection, stretch];
   const reader = readerFor(dialect, selection, stretch);
   const statement = selectStatement(dialect, selection, stretch, reader);
   if (joined && !mayJoin(store, statement))
     return readRows(store, ctx, selection, { ...stretch, joined: undefined });
   const { rows: values } = await (stretch.locks ? lock(ctx, statement) : store.select(ctx, statement));
-  const { read, columns } = reader;
-  const rows = values.map(read);
-  noteMasked(ctx, model, rows);
+  const found = foundIn(values, ctx, dialect, selection, stretch, reader);
+  const { rows } = found;
   joined?.forEach((each, at) =>
     rows.forEach((row, index) => each.take(row, values[index]?.at(at - joined.length))),
   );
   if (!model.isPlain && !selection.defersListeners) await runListeners(model, 'after-load', rows);
+  return found;
+}
+
+/** Makes entities of the values that a statement or a sub-query gave. */
+export function foundIn(
+  values: readonly unknown[][],
+  ctx: Context,
+  dialect: Dialect,
+  { model, parents }: Pick<Selection, 'model' | 'parents'>,
+  stretch: Stretch,
+  { read, columns }: RowReader,
+): Found {
+  const rows = values.map(read);
+  noteMasked(ctx, model, rows);
+  if (!stretch.selectsKeys && !stretch.selectsParent) return { rows };
 
   const keys = stretch.selectsKeys ? stretch.order.keys : [];
   const positionAt = (index: number): Position =>

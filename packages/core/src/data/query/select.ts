@@ -1,6 +1,6 @@
 import { fixedBy } from '../policy/evaluate.js';
 import { leavesOf, type Predicate } from '../policy/predicate.js';
-import type { Dialect, RowsAsJson, Statement } from '../sql/dialects/dialect.js';
+import type { Dialect, Statement } from '../sql/dialects/dialect.js';
 import { Sql } from '../sql/sql.js';
 import type { Position } from './cursor.js';
 import type { Joined } from './joined.js';
@@ -44,15 +44,14 @@ export function selectStatement(
   return (statement.values?.length ?? 0) > MAX_VALUES ? select().plain() : statement;
 }
 
-/** The same rows as one value of JSON, for a column of another statement. */
-export function subSelect(
+/** A SELECT to put inside another statement: its select list, and all that follows it. */
+export function selectParts(
   sql: Sql,
   selection: Selection,
   stretch: Stretch,
   reader: RowReader,
-  json: RowsAsJson,
-): string {
-  return new Select(sql, selection, stretch, reader).asJson(json);
+): [expressions: string[], rest: string] {
+  return new Select(sql, selection, stretch, reader).parts();
 }
 
 /** Writes one SELECT of rows. Its parts bind their values, so each is written in the order in which it stands. */
@@ -133,16 +132,16 @@ class Select {
     );
   }
 
-  asJson(json: RowsAsJson): string {
-    return json.select(this.#columns(), this.reader?.columns ?? [], this.#rest());
+  parts(): [expressions: string[], rest: string] {
+    return [
+      this.#columns(),
+      `${this.#tables.clauses(this.#bounds(), this.#fence)} ORDER BY ${this.#terms()}${this.#limit()}`,
+    ];
   }
 
   #plain(): string {
-    return `SELECT ${this.#columns().join(', ')} ${this.#rest()}`;
-  }
-
-  #rest(): string {
-    return `${this.#tables.clauses(this.#bounds(), this.#fence)} ORDER BY ${this.#terms()}${this.#limit()}`;
+    const [columns, rest] = this.parts();
+    return `SELECT ${columns.join(', ')} ${rest}`;
   }
 
   #seek({ conditions, start, hasValue }: Segment): string {

@@ -128,9 +128,9 @@ export interface Redefinition {
 /** A sub-query whose value is a list of rows, each a list of values. */
 export interface RowsAsJson {
   /** `rest` is what follows the select list. */
-  select(expressions: readonly string[], columns: readonly ColumnShape[], rest: string): string;
-  /** For the types that travel as text: each gives what the driver would have. */
-  readonly parsers: Partial<Record<ColumnType, (text: string) => unknown>>;
+  select(columns: readonly ColumnShape[], expressions: readonly string[], rest: string): string;
+  /** Changes the rows of that value into what the driver would have given for them. */
+  parserFor(columns: readonly ColumnShape[]): (rows: unknown[][]) => unknown[][];
   readonly maxColumns: number;
 }
 

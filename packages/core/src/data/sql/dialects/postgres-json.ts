@@ -1,18 +1,26 @@
+import type { ColumnType } from '../../model/entity-model.js';
 import type { RowsAsJson } from './dialect.js';
-import { parseTime } from './postgres-values.js';
+import { type Parser, parseTime } from './postgres-values.js';
 
-// As a number of JSON, a decimal would lose digits.
-const parsers: RowsAsJson['parsers'] = { decimal: String, float: Number, timestamp: parseTime };
+// These travel as text. JSON has no NaN, would round a decimal, and spells a time in another way.
+const PARSERS: Partial<Record<ColumnType, Parser>> = { decimal: String, float: Number, timestamp: parseTime };
 
 export const postgresRowsAsJson: RowsAsJson = {
-  select(expressions, columns, rest) {
+  select(columns, expressions, rest) {
     const values = columns.map(({ type }, at) =>
-      parsers[type] ? `CAST(${expressions[at]} AS text)` : expressions[at],
+      PARSERS[type] ? `CAST(${expressions[at]} AS text)` : expressions[at],
     );
     // Unlike an aggregate, ARRAY is sure to keep the order.
     return `array_to_json(ARRAY(SELECT json_build_array(${values.join(', ')}) ${rest}))`;
   },
-  parsers,
+  parserFor(columns) {
+    const texts = columns.flatMap(({ type }, at) => (PARSERS[type] ? { at, parse: PARSERS[type] } : []));
+    return (rows) => {
+      for (const { at, parse } of texts)
+        for (const row of rows) if (row[at] !== null) row[at] = parse(row[at] as string);
+      return rows;
+    };
+  },
   // The most arguments that a function takes.
   maxColumns: 100,
 };

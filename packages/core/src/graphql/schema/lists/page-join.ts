@@ -28,7 +28,7 @@ export function pageJoin(
           place.variableValues,
         );
         const [narrowing, { stretch, pageOf }] = readingOf(ctx, given, place);
-        return Joiner.of(store, ctx, relation, narrowing)?.rows(stretch, (rows) => pageOf({ rows }));
+        return Joiner.of(store, ctx, relation, narrowing)?.rows(stretch, pageOf);
       } catch (error) {
         // The field reports a bad argument itself, at its own path.
         if (error instanceof LysError || error instanceof GraphQLError) return undefined;

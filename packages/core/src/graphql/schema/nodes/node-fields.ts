@@ -153,7 +153,7 @@ export class NodeFields {
         make: (ctx, place) =>
           Joiner.of(this.store, ctx, relation, { needed: this.needed.of(place, relation.target) })?.rows(
             { order: orderById(relation.target) },
-            (rows) => rows,
+            ({ rows }) => rows,
           ),
       });
     const follower: Follower<Fields> = {
