@@ -21,14 +21,15 @@ import {
   RowRule,
   SoftReference,
 } from '@lys/core';
-import { Store } from '@lys/core/internal';
 import { onEachDatabase, postgres, tablesOf } from '@lys/test-support';
 import { Field, Float, ObjectType, ResolveField, Resolver, Parent } from '@nestjs/graphql';
 import fc from 'fast-check';
+import pg from 'pg';
 import {
   Column,
   DeleteDateColumn,
   Entity,
+  Index,
   JoinTable,
   ManyToMany,
   ManyToOne,
@@ -46,18 +47,21 @@ const unlessSealed = anyOf({ isSealed: false }, holds(SEE_SEALED));
 class Port extends LysEntity {
   @SoftReference('client') clientId!: string;
   @Column() name!: string;
+  @Column({ type: 'text', default: '' }) bylaws!: string;
   @Column({ default: false }) isSealed!: boolean;
+  @OneToMany(() => Crate, 'origin') sent!: Relation<Crate>[];
   @DeleteDateColumn() deletedAt!: Date | null;
 }
 
 @Entity('crate')
+@Index(['clientId', 'id'])
 @RowAccess({ organization: 'clientId' })
 @RowRule('read', unlessSealed)
 class Crate extends LysEntity {
   @SoftReference('client') clientId!: string;
   @Column() name!: string;
   @Column({ default: false }) isSealed!: boolean;
-  @Column() originId!: string;
+  @Index() @Column() originId!: string;
   @ManyToOne(() => Port) origin!: Relation<Port>;
   @FieldRule({ read: holds(SEE_SEALED) }) @Column({ type: 'uuid', nullable: true }) goalId!: string | null;
   @ManyToOne(() => Port) goal!: Relation<Port> | null;
@@ -65,6 +69,7 @@ class Crate extends LysEntity {
   @ManyToOne(() => Crate) outer!: Relation<Crate> | null;
   @ManyToMany(() => Port) @JoinTable() stops!: Relation<Port>[];
   @OneToMany(() => Piece, 'crate') pieces!: Relation<Piece>[];
+  @OneToMany(() => Piece, 'spareFor') spares!: Relation<Piece>[];
   @DeleteDateColumn() deletedAt!: Date | null;
 }
 
@@ -72,7 +77,9 @@ class Crate extends LysEntity {
 @RowAccess({ via: 'crate' })
 @RowRule('read', unlessSealed)
 class Piece extends LysEntity {
-  @Column() crateId!: string;
+  @Index() @Column() crateId!: string;
+  @Column({ type: 'uuid', nullable: true }) spareForId!: string | null;
+  @ManyToOne(() => Crate) spareFor!: Relation<Crate> | null;
   @ManyToOne(() => Crate) crate!: Relation<Crate>;
   @Column({ default: false }) isSealed!: boolean;
   @Column({ type: 'text' }) text!: string;
@@ -90,6 +97,8 @@ class Piece extends LysEntity {
 @ObjectType()
 class PortNode extends EntityNode(Port) {
   @Field() name!: string;
+  @Field() bylaws!: string;
+  @CountField('sent') sentCount!: number;
 }
 
 @ObjectType()
@@ -113,6 +122,7 @@ class CrateNode extends EntityNode(Crate) {
   @CountField('stops') stopCount!: number;
   @ConnectionField(() => PieceNode, { sort: ['rank', 'worth', 'packedAt'], filter: ['rank'] })
   pieces!: unknown;
+  @CountField('spares') spareCount!: number;
   @CountField('pieces') pieceCount!: number;
   @CountField('pieces', { where: { rank: 1 } }) firstCount!: number;
 }
@@ -136,6 +146,11 @@ class CargoWebservices {
   @LysConnection(CrateNode, { accessLevels })
   carelessCrates(@Ctx() ctx: Context) {
     return this.database.query(ctx.asSystem('its author was careless'), Crate);
+  }
+
+  @LysConnection(PortNode, { accessLevels })
+  allPorts(@Ctx() ctx: Context) {
+    return this.database.query(ctx, Port);
   }
 
   @LysConnection(PieceNode, { accessLevels })
@@ -228,6 +243,8 @@ onEachDatabase(
     });
 
     it.each([
+      ['a key with no index', list('allCrates', 'spareCount')],
+      ['a long text that rows may share', list('allCrates', 'origin { bylaws }')],
       ['a hidden key', list('allCrates', 'goal { name }')],
       ['a relation to its own table', list('allCrates', 'outer { name }')],
       ['a filtered list', list('allCrates(filter: { name: { eq: "1.0" } })', 'pieceCount')],
@@ -252,12 +269,41 @@ onEachDatabase(
       expect([crates.length, withChildren.map(({ name }) => name)]).toEqual([8, ['1.0', '1.2', '1.3']]);
     });
 
-    it('asks only about the rows of the page, in an order that no index serves', async () => {
-      const [{ text, values }] = await app.statementsOf(() =>
-        owner.get(`{ ${list('allCrates(first: 1, orderBy: { name: false })', 'pieceCount')} }`),
-      );
-      const { rows } = await app.get(Store).connections.read({ text: `EXPLAIN ANALYZE ${text}`, values });
-      expect(rows.join('\n')).toMatch(/SubPlan 1\n.*loops=2\)/);
+    describe('has a plan that', () => {
+      /** With `seeks`, the tables are read as large ones would be. */
+      async function planOf(operation, seeks = false) {
+        const [{ text, values }] = await app.statementsOf(() => owner.get(`{ ${operation} }`));
+        const client = new pg.Client({
+          connectionString: app.databaseUrl,
+          options: `-c enable_seqscan=${!seeks}`,
+        });
+        await client.connect();
+        const { rows } = await client
+          .query(`EXPLAIN (ANALYZE, VERBOSE, FORMAT JSON) ${text}`, values)
+          .finally(() => client.end());
+        const stepsOf = (step) => [step, ...(step.Plans ?? []).flatMap(stepsOf)];
+        return stepsOf(rows[0]['QUERY PLAN'][0].Plan);
+      }
+
+      it('asks only about the rows of the page, in an order that no index serves', async () => {
+        const steps = await planOf(list('allCrates(first: 1, orderBy: { name: false })', 'pieceCount'));
+        expect(steps.find((step) => step['Subplan Name'])['Actual Loops']).toBe(2);
+      });
+
+      it('makes JSON only of the rows that an inner page keeps', async () => {
+        const steps = await planOf(
+          list('allCrates', list('pieces(first: 1, sort: [{ field: RANK }])', 'text')),
+        );
+        const making = steps.filter(({ Output = [] }) => Output.join().includes('json_build_array'));
+        expect(making.map((step) => step['Actual Rows'])).toEqual([1]);
+      });
+
+      it("finds children by their key, and not in the index of the client's rows", async () => {
+        const steps = await planOf(list('allPorts', 'sentCount'), true);
+        expect(steps.filter((step) => step['Relation Name'] === 'crate').map(({ Filter }) => Filter)).toEqual(
+          [expect.stringMatching(/client_id = [^)]*\) IS TRUE/)],
+        );
+      });
     });
 
     it.each([

@@ -36,10 +36,11 @@ onEachDatabase('the columns that a list selects', (on) => {
     acme = await stock(app);
   });
 
-  /** The columns that the statements of an operation name before their first FROM. */
+  /** The columns that the statements of an operation select. */
   const selected = async (operation) =>
     (await app.statementsOf(() => acme.get(`{ ${operation} }`)))
-      .flatMap(({ text }) => [...text.split(' FROM ')[0].matchAll(/(\w+)["`]\.["`](\w+)/g)])
+      .flatMap(({ text }) => text.match(/SELECT .*? FROM/g))
+      .flatMap((selectList) => [...selectList.matchAll(/(\w+)["`]\.["`](\w+)/g)])
       .map(([, table, column]) => `${table}.${column}`)
       .sort();
 

@@ -4,6 +4,7 @@ import type { Limits } from '../config/options.js';
 import type { Telemetry } from '../runtime/telemetry.js';
 import type { Dialect, Result, Statement } from './sql/dialects/dialect.js';
 import type { EntityModels } from './entity-models.js';
+import type { ColumnModel } from './model/entity-model.js';
 import type { Connections } from './sql/connections.js';
 import { Transaction } from './sql/transaction.js';
 import type { StaffWriteListener } from './write/staff-writes.js';
@@ -21,6 +22,8 @@ export class Store {
   readonly telemetry: Telemetry | undefined;
   /** Filled at boot. */
   readonly staffListeners: StaffWriteListener[] = [];
+  /** Filled at boot: the columns that lead an index of all their table's rows. */
+  readonly indexedColumns = new Set<ColumnModel>();
 
   constructor(
     readonly connections: Connections,

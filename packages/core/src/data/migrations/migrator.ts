@@ -5,7 +5,7 @@ import { newId } from '../model/new-id.js';
 import { buildPostponed, unbuiltIn } from './index-builds.js';
 import type { Migration } from './migration.js';
 import { RecordedSchema, type SchemaChange } from './recorded-schema.js';
-import { driftOf, shortfallsOf } from './schema-drift.js';
+import { driftOf, indexedColumnsOf, shortfallsOf } from './schema-drift.js';
 import { SchemaEditor } from './schema-editor.js';
 import { type Applied, APPLIED, reasonOf, SchemaLock, type Work } from './schema-lock.js';
 import { StepLog } from './step-log.js';
@@ -109,11 +109,16 @@ export class Migrator {
     return applied;
   }
 
-  /** Refuses an entity that would fail, or misread, at some later request. It gives warnings for the lesser faults. */
+  /**
+   * Refuses an entity that would fail, or misread, at some later request, and gives warnings for the lesser faults.
+   * It also tells the store which columns have an index.
+   */
   async checkTables(): Promise<string[]> {
     const recorded = this.schemaAfter(await this.applied());
     const problems: string[] = [];
     for (const model of this.store.models.all) {
+      for (const column of indexedColumnsOf(model, recorded.table(model.name)))
+        this.store.indexedColumns.add(column);
       const present = await this.unlessTableIsMissing(
         `SELECT * FROM ${this.store.dialect.quote(model.name)} WHERE 1 = 0`,
       );

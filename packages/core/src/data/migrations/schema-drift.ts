@@ -52,6 +52,14 @@ export function declaredIndexes({
   }));
 }
 
+/** The columns by which a row can be found without a scan. */
+export function indexedColumnsOf(model: EntityModel, { indexes }: RecordedTable): ColumnModel[] {
+  const leading = indexes.flatMap(({ columns: [first = ''], options: { where, words, sorted } }) =>
+    where || words || sorted?.[first] ? [] : (model.columnNamed(first) ?? []),
+  );
+  return [model.id, ...leading];
+}
+
 /** A relation's `onDelete`, as a migration would write it. */
 export function declaredOnDelete({ reference }: ColumnModel): ColumnDefinition['onDelete'] {
   const action = reference?.foreignKey?.onDelete?.toLowerCase();

@@ -1,6 +1,6 @@
 import type { Context } from '../../access/context.js';
 import type { RelationModel } from '../model/entity-model.js';
-import { ALWAYS, matching, type Predicate, rewrite } from '../policy/predicate.js';
+import { ALWAYS, type Leaf, matching, type Predicate, rewrite } from '../policy/predicate.js';
 import { toSql } from '../policy/to-sql.js';
 import type { Source, Sql } from '../sql/sql.js';
 import type { Store } from '../store.js';
@@ -43,7 +43,7 @@ export class Joiner {
     private readonly narrowing: Partial<Narrowing>,
   ) {}
 
-  /** Undefined where a sub-query might not give what the relation's own statement does. */
+  /** Undefined where a sub-query might not give what the relation's own statement does, or might cost more. */
   static of(
     store: Store,
     ctx: Context,
@@ -54,7 +54,10 @@ export class Joiner {
     // Inside the sub-query, a table of the same name would stand for the parent.
     if (!store.dialect.rowsAsJson || source === target || narrowing.isAdHoc) return undefined;
     if (!source.isPlain || !target.isPlain || source.policy.mayHide(from)) return undefined;
-    const [route] = source.policy.routes(through?.toLinks ?? relation, ctx.viewer);
+    const firstStep = through?.toLinks ?? relation;
+    // The relation's own statement would scan the table once, and a sub-query once for each row.
+    if (!store.indexedColumns.has(firstStep.to)) return undefined;
+    const [route] = source.policy.routes(firstStep, ctx.viewer);
     return route?.source === ALWAYS ? new Joiner(store, ctx, relation, route.target, narrowing) : undefined;
   }
 
@@ -77,6 +80,9 @@ export class Joiner {
       ...(stretch.selectsKeys ? stretch.order.keys.map(({ column }) => column) : []),
     ];
     if (!json || columns.length > json.maxColumns) return undefined;
+    // Many rows may refer to the same one, whose long values would then be sent once for each.
+    const isShared = !relation.many && relation.to === relation.target.id;
+    if (isShared && columns.some(({ type }) => type === 'text' || type === 'json')) return undefined;
     const parse = json.parserFor(columns);
     return new Joined(
       relation,
@@ -88,13 +94,25 @@ export class Joiner {
 
   #selection(sql: Sql, parent: Source): Selection {
     const { ctx, relation, route, narrowing } = this;
-    const { from, to } = relation.through?.toLinks ?? relation;
-    // A child whose policy asks about its parent would look it up again. The same test is made on the row at hand.
-    const readable = rewrite(route, (leaf) => {
-      if (leaf.kind !== 'related' || leaf.negated || from !== parent.model.id) return leaf;
-      const leadsBack = leaf.link.from === to && leaf.link.target === parent.model && leaf.link.to === from;
-      return leadsBack ? matching(to, () => toSql(sql, parent, leaf.term)) : leaf;
-    });
-    return { ...selectionOf(ctx, relation, readable, sql.column(parent, from)), ...narrowing };
+    const firstStep = relation.through?.toLinks ?? relation;
+    const readable = rewrite(route, (leaf) => forSubQuery(leaf, firstStep, parent));
+    return { ...selectionOf(ctx, relation, readable, sql.column(parent, firstStep.from)), ...narrowing };
   }
+}
+
+/** The same test, in a form that is cheap to make again for each parent. */
+function forSubQuery(leaf: Leaf, { from, target, to }: RelationModel, parent: Source): Predicate {
+  if (leaf.kind === 'related') {
+    // A child's policy would look its parent up, which is the row at hand.
+    const { link, negated, term } = leaf;
+    const isParent = link.from === to && link.target === parent.model && link.to === from;
+    return isParent && !negated && from === parent.model.id
+      ? matching(to, (sql) => toSql(sql, parent, term))
+      : leaf;
+  }
+  // A plan that is kept for all tenants could otherwise read a large one's whole index for each parent.
+  const { client, owner } = target.policy.placement;
+  return leaf.kind === 'among' && (leaf.column === client || leaf.column === owner)
+    ? matching(leaf.column, (sql, source) => `(${toSql(sql, source, leaf)}) IS TRUE`)
+    : leaf;
 }

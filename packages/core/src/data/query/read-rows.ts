@@ -72,7 +72,7 @@ export function foundIn(
   };
 }
 
-/** Planning sub-queries costs more than they save, so only a statement that stays prepared has any. */
+/** A statement whose shape a client chose is planned anew each time, and its sub-queries would be too. */
 function mayJoin(store: Store, { text, isAdHoc }: Statement): boolean {
   let texts = joiningTexts.get(store);
   if (!texts) joiningTexts.set(store, (texts = new Set()));

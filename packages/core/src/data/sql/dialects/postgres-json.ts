@@ -7,11 +7,12 @@ const PARSERS: Partial<Record<ColumnType, Parser>> = { decimal: String, float: N
 
 export const postgresRowsAsJson: RowsAsJson = {
   select(columns, expressions, rest) {
-    const values = columns.map(({ type }, at) =>
-      PARSERS[type] ? `CAST(${expressions[at]} AS text)` : expressions[at],
-    );
-    // Unlike an aggregate, ARRAY is sure to keep the order.
-    return `array_to_json(ARRAY(SELECT json_build_array(${values.join(', ')}) ${rest}))`;
+    const names = columns.map((_column, at) => `_${at}`);
+    const values = columns.map(({ type }, at) => (PARSERS[type] ? `CAST(_${at} AS text)` : `_${at}`));
+    // In the same SELECT, JSON would be made of every row before the sort and the limit.
+    const rows = `(SELECT ${expressions.join(', ')} ${rest}) _rows(${names.join(', ')})`;
+    // Unlike an aggregate, ARRAY keeps the order.
+    return `array_to_json(ARRAY(SELECT json_build_array(${values.join(', ')}) FROM ${rows}))`;
   },
   parserFor(columns) {
     const texts = columns.flatMap(({ type }, at) => (PARSERS[type] ? { at, parse: PARSERS[type] } : []));
