@@ -277,6 +277,11 @@ describe("a host's own grants", () => {
       expect(app.logs.filter(({ table }) => table === 'badge')).toHaveLength(1);
     });
 
+    it('stop the migration that names a column which their table lacks', async () => {
+      const byProperty = watchGrants('0002-watch-badges', { badge: 'userId' });
+      await expect(start(postgres, [byProperty])).rejects.toThrow('"userId" does not exist');
+    });
+
     it('are read each time if the host decides which sessions are live', async () => {
       const users = overrideApp(UserAuthModule.forRoot(), {
         replace: [{ provide: SessionService, useClass: Curfew }],

@@ -146,7 +146,9 @@ describe('lys', () => {
     project.edit('src/main.ts', 'Listening on', 'Now on ${missing}');
     await eventually(() => expect(server.output).toContain("Cannot find name 'missing'"), 50);
     await isReady(port);
-    project.edit('src/main.ts', ' ${missing}', '');
+    project.edit('src/main.ts', ' ${missing}', '${process.exit(3) as string}');
+    await eventually(() => expect(server.output).toContain('It starts again after the next build'), 50);
+    project.edit('src/main.ts', '${process.exit(3) as string}', '');
     await eventually(() => expect(server.output).toContain('Now on http'), 50);
     server.child.kill();
     expect((await server.ended).status).toBe(0);

@@ -22,6 +22,9 @@ export function serveWithReload(project: Project): void {
     await stop(server);
     if (watcher.killed) return;
     [server, standby] = [prepare(), undefined];
+    server.once('exit', function (this: ChildProcess, code) {
+      if (code && !this.killed) console.log('The server has stopped. It starts again after the next build.');
+    });
     (server.stdio[3] as Writable).end('go');
   };
   createInterface({ input: watcher.stdout }).on('line', (line) => {

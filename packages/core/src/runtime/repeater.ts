@@ -16,7 +16,8 @@ export class Repeater {
     if (this.#stopped) return this;
     this.#timer = setTimeout(() => {
       this.#round = this.work()
-        .catch(this.onError)
+        // A round that outlives its application fails for that reason alone.
+        .catch((error: unknown) => (this.#stopped ? undefined : this.onError(error)))
         .then((waitMs) => void this.start(waitMs ?? this.everyMs));
     }, afterMs);
     if (!this.keepsProcessAlive) this.#timer.unref();

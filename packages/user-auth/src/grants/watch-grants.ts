@@ -27,6 +27,8 @@ export function watchGrants(name: string, columnByTable: Readonly<Record<string,
       for (const [table, column] of tables)
         await onPostgres(
           schema,
+          // The trigger would take a column that does not exist for a change that concerns everyone.
+          `SELECT ${column ? `"${column}"` : '1'} FROM "${table}" WHERE false`,
           `CREATE TRIGGER lys_grant_row AFTER INSERT OR UPDATE OR DELETE ON "${table}"
            FOR EACH ROW EXECUTE FUNCTION lys_note_grant_change(${column ? `'${column}'` : ''})`,
           `CREATE TRIGGER lys_grant_table AFTER TRUNCATE ON "${table}" EXECUTE FUNCTION lys_note_grant_change()`,

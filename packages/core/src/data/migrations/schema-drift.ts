@@ -101,7 +101,9 @@ export function driftOf(model: EntityModel, present: readonly string[], recorded
     const [property, place] = [`${entity.name}.${column.property}`, `${table}.${column.name}`];
     const migrated = recorded.columns.get(column.name);
     if (!present.includes(column.name))
-      problems.push(`${property} has no column ${place}. Add a migration that adds it.`);
+      problems.push(
+        `${property} has no column ${place}. Add a migration that adds it, which lys migrate generate can write.`,
+      );
     else if (migrated && describeShape(migrated) !== describeShape(column)) {
       problems.push(`${property} is ${aShape(column)}, but ${place} was migrated as ${aShape(migrated)}.`);
     }
