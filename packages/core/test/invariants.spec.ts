@@ -311,7 +311,7 @@ onEachDatabase('whatever an entity combines', (on) => {
     await acme.get('{ __typename }');
     expect(
       await verbsOf(() => acme.get('{ allPurchases { edges { node { supplier { name } } } } }')),
-    ).toEqual(['SELECT', 'SELECT']);
+    ).toEqual(db.type === 'postgres' ? ['SELECT'] : ['SELECT', 'SELECT']);
     expect(await verbsOf(() => db.delete(ctx, Purchase, id))).toEqual(['DELETE']);
   });
 });
