@@ -31,15 +31,20 @@ export class Program {
   async start() {
     this.#output = '';
     const child = (this.#child = spawn(this.command[0], this.command.slice(1), this.options));
-    for (const stream of [child.stdout, child.stderr])
-      stream.on('data', (chunk) => (this.#output = (this.#output + chunk).slice(-3000)));
+    let saidReady = false;
+    const hear = (chunk) => {
+      // Under load, a flood of later lines could push that one out of what is kept.
+      saidReady ||= this.isReady(this.#output + chunk);
+      this.#output = (this.#output + chunk).slice(-3000);
+    };
+    for (const stream of [child.stdout, child.stderr]) stream.on('data', hear);
     running.add(this);
     this.#ended = once(child, 'close').then(() => {
       if (running.delete(this)) this.crashes.push(`${this.name} stopped by itself:\n${this.#output}`);
     });
     await until(this.name, () => {
       if (!running.has(this)) throw new Error(this.crashes.at(-1));
-      return this.isReady(this.#output);
+      return saidReady;
     });
   }
 
